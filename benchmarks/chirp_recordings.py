@@ -11,8 +11,8 @@ import soundfile
 from scipy import signal
 
 from frtaudio.chirps.chirp import Chirp
+from frtaudio.engine.series import run_array
 from frtaudio.stages.remove_chirps import RemoveChirps
-from frtaudio.stages.series import run_array
 
 BANDS = {"phone_sonar_recorded.wav": (10_000, 20_000), "siren.wav": (300, np.inf)}  # below lies rumble
 

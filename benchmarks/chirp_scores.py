@@ -15,7 +15,7 @@ import numpy as np
 import soundfile
 from scipy import signal
 
-from frtaudio.kernels.arrays import Real
+from frtaudio.arrays import Real
 from frtaudio.stages.remove_chirps import remove_chirps
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from frtaudio.kernels.arrays import Real
+from frtaudio.arrays import Real
 
 SAMPLERATE = 44_100
 PERIOD = 10 * SAMPLERATE

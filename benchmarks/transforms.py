@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.harness import faster, peer, race, require, row, verdict
 from frtaudio import ABCD, LCT, FrFT, frft, lct, roundtrip
-from frtaudio.kernels.arrays import Complex
+from frtaudio.arrays import Complex
 
 ORDER = 0.7
 PRECISIONS = {"single": np.complex64, "double": np.complex128}

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from frtaudio.engine.series import run_blocks
+from frtaudio.engine.stage import Stream
 from frtaudio.engine.workers import Workers
-from frtaudio.stages.base import Stream
-from frtaudio.stages.series import run_blocks
 
 
 def sweep(length, samplerate, start_s, start_hz, end_s, end_hz):

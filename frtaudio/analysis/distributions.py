@@ -11,10 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
 from frtaudio.analysis.signals import centred_axis, check_cells, number_list, one_signal
+from frtaudio.arrays import Complex, Real, complex_type, positive_rate, real_type
 from frtaudio.errors import ParameterError
-from frtaudio.kernels.arrays import Complex, Real, complex_type, real_type
 from frtaudio.transforms.analytic import analytic as analytic_frames
-from frtaudio.transforms.checks import positive_rate
 from frtaudio.transforms.frft import FrFT
 from frtaudio.transforms.rates import rate_for_order
 

@@ -9,12 +9,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from frtaudio.analysis.signals import centred_axis, check_cells, one_signal
+from frtaudio.arrays import Complex, Real, positive_rate, real_type
 from frtaudio.engine.overlap_add import dual_window, taper
 from frtaudio.engine.windows import lead_in
 from frtaudio.errors import ParameterError
-from frtaudio.kernels.arrays import Complex, Real, real_type
 from frtaudio.kernels.overlap import overlap_add
-from frtaudio.transforms.checks import positive_rate
 from frtaudio.transforms.frft import FrFT
 from frtaudio.transforms.rates import rate_for_order
 

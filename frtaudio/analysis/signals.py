@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from frtaudio.arrays import Real, finite_number
 from frtaudio.errors import ParameterError
-from frtaudio.kernels.arrays import Real
-from frtaudio.transforms.checks import finite_number
 from frtaudio.transforms.plan import as_signal
 
 MAX_CELLS = 1 << 26  # in one result: a gigabyte of complex128

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
+from frtaudio.arrays import MAX_CHANNELS
+
 Chunk = tuple[bytes, bytes]
 
-MAX_CHANNELS = 1024
 MAX_SAMPLERATE = 2**31 - 1
 
 CONTAINER_OF_SUFFIX = {

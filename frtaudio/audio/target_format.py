@@ -3,11 +3,11 @@
 from dataclasses import replace
 from pathlib import PurePath
 
+from frtaudio.arrays import MAX_CHANNELS
 from frtaudio.audio.format import (
     CONTAINER_OF_SUFFIX,
     FLOAT_SUBTYPES,
     LOSSY_SUBTYPES,
-    MAX_CHANNELS,
     WAV_FAMILY,
     AudioFormat,
     integer_bits,

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from frtaudio.arrays import Real
 from frtaudio.chirps import judge
 from frtaudio.chirps.refine import grow, is_heard
 from frtaudio.chirps.tone import Tone
-from frtaudio.kernels.arrays import Real
 
 _ALIKE = 0.83  # correlation of two envelopes: a delay of a third of 1 / bandwidth leaves this much
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from frtaudio.arrays import Real
 from frtaudio.chirps.tone import Tone
-from frtaudio.kernels.arrays import Real
 
 _FEWEST_POINTS, _POINTS_PER_SECOND = 33, 16  # of a track
 

@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from frtaudio.kernels.arrays import Real
+from frtaudio.arrays import Real
 from frtaudio.kernels.splines import likeliest_spline, project, triangle_means
 
 Values = TypeVar("Values", bound=NDArray[np.inexact[Any]])

@@ -13,9 +13,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft
 
+from frtaudio.arrays import Real
 from frtaudio.chirps.curves import likeliest_length, local_mean
 from frtaudio.chirps.tone import Edge, Tone, excerpt
-from frtaudio.kernels.arrays import Real
 
 Indices = NDArray[np.signedinteger[Any]]
 

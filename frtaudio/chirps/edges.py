@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import fft
 
+from frtaudio.arrays import Real
 from frtaudio.chirps.curves import BEND_EVIDENCE, local_mean
 from frtaudio.chirps.tone import Edge, Tone, excerpt, fade_in
-from frtaudio.kernels.arrays import Real
 
 _REACH = 6  # grid points that an edge may move
 _MOST_REPEATS = 24  # that are fitted together

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from frtaudio.arrays import Real
 from frtaudio.chirps.curves import likeliest_run, sweep_law
 from frtaudio.chirps.search import Seed
-from frtaudio.kernels.arrays import Real
 from frtaudio.kernels.carrier import FRAME_POINTS, follow_ridge
 
 FEWEST_FRAMES = 3

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import fft
 
+from frtaudio.arrays import Real
 from frtaudio.chirps.refine import fresh_envelope, is_heard
 from frtaudio.chirps.tone import Tone, excerpt, fade_in
-from frtaudio.kernels.arrays import Real
 
 _HIGHEST = 40  # harmonic number
 _FINEST = 1000  # bins below the tone; finer ones would split a real line

@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from frtaudio.arrays import Real
 from frtaudio.chirps.curves import local_mean, sweep_law, trend
 from frtaudio.chirps.follow import FEWEST_FRAMES, Ridge, without_detours
 from frtaudio.chirps.tone import POINTS_PER_CROSSING, Tone
-from frtaudio.kernels.arrays import Real
 from frtaudio.kernels.splines import project
 
 _LEAST_EVIDENCE = 20.0  # nats: noise passes for a tone in exp(-20), or 2e-9, of the tracks that are tried

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from frtaudio.arrays import Real
 from frtaudio.chirps.judge import glide_area
 from frtaudio.chirps.tone import POINTS_PER_CROSSING, Tone
-from frtaudio.kernels.arrays import Real
 
 _NEAR = 32 * POINTS_PER_CROSSING  # grid points within which a chirp's echoes arrive
 _LEAST_AREA = 150.0  # a smaller glide may line up with a chirp by chance

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from frtaudio.arrays import Complex, Real
 from frtaudio.chirps.curves import (
     BEND_EVIDENCE,
     likeliest_length,
@@ -19,7 +20,6 @@ from frtaudio.chirps.curves import (
 )
 from frtaudio.chirps.follow import Ridge
 from frtaudio.chirps.tone import POINTS_PER_CROSSING, Edge, Tone
-from frtaudio.kernels.arrays import Complex, Real
 
 _FEWEST_POINTS = 12
 _DAMPING = 0.1  # per square radian: holds the phase where nothing is heard of the tone

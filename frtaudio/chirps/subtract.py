@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from frtaudio.arrays import Real
 from frtaudio.chirps import judge, kin
 from frtaudio.chirps.channels import arrivals
 from frtaudio.chirps.echoes import remove_echoes
@@ -12,7 +13,6 @@ from frtaudio.chirps.refine import grow, lock, polish, regrown
 from frtaudio.chirps.search import Seed, find_seeds
 from frtaudio.chirps.tone import Tone
 from frtaudio.chirps.yelps import Leg, leg_of, yelping
-from frtaudio.kernels.arrays import Real
 
 Choice = Callable[[Tone], bool]
 

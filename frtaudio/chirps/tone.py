@@ -6,8 +6,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from frtaudio.arrays import Complex, Real
 from frtaudio.chirps.curves import extrapolate, trend
-from frtaudio.kernels.arrays import Complex, Real
 from frtaudio.kernels.carrier import demodulate, modulate
 
 # Grid points in 1 / sqrt(rate), the time for which a chirp stays in step with a steady tone that it crosses.

@@ -36,9 +36,9 @@ def command(
     frtaudio plot in.wav in.png
     frtaudio plot in.wav ping.png --time 5.5:5.8 --wigner
     """
+    from frtaudio.arrays import block_frames
     from frtaudio.pipeline.job import Job
     from frtaudio.plots.overview import Overview
-    from frtaudio.stages.series import block_frames
 
     console = Console(as_json, quiet, [target])
     settings = Overview(

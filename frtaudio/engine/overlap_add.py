@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import DTypeLike
 
+from frtaudio.arrays import Real
 from frtaudio.engine.windows import Batch
-from frtaudio.kernels.arrays import Real
 from frtaudio.kernels.overlap import overlap_add
 
 

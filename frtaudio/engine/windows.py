@@ -9,9 +9,9 @@ from typing import Generic, TypeVar
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from frtaudio.arrays import Real
 from frtaudio.engine.workers import Workers
 from frtaudio.errors import ParameterError
-from frtaudio.kernels.arrays import Real
 from frtaudio.kernels.overlap import cut_frames
 
 Result = TypeVar("Result")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from frtaudio.kernels.arrays import Complex, Real
+from frtaudio.arrays import Complex, Real
 
 
 def percent_errors(error_powers: Real, reference_powers: Real) -> Real:

@@ -9,13 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from frtaudio.arrays import MAX_DENSE_SIZE, Complex
 from frtaudio.engine.workers import Workers
 from frtaudio.errors import ParameterError
 from frtaudio.experiments.measures import errors_against
 from frtaudio.experiments.signals import SIGNALS
-from frtaudio.kernels.arrays import Complex
 from frtaudio.transforms.abcd import ABCD
-from frtaudio.transforms.checks import MAX_DENSE_SIZE
 from frtaudio.transforms.frft import METHODS, FrFT
 from frtaudio.transforms.operators import coordinates
 

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.io import loadmat, whosmat
 
+from frtaudio.arrays import Real, block_frames
 from frtaudio.audio.reader import AudioReader
 from frtaudio.audio.staging import PathLike
+from frtaudio.engine.series import as_frames, in_blocks
 from frtaudio.errors import FileError, ParameterError
-from frtaudio.kernels.arrays import Real
-from frtaudio.stages.series import as_frames, block_frames, in_blocks
 
 CHUNK = 64
 MAX_WINDOWS = 1 << 16  # over all channels; room for the paper's 52,571

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from frtaudio.arrays import Complex, Real
 from frtaudio.experiments.measures import errors_against
-from frtaudio.kernels.arrays import Complex, Real
 from frtaudio.transforms.frft import frft, ifrft
 from frtaudio.transforms.operators import coordinates
 from frtaudio.transforms.rates import order_for_rate

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from frtaudio.arrays import Complex, Real
 from frtaudio.engine.workers import Workers
 from frtaudio.experiments.measures import errors_against, percent_errors
 from frtaudio.experiments.notes import FAR, NOTES, laughter_note, signal_note
 from frtaudio.experiments.published import LAUGHTER, Row, Table
 from frtaudio.experiments.recording import CHUNK, Recording
 from frtaudio.experiments.signals import SIGNALS
-from frtaudio.kernels.arrays import Complex, Real
+from frtaudio.reversibility.footprint import Grid
+from frtaudio.reversibility.loop import closed
 from frtaudio.transforms.abcd import ABCD
-from frtaudio.transforms.footprint import Grid
 from frtaudio.transforms.frft import frft
 from frtaudio.transforms.lct import lct
-from frtaudio.transforms.loop import closed
 from frtaudio.transforms.operators import coordinates
 from frtaudio.transforms.sampled import sampled_lct
 from frtaudio.transforms.sign import composition_sign

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from frtaudio.kernels.arrays import Complex, Real
+from frtaudio.arrays import Complex, Real
 from frtaudio.kernels.jit import kernel
 
 _CHUNK = 2048  # samples of carrier at a time, to stay in the first-level cache

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from frtaudio.kernels.arrays import Complex, Real
+from frtaudio.arrays import Complex, Real
 from frtaudio.kernels.fft import fft_rows
 from frtaudio.kernels.jit import kernel
 

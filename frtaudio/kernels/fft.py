@@ -3,7 +3,7 @@
 import numpy as np
 from rocket_fft import c2c, good_size
 
-from frtaudio.kernels.arrays import Complex
+from frtaudio.arrays import Complex
 from frtaudio.kernels.jit import kernel
 
 

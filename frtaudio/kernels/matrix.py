@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from frtaudio.kernels.arrays import Complex, Real
+from frtaudio.arrays import Complex, Real
 from frtaudio.kernels.jit import kernel
 
 # Enough rows that reading the matrix costs less than the arithmetic on it.

@@ -1,6 +1,6 @@
 """Cutting samples into overlapping frames, and adding frames back together."""
 
-from frtaudio.kernels.arrays import Real
+from frtaudio.arrays import Real
 from frtaudio.kernels.jit import kernel
 
 

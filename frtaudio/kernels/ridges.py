@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from frtaudio.kernels.arrays import Complex, Real
+from frtaudio.arrays import Complex, Real
 from frtaudio.kernels.fft import fft_rows
 from frtaudio.kernels.jit import kernel
 

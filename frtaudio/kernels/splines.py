@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from frtaudio.kernels.arrays import Real
+from frtaudio.arrays import Real
 from frtaudio.kernels.jit import kernel
 
 _ORDER = 6

@@ -10,16 +10,16 @@ from typing import Any, Self
 
 import numpy as np
 
+from frtaudio.arrays import Real, block_frames
 from frtaudio.audio.format import FLOAT_SUBTYPES, AudioFormat, integer_bits
 from frtaudio.audio.reader import AudioReader
 from frtaudio.audio.samples import quantise
 from frtaudio.audio.staging import PathLike, is_standard, output_name, staged_file
 from frtaudio.audio.writer import AudioWriter
+from frtaudio.engine.series import Startable, run_blocks
+from frtaudio.engine.stage import Stage, Stream
 from frtaudio.engine.workers import Workers
 from frtaudio.errors import FileError
-from frtaudio.kernels.arrays import Real
-from frtaudio.stages.base import Stage, Stream
-from frtaudio.stages.series import Startable, block_frames, run_blocks
 
 Progress = Callable[[int, int | None], None]  # frames read so far, and in all if that is known
 Watcher = Callable[[Real, Real], None]  # a block of the input, and the same frames of the output

@@ -8,14 +8,14 @@ from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
+from frtaudio.arrays import Real
 from frtaudio.audio.staging import PathLike
+from frtaudio.engine.series import run_array
+from frtaudio.engine.stage import Settings, Stage, Stream
 from frtaudio.errors import ParameterError, PipelineError
-from frtaudio.kernels.arrays import Real
 from frtaudio.pipeline.job import Job, Progress
 from frtaudio.pipeline.tables import as_settings, kind_of, plain
 from frtaudio.pipeline.toml_file import read_tables
-from frtaudio.stages.base import Settings, Stage, Stream
-from frtaudio.stages.series import run_array
 
 MAX_STAGES = 128
 

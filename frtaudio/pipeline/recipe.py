@@ -4,10 +4,11 @@ import json
 from dataclasses import dataclass, replace
 from typing import Self
 
-from frtaudio.audio.format import MAX_CHANNELS, AudioFormat, integer_bits
+from frtaudio.arrays import MAX_CHANNELS
+from frtaudio.audio.format import AudioFormat, integer_bits
+from frtaudio.engine.options import integer
 from frtaudio.errors import FileError, ParameterError
 from frtaudio.stages.domain import Domain
-from frtaudio.stages.options import integer
 from frtaudio.transforms.spec import as_spec
 
 VERSION = 1

@@ -5,12 +5,12 @@ from dataclasses import MISSING, fields
 from pathlib import Path
 from typing import Any
 
+from frtaudio.engine.options import path
+from frtaudio.engine.stage import Settings
 from frtaudio.errors import ParameterError, not_one_of
-from frtaudio.stages.base import Settings
 from frtaudio.stages.filter import Filter
 from frtaudio.stages.find import Find
 from frtaudio.stages.hilbert import Hilbert
-from frtaudio.stages.options import path
 from frtaudio.stages.polygon import Polygon
 from frtaudio.stages.remove_chirps import RemoveChirps
 from frtaudio.stages.roundtrip import RoundTrip

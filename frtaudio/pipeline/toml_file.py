@@ -6,9 +6,9 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from frtaudio.engine.options import integer
 from frtaudio.errors import ParameterError, PipelineError
 from frtaudio.pipeline.tables import with_plain_keys
-from frtaudio.stages.options import integer
 
 VERSION = 1
 MAX_BYTES = 1 << 20

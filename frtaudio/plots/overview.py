@@ -4,16 +4,16 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from frtaudio.arrays import Real
+from frtaudio.engine.options import flag, integer, option, span
+from frtaudio.engine.stage import Settings, Stage, Stream
+from frtaudio.engine.windowed import MAX_FRAME
 from frtaudio.errors import ParameterError
-from frtaudio.kernels.arrays import Real
 from frtaudio.plots.panels import Span
 from frtaudio.plots.rate_map import RateMap
 from frtaudio.plots.spectrogram import Spectrogram, draw_spectrograms
 from frtaudio.plots.views import AmbiguityView, DomainView, View, WignerView
-from frtaudio.stages.base import Settings, Stage, Stream
 from frtaudio.stages.filter import DEFAULT_SIZE
-from frtaudio.stages.options import flag, integer, option, span
-from frtaudio.stages.windowed import MAX_FRAME
 from frtaudio.transforms.abcd import ABCD
 from frtaudio.transforms.chain import as_chain
 from frtaudio.transforms.sign import product

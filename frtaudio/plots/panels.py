@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from frtaudio.kernels.arrays import Real
+from frtaudio.arrays import Real
 from frtaudio.plots.strip import COLUMNS, pooled
 
 if TYPE_CHECKING:

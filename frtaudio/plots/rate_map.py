@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.ndimage import maximum_filter
 
+from frtaudio.arrays import Complex, Real
+from frtaudio.engine.stage import Stream
 from frtaudio.engine.windows import MAX_FRAME_SAMPLES, Batch
-from frtaudio.kernels.arrays import Complex, Real
 from frtaudio.kernels.ridges import BLOCK, mark_ridges
 from frtaudio.plots.panels import MARK_COLOUR, ROWS, Picture, Span, decibels, seconds_of
 from frtaudio.plots.strip import COLUMNS, Strip
-from frtaudio.stages.base import Stream
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

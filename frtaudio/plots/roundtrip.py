@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from frtaudio.reversibility.footprint import Grid, Route
 from frtaudio.stages.roundtrip import RoundTripStage
 from frtaudio.transforms.abcd import ABCD
-from frtaudio.transforms.footprint import Grid, Route
 from frtaudio.transforms.spec import as_spec
 
 if TYPE_CHECKING:

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import fft
 
+from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp
 from frtaudio.engine.overlap_add import taper
+from frtaudio.engine.stage import Stream
 from frtaudio.engine.windows import Batch
 from frtaudio.engine.workers import Workers
-from frtaudio.kernels.arrays import Real
 from frtaudio.plots.panels import LEVEL, MARK_COLOUR, ROWS, Picture, decibels, level_range, seconds_of
 from frtaudio.plots.strip import COLUMNS, Strip
-from frtaudio.stages.base import Stream
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

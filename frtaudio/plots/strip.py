@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from frtaudio.arrays import Real
+from frtaudio.engine.stage import Stream
 from frtaudio.engine.windows import Batch, SlidingWindows
-from frtaudio.kernels.arrays import Real
-from frtaudio.stages.base import Stream
 
 COLUMNS = 900  # fewer than a panel has pixels, so that drawing drops none
 _MOST_RUNS = 2048

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
+from frtaudio.arrays import Complex, Real
 from frtaudio.audio.staging import PathLike
-from frtaudio.kernels.arrays import Complex, Real
 from frtaudio.plots.canvas import canvas
 
 if TYPE_CHECKING:

@@ -8,13 +8,13 @@ import numpy as np
 from scipy import fft
 
 from frtaudio.analysis.distributions import Ambiguity, Wigner, ambiguity, analytic, wigner
+from frtaudio.arrays import Complex, Real
+from frtaudio.engine.stage import Stream
 from frtaudio.engine.windows import Batch
 from frtaudio.errors import ParameterError
-from frtaudio.kernels.arrays import Complex, Real
 from frtaudio.plots.panels import LEVEL, ROWS, Picture, Span, decibels, level_range, seconds_of
 from frtaudio.plots.spectrogram import hop_for, sine_window
 from frtaudio.plots.strip import COLUMNS, Strip, pooled
-from frtaudio.stages.base import Stream
 from frtaudio.transforms.abcd import ABCD
 from frtaudio.transforms.frft import FrFT
 from frtaudio.transforms.rates import rate_for_order

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from frtaudio.arrays import Real
 from frtaudio.engine.overlap_add import Segment
+from frtaudio.engine.stage import Stream
+from frtaudio.engine.windowed import WindowedStage
 from frtaudio.engine.windows import Batch
 from frtaudio.errors import ParameterError
-from frtaudio.kernels.arrays import Real
 from frtaudio.kernels.matrix import apply_matrix
-from frtaudio.stages.base import Stream
+from frtaudio.reversibility.tally import measured
 from frtaudio.stages.roundtrip import RoundTrip
-from frtaudio.stages.tally import measured
-from frtaudio.stages.windowed import WindowedStage
 from frtaudio.transforms.lct import DECOMPOSITIONS, OPERATORS
 
 _SIZES_IN_CHUNKS = (4, 8, 16)  # for 64 samples, the paper's 256, 512 and 1024

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from frtaudio.arrays import Complex, Real
+from frtaudio.engine.options import choice, flag, integer, option
+from frtaudio.engine.stage import Settings, Stage, Stream
+from frtaudio.engine.windowed import MAX_FRAME
 from frtaudio.engine.windows import Batch, SlidingWindows
-from frtaudio.kernels.arrays import Complex, Real
-from frtaudio.stages.base import Settings, Stage, Stream
-from frtaudio.stages.options import choice, flag, integer, option
-from frtaudio.stages.windowed import MAX_FRAME
 from frtaudio.transforms.abcd import ABCD
 from frtaudio.transforms.chain import as_chain
 from frtaudio.transforms.lct import DECOMPOSITIONS, LCT, OPERATORS

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from frtaudio.arrays import Real
+from frtaudio.engine.options import flag, integer, number, option, pair, spans
+from frtaudio.engine.stage import Settings, Stage, Stream
+from frtaudio.engine.windowed import MAX_FRAME, FrameFilter
 from frtaudio.engine.windows import MAX_FRAME_SAMPLES, Batch
 from frtaudio.errors import ParameterError
-from frtaudio.kernels.arrays import Real
-from frtaudio.stages.base import Settings, Stage, Stream
-from frtaudio.stages.options import flag, integer, number, option, pair, spans
-from frtaudio.stages.windowed import MAX_FRAME, FrameFilter
+from frtaudio.filters.bands import SKIRT, Bands, soft_step
 from frtaudio.transforms.abcd import ABCD
-from frtaudio.transforms.bands import SKIRT, Bands, soft_step
 from frtaudio.transforms.chain import as_chain
 from frtaudio.transforms.sign import product
 from frtaudio.transforms.spec import SEPARATOR

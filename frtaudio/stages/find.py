@@ -7,18 +7,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from frtaudio.arrays import Real
+from frtaudio.audio.examples import read_example
+from frtaudio.engine.options import number, option, path, span
 from frtaudio.engine.overlap_add import Segment
+from frtaudio.engine.series import as_frames, run_array
+from frtaudio.engine.stage import Settings, Stage, Stream
+from frtaudio.engine.windowed import WindowedStage
 from frtaudio.engine.windows import MAX_FRAME_SAMPLES, Batch
 from frtaudio.errors import ParameterError
-from frtaudio.kernels.arrays import Real
-from frtaudio.stages.base import Settings, Stage, Stream
-from frtaudio.stages.examples import read_example
-from frtaudio.stages.options import number, option, path, span
-from frtaudio.stages.series import as_frames, run_array
-from frtaudio.stages.windowed import WindowedStage
+from frtaudio.filters.bands import Bands
+from frtaudio.filters.products import fractional_correlation
 from frtaudio.transforms.analytic import analytic
-from frtaudio.transforms.bands import Bands
-from frtaudio.transforms.products import fractional_correlation
 
 _FEWEST_SAMPLES = 8  # anything shorter matches everywhere
 _FRAME_RATIO = 4  # a frame is at least this many references long

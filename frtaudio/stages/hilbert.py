@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from frtaudio.arrays import Real
+from frtaudio.engine.options import integer, number, option
+from frtaudio.engine.stage import Settings, Stage, Stream
+from frtaudio.engine.windowed import MAX_FRAME, FrameFilter
 from frtaudio.engine.windows import Batch
-from frtaudio.kernels.arrays import Real
-from frtaudio.stages.base import Settings, Stage, Stream
+from frtaudio.filters.products import fractional_hilbert
 from frtaudio.stages.filter import DEFAULT_SIZE
-from frtaudio.stages.options import integer, number, option
-from frtaudio.stages.windowed import MAX_FRAME, FrameFilter
 from frtaudio.transforms.abcd import ABCD
 from frtaudio.transforms.chain import as_chain
 from frtaudio.transforms.lct import LCT
-from frtaudio.transforms.products import fractional_hilbert
 from frtaudio.transforms.sign import product
 
 

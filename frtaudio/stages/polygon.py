@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from frtaudio.arrays import Real
+from frtaudio.engine.options import flag, integer, number, option, pair
+from frtaudio.engine.series import run_array
+from frtaudio.engine.stage import Settings, Stage, Stream
+from frtaudio.engine.windowed import FrameFilter
 from frtaudio.engine.windows import Batch
 from frtaudio.errors import ParameterError
-from frtaudio.kernels.arrays import Real
-from frtaudio.stages.base import Settings, Stage, Stream
+from frtaudio.filters.bands import SKIRT, soft_step
+from frtaudio.filters.polygon import Corners, PolygonMasks, outward_normals
 from frtaudio.stages.filter import DEFAULT_SIZE
-from frtaudio.stages.options import flag, integer, number, option, pair
-from frtaudio.stages.series import run_array
-from frtaudio.stages.windowed import FrameFilter
 from frtaudio.transforms.abcd import ABCD
-from frtaudio.transforms.bands import SKIRT, soft_step
 from frtaudio.transforms.chain import as_chain
-from frtaudio.transforms.polygon import Corners, PolygonMasks, outward_normals
 from frtaudio.transforms.sign import product
 
 MAX_CORNERS = 32

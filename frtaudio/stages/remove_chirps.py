@@ -9,13 +9,13 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp, describe, join_pieces
 from frtaudio.chirps.subtract import subtract_chirps
 from frtaudio.chirps.tone import Tone
-from frtaudio.kernels.arrays import Real
-from frtaudio.stages import options
-from frtaudio.stages.base import Settings, Stage, Stream
-from frtaudio.stages.series import run_array
+from frtaudio.engine import options
+from frtaudio.engine.series import run_array
+from frtaudio.engine.stage import Settings, Stage, Stream
 
 Span = tuple[float, float]
 

@@ -6,21 +6,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from frtaudio.arrays import MAX_DENSE_SIZE, Real
+from frtaudio.engine.options import choice, flag, integer, number, option
 from frtaudio.engine.overlap_add import Segment, dual_window
+from frtaudio.engine.series import run_array
+from frtaudio.engine.stage import Settings, Stream
+from frtaudio.engine.windowed import WindowedStage
 from frtaudio.engine.windows import Batch
 from frtaudio.errors import ParameterError
-from frtaudio.kernels.arrays import Real
-from frtaudio.stages.base import Settings, Stream
-from frtaudio.stages.options import choice, flag, integer, number, option
-from frtaudio.stages.series import run_array
-from frtaudio.stages.tally import Tally, measured
-from frtaudio.stages.windowed import WindowedStage
+from frtaudio.reversibility.footprint import MAX_OVERSAMPLE, Grid, Route
+from frtaudio.reversibility.loop import Loop, closed
+from frtaudio.reversibility.tally import Tally, measured
 from frtaudio.transforms.abcd import ABCD
 from frtaudio.transforms.chain import as_chain
-from frtaudio.transforms.checks import MAX_DENSE_SIZE
-from frtaudio.transforms.footprint import MAX_OVERSAMPLE, Grid, Route
 from frtaudio.transforms.lct import DECOMPOSITIONS, OPERATORS
-from frtaudio.transforms.loop import Loop, closed
 from frtaudio.transforms.spec import as_spec
 
 MAX_CHUNK = 2048

@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from frtaudio.arrays import Real
+from frtaudio.audio.examples import read_example
+from frtaudio.engine.options import integer, number, option, path, span
 from frtaudio.engine.overlap_add import taper
+from frtaudio.engine.series import as_frames, run_array
+from frtaudio.engine.stage import Settings, Stage, Stream
+from frtaudio.engine.windowed import FrameFilter
 from frtaudio.engine.windows import Batch
 from frtaudio.errors import ParameterError
-from frtaudio.kernels.arrays import Real
-from frtaudio.stages.base import Settings, Stage, Stream
-from frtaudio.stages.examples import read_example
+from frtaudio.filters.wiener import WienerFilter, learn_wiener
 from frtaudio.stages.filter import DEFAULT_SIZE
-from frtaudio.stages.options import integer, number, option, path, span
-from frtaudio.stages.series import as_frames, run_array
-from frtaudio.stages.windowed import FrameFilter
 from frtaudio.transforms.abcd import ABCD
 from frtaudio.transforms.rates import rate_for_order
-from frtaudio.transforms.wiener import WienerFilter, learn_wiener
 
 MAX_SIZE = 1 << 17
 # These count samples over all channels.

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from frtaudio.arrays import finite_number
 from frtaudio.errors import FrtAudioWarning, ParameterError, not_one_of
-from frtaudio.transforms.checks import finite_number
 
 # The paper's transforms, as (alpha, beta, gamma).
 NAMED = {

@@ -2,7 +2,7 @@
 
 from scipy import fft
 
-from frtaudio.kernels.arrays import Complex, Real
+from frtaudio.arrays import Complex, Real
 
 
 def analytic(frames: Real) -> Complex:

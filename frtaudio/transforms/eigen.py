@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from frtaudio.kernels.arrays import Complex, Real
+from frtaudio.arrays import Complex, Real
 from frtaudio.kernels.matrix import apply_eigenbasis, apply_split_eigenbasis
 from frtaudio.transforms.cache import per_size
 from frtaudio.transforms.plan import Step

@@ -10,9 +10,9 @@ from contextlib import suppress
 from functools import lru_cache
 from itertools import combinations
 
+from frtaudio.arrays import check_choice
 from frtaudio.errors import ParameterError
 from frtaudio.transforms.abcd import ABCD
-from frtaudio.transforms.checks import check_choice
 from frtaudio.transforms.shears import chirp_rates
 from frtaudio.transforms.sign import product
 from frtaudio.transforms.spec import MatrixLike, as_matrix

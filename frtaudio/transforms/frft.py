@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from frtaudio.arrays import Complex, check_choice, check_dense_size, finite_number, frame_size
 from frtaudio.errors import ParameterError
-from frtaudio.kernels.arrays import Complex
 from frtaudio.transforms.abcd import ABCD
-from frtaudio.transforms.checks import check_choice, check_dense_size, finite_number, frame_size
 from frtaudio.transforms.factoring import rotation_factors
 from frtaudio.transforms.methods.hermite import (
     approximation_order,

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from frtaudio.kernels.arrays import Real
+from frtaudio.arrays import Real
 from frtaudio.transforms.cache import per_size
 from frtaudio.transforms.eigen import Basis, eigen_step, oscillator_basis, split_basis
 from frtaudio.transforms.methods.shih import shih_steps

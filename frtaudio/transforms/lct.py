@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frtaudio.kernels.arrays import Complex
+from frtaudio.arrays import MAX_SIZE, Complex, check_choice, check_dense_size, frame_size
 from frtaudio.transforms.abcd import ABCD
-from frtaudio.transforms.checks import MAX_SIZE, check_choice, check_dense_size, frame_size
 from frtaudio.transforms.factoring import DECOMPOSITIONS, factors, undone
 from frtaudio.transforms.iwasawa import rotation_steps, scaling_steps
 from frtaudio.transforms.operators import OPERATORS

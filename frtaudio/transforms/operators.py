@@ -5,7 +5,7 @@ In each of the three pairs U is diagonal and D is F^-1 U F, where F is the centr
 
 import numpy as np
 
-from frtaudio.kernels.arrays import Real
+from frtaudio.arrays import Real
 
 OPERATORS = ("formal", "structural", "numerical")
 

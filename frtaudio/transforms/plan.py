@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from frtaudio.arrays import Complex, complex_type
 from frtaudio.errors import ParameterError
-from frtaudio.kernels.arrays import Complex, complex_type
 
 # step(source, out) transforms the rows of `source` into `out`. Both are contiguous, (frames, size) and of the
 # dtype that the step was built for. They are either apart or the same array.

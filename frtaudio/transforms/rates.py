@@ -2,9 +2,9 @@
 
 import math
 
+from frtaudio.arrays import finite_number, frame_size, positive_rate
 from frtaudio.errors import ParameterError
 from frtaudio.transforms.abcd import ABCD
-from frtaudio.transforms.checks import finite_number, frame_size, positive_rate
 
 
 def order_for_rate(rate: float, size: int, samplerate: float) -> float:

@@ -5,7 +5,7 @@ import math
 
 from numpy.typing import ArrayLike
 
-from frtaudio.kernels.arrays import Complex
+from frtaudio.arrays import Complex
 from frtaudio.transforms.frft import frft
 from frtaudio.transforms.methods.integral import phasors
 from frtaudio.transforms.operators import coordinates

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from frtaudio.arrays import Complex
 from frtaudio.errors import ParameterError
-from frtaudio.kernels.arrays import Complex
 from frtaudio.transforms.chain import as_chain
 from frtaudio.transforms.frft import frft, ifrft
 from frtaudio.transforms.lct import ilct, lct

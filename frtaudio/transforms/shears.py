@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from frtaudio.kernels.arrays import Real
+from frtaudio.arrays import Real
 from frtaudio.kernels.chirp import apply_chirps, fill_chirp
 from frtaudio.transforms.abcd import ABCD
 from frtaudio.transforms.cache import per_size

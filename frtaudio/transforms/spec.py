@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from frtaudio.arrays import finite_number
 from frtaudio.errors import ParameterError, not_one_of
 from frtaudio.transforms.abcd import ABCD, NAMED
-from frtaudio.transforms.checks import finite_number
 
 MatrixLike = ABCD | str | ArrayLike
 

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frtaudio.kernels.arrays import Complex, complex_type
+from frtaudio.arrays import Complex, complex_type
 from frtaudio.transforms.frft import FrFT
 from frtaudio.transforms.plan import along_axis
 

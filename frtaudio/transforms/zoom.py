@@ -5,10 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from frtaudio.arrays import Complex, Real, complex_type, finite_number, frame_size
 from frtaudio.errors import ParameterError
-from frtaudio.kernels.arrays import Complex, Real, complex_type
 from frtaudio.kernels.chirp import multiply_rows
-from frtaudio.transforms.checks import finite_number, frame_size
 from frtaudio.transforms.frft import frft
 from frtaudio.transforms.methods.integral import SINGULAR, interpolated_steps, kernel_terms, phasors
 from frtaudio.transforms.operators import coordinates

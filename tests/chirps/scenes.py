@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from frtaudio.engine.series import run_array
 from frtaudio.stages.remove_chirps import RemoveChirps
-from frtaudio.stages.series import run_array
 from tests.signals import decibels
 
 RATE = 16_000

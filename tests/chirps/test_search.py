@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from frtaudio.chirps.follow import best_ridge
-from frtaudio.chirps.search import Seed, best_chirps, find_seeds
+from frtaudio.chirps.search import SWEEPS, Seed, find_seeds
+from frtaudio.transforms.focus import best_chirps
 
 
 @pytest.mark.parametrize("sweep", [-42, -18, 30])
@@ -11,7 +12,7 @@ def test_a_frames_best_chirp_is_the_one_in_it(rng, sweep, gains):
     time = np.arange(1024) - 512
     chirp = np.cos(2 * np.pi * (200 / 1024 + sweep / 1024**2 * time / 2) * time)
     pair = (np.outer(gains, chirp) + 0.1 * rng.normal(size=(len(gains), 1024))).astype(np.float32)
-    (gain,), (frequency,), (rate,) = best_chirps(pair, 1024, 1024)
+    (gain,), (frequency,), (rate,) = best_chirps(pair, 1024, 1024, SWEEPS)
     assert (frequency, rate) == (200 / 1024, sweep / 1024**2)
     assert gain > 20
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from frtaudio.engine.stage import Stream
 from frtaudio.engine.workers import Workers
-from frtaudio.stages.base import Stream
 
 
 @pytest.fixture

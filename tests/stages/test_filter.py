@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from frtaudio import ABCD, frft, order_for_rate
+from frtaudio.engine.series import run_array
 from frtaudio.errors import ParameterError
+from frtaudio.filters.bands import Bands
 from frtaudio.stages.filter import Filter
-from frtaudio.stages.series import run_array
-from frtaudio.transforms.bands import Bands
 from tests.signals import decibels, in_blocks, sweep
 
 RATE = 16_000

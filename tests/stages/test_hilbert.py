@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from frtaudio.engine.series import run_array
 from frtaudio.stages.hilbert import Hilbert
-from frtaudio.stages.series import run_array
 from tests.signals import decibels, in_blocks
 
 RATE = 16_000

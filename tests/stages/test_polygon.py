@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from frtaudio.engine.series import run_array
 from frtaudio.errors import ParameterError
 from frtaudio.stages.polygon import Polygon, filter_polygon
-from frtaudio.stages.series import run_array
 from tests.signals import decibels, in_blocks, sweep
 
 RATE = 16_000

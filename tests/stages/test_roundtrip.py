@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from frtaudio import ABCD, lct, roundtrip
+from frtaudio.engine.series import run_array
 from frtaudio.errors import ParameterError
 from frtaudio.stages.compare import Comparison
 from frtaudio.stages.roundtrip import RoundTrip
-from frtaudio.stages.series import run_array
 from tests.signals import in_blocks
 
 PAIRS = [("T6", "T5"), ("T2", "T4"), ("T3", "T1"), ("T5", "T1")]

@@ -11,10 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from frtaudio.arrays import MAX_DENSE_SIZE, Complex, Real
 from frtaudio.errors import ParameterError
-from frtaudio.kernels.arrays import Complex, Real
 from frtaudio.transforms.cache import per_size
-from frtaudio.transforms.checks import MAX_DENSE_SIZE
 from frtaudio.transforms.eigen import Basis, copies, eigen_step, oscillator_basis
 from frtaudio.transforms.plan import Step
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from frtaudio.arrays import Complex, Real
 from frtaudio.errors import ParameterError
-from frtaudio.kernels.arrays import Complex, Real
 from frtaudio.kernels.chirp import fill_chirp
 from frtaudio.kernels.fft import fast_length
 from frtaudio.kernels.sums import apply_chirp_z

@@ -6,25 +6,16 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frtaudio.audio.format import MAX_CHANNELS
+from frtaudio.arrays import MAX_CHANNELS, Real, block_frames, positive_rate, real_type
+from frtaudio.engine.stage import Stage, Stream
 from frtaudio.engine.workers import Workers
 from frtaudio.errors import ParameterError
-from frtaudio.kernels.arrays import Real, real_type
-from frtaudio.stages.base import Stage, Stream
-from frtaudio.transforms.checks import positive_rate
-
-_BLOCK_SAMPLES = 1 << 17
 
 
 class Startable(Protocol):
     """A stage's settings, or anything else that can start one."""
 
     def start(self, stream: Stream) -> Stage: ...
-
-
-def block_frames(channels: int) -> int:
-    """Frames per block: enough to hide Python's overhead, few enough to stay in the cache."""
-    return max(_BLOCK_SAMPLES // channels, 1)
 
 
 def in_blocks(samples: Real) -> Iterator[Real]:

@@ -4,13 +4,13 @@ from scipy.signal import hilbert
 
 from frtaudio import frft, lct
 from frtaudio.errors import ParameterError
-from frtaudio.transforms.analytic import analytic
-from frtaudio.transforms.products import (
+from frtaudio.filters.products import (
     fractional_convolution,
     fractional_correlation,
     fractional_hilbert,
     mask_domains,
 )
+from frtaudio.transforms.analytic import analytic
 
 
 def grid(size):

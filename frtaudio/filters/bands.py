@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from frtaudio.kernels.arrays import Real, complex_type
+from frtaudio.arrays import Real, complex_type
 from frtaudio.kernels.bands import pick_band
 
 SKIRT = 3  # bins over which a mask falls to zero: a Hann window's main lobe at the band's edge still fits

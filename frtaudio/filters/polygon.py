@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from frtaudio.kernels.arrays import Real
+from frtaudio.arrays import Real
+from frtaudio.filters.bands import soft_step
+from frtaudio.filters.products import mask_domains
 from frtaudio.transforms.abcd import ABCD
 from frtaudio.transforms.analytic import analytic
-from frtaudio.transforms.bands import soft_step
 from frtaudio.transforms.lct import LCT
-from frtaudio.transforms.products import mask_domains
 
 Corners = Sequence[tuple[float, float]]
 

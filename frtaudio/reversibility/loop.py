@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from frtaudio.kernels.arrays import Complex, Real
+from frtaudio.arrays import Complex, Real
 from frtaudio.kernels.matrix import apply_matrix
+from frtaudio.reversibility.footprint import Grid
 from frtaudio.transforms.abcd import ABCD
-from frtaudio.transforms.footprint import Grid
 from frtaudio.transforms.lct import LCT
 from frtaudio.transforms.sign import composition_sign, product
 

@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from frtaudio.arrays import Real
 from frtaudio.engine.workers import Workers
 from frtaudio.errors import ParameterError
-from frtaudio.kernels.arrays import Real
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from frtaudio.arrays import Real
 from frtaudio.engine.overlap_add import Segment, Stitcher, dual_window, taper
+from frtaudio.engine.stage import Stage, Stream
 from frtaudio.engine.windows import Batch, SlidingWindows
 from frtaudio.errors import ParameterError
-from frtaudio.kernels.arrays import Real
-from frtaudio.stages.base import Stage, Stream
 
 MAX_FRAME = 1 << 20
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from frtaudio.chirps.chirplets import Chirplet, decompose, resynthesise
+from frtaudio.analysis.chirplets import Chirplet, decompose, resynthesise
 from frtaudio.errors import ParameterError
 from tests.signals import decibels
 

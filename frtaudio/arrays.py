@@ -1,16 +1,40 @@
-"""Checks of the arguments that the transforms share."""
+"""Array types, the rule that precision follows the input, and the argument checks that all parts share."""
 
 import math
 import operator
 from collections.abc import Collection
 from typing import Any
 
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
 from frtaudio.errors import ParameterError, not_one_of
 
+Real = NDArray[np.floating[Any]]
+Complex = NDArray[np.complexfloating[Any, Any]]
+
+MAX_CHANNELS = 1024
 # Six minutes at 44.1 kHz in one frame. A plan of this size holds over a gigabyte of chirps.
 MAX_SIZE = 2**24
 # A dense method needs up to six real N x N matrices while it finds eigenvectors: 0.8 GB here.
 MAX_DENSE_SIZE = 4096
+_BLOCK_SAMPLES = 1 << 17
+
+
+def real_type(dtype: DTypeLike) -> np.dtype[np.floating[Any]]:
+    """float32 for half and single precision input, real or complex; float64 for all else."""
+    single = np.dtype(dtype).char in "efF"
+    return np.dtype(np.float32 if single else np.float64)
+
+
+def complex_type(dtype: DTypeLike) -> np.dtype[np.complexfloating[Any, Any]]:
+    """The complex type of the same precision as `real_type(dtype)`."""
+    return np.result_type(real_type(dtype), np.complex64)
+
+
+def block_frames(channels: int) -> int:
+    """Frames per block: enough to hide Python's overhead, few enough to stay in the cache."""
+    return max(_BLOCK_SAMPLES // channels, 1)
 
 
 def finite_number(name: str, value: Any) -> float:

@@ -4,10 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
+from frtaudio.arrays import Real, block_frames
 from frtaudio.audio.reader import AudioReader
 from frtaudio.errors import FileError, ParameterError
-from frtaudio.kernels.arrays import Real
-from frtaudio.stages.series import block_frames
 
 
 def read_example(

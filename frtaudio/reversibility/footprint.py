@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from frtaudio.kernels.arrays import Real
+from frtaudio.arrays import Real
 from frtaudio.transforms.abcd import ABCD
 from frtaudio.transforms.lct import factors
 

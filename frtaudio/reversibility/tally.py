@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from frtaudio.arrays import Real
 from frtaudio.engine.windows import Batch
-from frtaudio.kernels.arrays import Real
 
 _TRACE_POINTS = 1024
 

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from scipy import fft
 
-from frtaudio.kernels.arrays import Complex, Real
+from frtaudio.arrays import Complex, Real
 from frtaudio.transforms.abcd import ABCD
 from frtaudio.transforms.analytic import analytic
 

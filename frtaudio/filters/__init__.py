@@ -1,0 +1,1 @@
+"""Masks and products in fractional and canonical domains. Arrays in, values out."""

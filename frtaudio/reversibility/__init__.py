@@ -1,0 +1,1 @@
+"""What a chain of transforms and its inverse lose. Arrays in, values out."""
