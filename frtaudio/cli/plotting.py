@@ -70,6 +70,6 @@ def errors(job: "Job", target: str | None) -> Iterator[None]:
 
 
 def _chirps(job: "Job") -> list["Chirp"]:
-    from frtaudio.stages.remove_chirps import ChirpRemover
+    from frtaudio.chirps.stream import ChirpRemover
 
     return [chirp for stage in job.stages if isinstance(stage, ChirpRemover) for chirp in stage.chirps]
