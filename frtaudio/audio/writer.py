@@ -36,6 +36,7 @@ class AudioWriter:
         path: The suffix sets the container. "-" is a WAV stream on standard output.
         format: The rate, channels, sample format and metadata to keep, usually those of the input.
         subtype: Another sample format, such as "FLOAT", in any case.
+        bitrate: For a lossy output, in kbit/s, such as 192 or "192k".
         force: Whether an existing file may be replaced.
         inputs: Files that must not be replaced even then.
         frames: The expected length. A wrong one costs time past 4 GiB, and changes nothing else.
@@ -51,6 +52,7 @@ class AudioWriter:
         format: AudioFormat,
         *,
         subtype: str | None = None,
+        bitrate: float | str | None = None,
         force: bool = False,
         inputs: Iterable[PathLike] = (),
         frames: int | None = None,
@@ -59,6 +61,8 @@ class AudioWriter:
         check_target(path, force=force, inputs=self._inputs)
         self.name = output_name(path)
         self.format, self._format_notes = target_format(path, format, subtype)
+        if bitrate is not None:
+            raise ParameterError("bitrate", "cannot be chosen for this kind of file")
         self._position = self._clipped = 0
         self._peak = 0.0
 

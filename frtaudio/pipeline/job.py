@@ -69,10 +69,15 @@ class Job:
         return [note for part in parts for note in part.notes]
 
     def write(
-        self, path: PathLike, subtype: str | None = None, format: AudioFormat | None = None
+        self,
+        path: PathLike,
+        subtype: str | None = None,
+        format: AudioFormat | None = None,
+        *,
+        bitrate: float | str | None = None,
     ) -> AudioFormat:
         """Send the stages' output to `path`, by default in the input's format. Returns the format used."""
-        self._output = self._open_writer(path, subtype, format or self.reader.format)
+        self._output = self._open_writer(path, subtype, format or self.reader.format, bitrate)
         return self._output.format
 
     def write_removed(self, path: PathLike, subtype: str | None = None) -> None:
@@ -119,10 +124,18 @@ class Job:
             raise FileError(f"{output_name(path)}: is named for two outputs; give each its own name")
         self._claimed.add(place)
 
-    def _open_writer(self, path: PathLike, subtype: str | None, format: AudioFormat) -> AudioWriter:
+    def _open_writer(
+        self, path: PathLike, subtype: str | None, format: AudioFormat, bitrate: float | str | None = None
+    ) -> AudioWriter:
         self._claim(path)
         writer = AudioWriter(
-            path, format, subtype=subtype, force=self._force, inputs=self._inputs, frames=self.reader.frames
+            path,
+            format,
+            subtype=subtype,
+            bitrate=bitrate,
+            force=self._force,
+            inputs=self._inputs,
+            frames=self.reader.frames,
         )
         self._writers.append(self._cleanup.enter_context(writer))
         return writer
