@@ -10,7 +10,7 @@ from itertools import pairwise
 from numbers import Real
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from frtaudio.chirps.chirp import Chirp
 from frtaudio.errors import FileError
@@ -162,7 +162,7 @@ def _number(value: Any, name: str) -> float:
         raise ValueError(f"{name} is missing")
     if isinstance(value, str) and re.fullmatch(r"-?\d+(\.\d+)?", value):  # as converters from CSV write it
         return float(value)
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:
+    if isinstance(value, bool) or not isinstance(value, Real) or not -1e300 < cast(float, value) < 1e300:
         raise ValueError(f"{name} must be a number, not {value!r:.40}")
     return float(value)
 

@@ -33,6 +33,8 @@ def command(
     ] = None,
     subtype: options.Subtype = None,
     plot: options.Plot = None,
+    log_frequency: options.LogFrequency = False,
+    db_range: options.DbRange = None,
     threads: options.Threads = None,
     force: options.Force = False,
     quiet: options.Quiet = False,
@@ -58,7 +60,7 @@ def command(
     )
     with Job(source, force=force, threads=threads) as job, console.progress(source) as progress:
         job.write(target, subtype)
-        with plotting.changes(job, plot):
+        with plotting.changes(job, plot, log_frequency, db_range):
             (stage,) = job.run([settings], progress)
     report = stage.report()
     if sweep:

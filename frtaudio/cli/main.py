@@ -32,6 +32,7 @@ from frtaudio.cli import (
     transform,
 )
 from frtaudio.cli.console import tell
+from frtaudio.cli.parsing import Command, expanded
 from frtaudio.errors import FrtAudioError, ParameterError
 
 app = typer.Typer(
@@ -52,7 +53,7 @@ for module in (
     methods,
     reproduce,
 ):
-    app.command(module.__name__.rpartition(".")[2].replace("_", "-"))(module.command)
+    app.command(module.__name__.rpartition(".")[2].replace("_", "-"), cls=Command)(module.command)
 
 
 def _print_version(wanted: bool) -> None:
@@ -131,7 +132,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        code = invoke(sys.argv[1:])
+        code = invoke(expanded(sys.argv[1:]) if os.name == "nt" else sys.argv[1:])
     except KeyboardInterrupt:
         tell("interrupted")
         os._exit(130)  # the outputs are cleaned up, and an ordinary exit would wait for running kernels

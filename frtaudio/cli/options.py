@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-Source = Annotated[str, Argument(metavar="IN", help="An audio file, or - for standard input.")]
+Source = Annotated[str, Argument(metavar="IN", help="An audio or video file, or - for standard input.")]
 Target = Annotated[str, Argument(metavar="OUT", help="The file to write, or - for standard output.")]
 PipelineFile = Annotated[str, Argument(metavar="PIPELINE.toml", help="The stages to run.")]
 
@@ -17,10 +17,20 @@ Quiet = Annotated[bool, Option("--quiet", "-q", help="Print only warnings and er
 Force = Annotated[bool, Option("--force", "-f", help="Overwrite outputs that exist.")]
 Threads = Annotated[int | None, Option(metavar="N", help="Threads to use.  [default: one a core, up to 8]")]
 Plot = Annotated[str | None, Option(metavar="PNG", help="Draw the result, as .png, .svg or .pdf.")]
+LogFrequency = Annotated[bool, Option("--log-frequency", help="Draw spectrograms on a logarithmic axis.")]
+DbRange = Annotated[
+    str | None,
+    Option(metavar="DB|LO:HI", help="Levels that spectrograms show: a depth, or dBFS limits.  [default: 80]"),
+]
 Subtype = Annotated[
     str | None,
     Option(metavar="FORMAT", help="Sample format: PCM_16, PCM_24, FLOAT...  [default: the input's]"),
 ]
+Bitrate = Annotated[
+    str | None,
+    Option(metavar="KBIT/S", help="Bitrate of a lossy output, such as 192.  [default: the input's]"),
+]
+Removed = Annotated[str | None, Option(metavar="FILE", help="Also write what was taken out.")]
 
 Via = Annotated[
     list[str] | None,
@@ -35,9 +45,16 @@ Decomposition = Annotated[
 Operators = Annotated[str | None, Option(metavar="O", help="formal (the default), structural or numerical.")]
 
 Time = Annotated[
-    str | None, Option(metavar="LO:HI", help="Search only this time, in s. An end may be left out.")
+    str | None,
+    Option(
+        metavar="LO:HI",
+        help="Take only chirps that reach into this time, in s; each goes whole. An end may be left out.",
+    ),
 ]
-Band = Annotated[str | None, Option(metavar="LO:HI", help="Search only this band, in Hz.")]
+Band = Annotated[
+    str | None,
+    Option(metavar="LO:HI", help="Take only chirps that reach into this band, in Hz; each goes whole."),
+]
 Rate = Annotated[str | None, Option(metavar="LO:HI", help="Take only these sweep rates, in Hz/s.")]
 Duration = Annotated[str | None, Option(metavar="LO:HI", help="Take only chirps this long, in s.")]
 Sensitivity = Annotated[

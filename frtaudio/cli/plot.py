@@ -22,6 +22,8 @@ def command(
     ] = None,
     wigner: Annotated[bool, Option("--wigner", help="Draw the Wigner distribution.")] = False,
     ambiguity: Annotated[bool, Option("--ambiguity", help="Draw the ambiguity function.")] = False,
+    log_frequency: options.LogFrequency = False,
+    db_range: options.DbRange = None,
     threads: options.Threads = None,
     force: options.Force = False,
     quiet: options.Quiet = False,
@@ -42,7 +44,10 @@ def command(
 
     console = Console(as_json, quiet, [target])
     settings = Overview(
-        **options.given(time=time, band=band, via=via, size=size), wigner=wigner, ambiguity=ambiguity
+        **options.given(time=time, band=band, via=via, size=size, db_range=db_range),
+        log_frequency=log_frequency,
+        wigner=wigner,
+        ambiguity=ambiguity,
     )
     with Job(source, force=force, threads=threads) as job, console.progress(source) as progress:
         page = plotting.reserve(job, target, 8.6)

@@ -5,6 +5,9 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from frtaudio.cli.options import given
+from frtaudio.errors import ParameterError
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -23,33 +26,43 @@ def reserve(job: "Job", target: str, height: float) -> AbstractContextManager["F
 
 
 @contextmanager
-def changes(job: "Job", target: str | None) -> Iterator[None]:
+def changes(
+    job: "Job", target: str | None, log_frequency: bool = False, db_range: str | None = None
+) -> Iterator[None]:
     """Spectrograms of the input, the output and their difference, with the tracks of any chirps."""
     if target is None:
+        _refuse_unused(log_frequency, db_range)
         yield
         return
+    from frtaudio.plots.overview import Overview
     from frtaudio.plots.spectrogram import Changes
 
+    look = Overview(log_frequency=log_frequency, **given(db_range=db_range)).look
     page, view = reserve(job, target, 7.8), Changes(job.stream, job.reader.frames)
     job.watch(view.add)
     yield
     with page as figure:
-        view.draw(figure, _chirps(job))
+        view.draw(figure, _chirps(job), look)
 
 
 @contextmanager
-def tracks(job: "Job", target: str | None) -> Iterator[None]:
+def tracks(
+    job: "Job", target: str | None, log_frequency: bool = False, db_range: str | None = None
+) -> Iterator[None]:
     """A spectrogram of the input, with the tracks of its chirps."""
     if target is None:
+        _refuse_unused(log_frequency, db_range)
         yield
         return
+    from frtaudio.plots.overview import Overview
     from frtaudio.plots.spectrogram import Spectrogram, draw_detection
 
+    look = Overview(log_frequency=log_frequency, **given(db_range=db_range)).look
     page, view = reserve(job, target, 5), Spectrogram(job.stream, job.reader.frames)
     job.watch(lambda before, _: view.add(before))
     yield
     with page as figure:
-        draw_detection(figure, view.finish(), _chirps(job))
+        draw_detection(figure, view, _chirps(job), look)
 
 
 @contextmanager
@@ -69,7 +82,10 @@ def errors(job: "Job", target: str | None) -> Iterator[None]:
         draw_roundtrip(figure, stage)
 
 
-def _chirps(job: "Job") -> list["Chirp"]:
-    from frtaudio.chirps.stream import ChirpRemover
+def _refuse_unused(log_frequency: bool, db_range: str | None) -> None:
+    if log_frequency or db_range is not None:
+        raise ParameterError("log_frequency" if log_frequency else "db_range", "needs --plot")
 
-    return [chirp for stage in job.stages if isinstance(stage, ChirpRemover) for chirp in stage.chirps]
+
+def _chirps(job: "Job") -> list["Chirp"]:
+    return [chirp for stage in job.stages for chirp in getattr(stage, "chirps", ())]

@@ -14,6 +14,8 @@ def command(
     target: options.Target,
     subtype: options.Subtype = None,
     plot: options.Plot = None,
+    log_frequency: options.LogFrequency = False,
+    db_range: options.DbRange = None,
     threads: options.Threads = None,
     force: options.Force = False,
     quiet: options.Quiet = False,
@@ -32,7 +34,7 @@ def command(
             force=force,
             threads=threads,
             progress=progress,
-            around=partial(plotting.changes, target=plot),
+            around=partial(plotting.changes, target=plot, log_frequency=log_frequency, db_range=db_range),
         )
     summary = []
     for number, stage in enumerate(report["stages"], 1):

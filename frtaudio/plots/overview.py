@@ -11,7 +11,7 @@ from frtaudio.engine.windowed import MAX_FRAME
 from frtaudio.errors import ParameterError
 from frtaudio.plots.panels import Span
 from frtaudio.plots.rate_map import RateMap
-from frtaudio.plots.spectrogram import Spectrogram, draw_spectrograms
+from frtaudio.plots.spectrogram import Look, Spectrogram, draw_spectrograms, level_limits
 from frtaudio.plots.views import AmbiguityView, DomainView, View, WignerView
 from frtaudio.stages.filter import DEFAULT_SIZE
 from frtaudio.transforms.abcd import ABCD
@@ -19,6 +19,7 @@ from frtaudio.transforms.chain import as_chain
 from frtaudio.transforms.sign import product
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _FOREVER = 1 << 62  # frames
@@ -36,6 +37,8 @@ class Overview(Settings):
     size: int | None = option(integer(16, MAX_FRAME), None)
     wigner: bool = option(flag, False)
     ambiguity: bool = option(flag, False)
+    log_frequency: bool = option(flag, False)
+    db_range: float | Span | None = option(level_limits, None)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -45,15 +48,23 @@ class Overview(Settings):
         if self.size and not self.via:
             raise ParameterError("size", "sets the frames of a domain, so it needs --via")
 
+    @property
+    def look(self) -> Look:
+        """How the spectrogram is drawn."""
+        return Look(self.log_frequency, self.db_range)
+
     def start(self, stream: Stream, length: int | None = None) -> "OverviewStage":
         """`length` is that of the whole stream, if it is known."""
         return OverviewStage(self, stream, length)
 
 
 class OverviewStage(Stage):
-    """Passes the audio on as it is, and shows the views the part that is in range."""
+    """Passes the audio on as it is, and shows the views the part that is in range.
 
-    def __init__(self, settings: Overview, stream: Stream, length: int | None) -> None:
+    Without `lower`, there is only the spectrogram.
+    """
+
+    def __init__(self, settings: Overview, stream: Stream, length: int | None, lower: bool = True) -> None:
         self._settings, self._stream = settings, stream
         if settings.band and not (settings.band[0] < stream.samplerate / 2 and settings.band[1] > 0):
             raise ParameterError("band", f"lies outside the audio's 0 to {stream.samplerate / 2:g} Hz")
@@ -68,7 +79,7 @@ class OverviewStage(Stage):
         self._lead = min(
             self._spectrogram.reach, self._first
         )  # or the range's cut ends would look like clicks
-        self._view = self._choose_view(expected)
+        self._view = self._choose_view(expected) if lower else None
 
     def _choose_view(self, length: int | None) -> View:
         settings, stream = self._settings, self._stream
@@ -87,7 +98,8 @@ class OverviewStage(Stage):
         def between(first: int, stop: int) -> Real:
             return block[max(first - self._position, 0) : max(stop - self._position, 0)]
 
-        self._view.add(between(self._first, self._stop))
+        if self._view:
+            self._view.add(between(self._first, self._stop))
         self._spectrogram.add(between(self._first - self._lead, self._stop + self._spectrogram.reach))
         self._position += len(block)
         return block
@@ -104,11 +116,20 @@ class OverviewStage(Stage):
 
     def draw(self, figure: "Figure") -> None:
         """Draw both panels, after `flush`."""
-        start = self._first / self._stream.samplerate
-        length = min(self._stop, self._position) - self._first
-        picture = self._spectrogram.finish(start, range(self._lead, self._lead + length))
         above, below = figure.subplots(2, height_ratios=(2, 3))
-        draw_spectrograms([above], {"Spectrogram": picture}, 270, self._settings.band)
-        above.set_xlabel("time (s)")
-        below.set_xlabel("time (s)")
-        self._view.draw(below, start)
+        self.draw_spectrogram(above)
+        self.draw_view(below)
+
+    def draw_spectrogram(self, axes: "Axes") -> None:
+        """Draw the upper panel."""
+        length = min(self._stop, self._position) - self._first
+        part = range(self._lead, self._lead + length)
+        picture = self._spectrogram.finish(self._first / self._stream.samplerate, part)
+        draw_spectrograms([axes], {"Spectrogram": picture}, 270, self._settings.band, self._settings.look)
+        axes.set_xlabel("time (s)")
+
+    def draw_view(self, axes: "Axes") -> None:
+        """Draw the lower panel, if there is one."""
+        if self._view:
+            axes.set_xlabel("time (s)")
+            self._view.draw(axes, self._first / self._stream.samplerate)

@@ -10,13 +10,14 @@ from frtaudio.plots.strip import COLUMNS, pooled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.image import AxesImage
+    from matplotlib.cm import ScalarMappable
+    from matplotlib.colors import Colormap
 
 Span = tuple[float, float]
 
 WIDTH_INCHES = 12.0
 ROWS = 400  # in a tall panel
-_DEPTH_DB = 80.0
+DEPTH_DB = 80.0
 LEVEL = "level (dBFS)"
 MARK_COLOUR = "#00e5ff"  # far from every colour of the scale
 _SHADES = 32  # steps of 2.5 dB: as many as the eye tells apart, and the file stays small
@@ -28,11 +29,11 @@ def decibels(magnitudes: Real) -> Real:
     return 20 * np.log10(np.maximum(magnitudes, _SILENCE))
 
 
-def level_range(*levels: Real) -> Span:
+def level_range(*levels: Real, depth: float = DEPTH_DB) -> Span:
     """One colour scale for all `levels`, down from the round number above the loudest."""
     loudest = max(float(each.max()) for each in levels)
     top = 5 * np.ceil(loudest / 5) if loudest > 20 * np.log10(_SILENCE) + 1 else 0.0
-    return top - _DEPTH_DB, top
+    return top - depth, top
 
 
 @dataclass(frozen=True)
@@ -57,13 +58,32 @@ class Picture:
         low, high = (edges[rows[0]], edges[rows[-1] + 1]) if len(rows) else self.up
         return low - (high - low) / 10, high + (high - low) / 10
 
-    def draw(self, axes: "Axes", scale: Span, rows: int) -> "AxesImage":
-        """Fill `axes`. `rows` is at most its height in pixels, so that no thin line falls between two."""
-        from matplotlib import colormaps
+    def in_rows(self, edges: Real) -> Real:
+        """The levels between other `edges`: the largest where a row covers several, else interpolated."""
+        count = self.levels.shape[1]
+        places = (edges - self.up[0]) / (self.up[1] - self.up[0]) * count
+        centres = np.clip((places[:-1] + places[1:]) / 2 - 0.5, 0, count - 1)
+        below, share = centres.astype(int), centres % 1
+        smooth = (
+            self.levels[:, below] * (1 - share) + self.levels[:, np.minimum(below + 1, count - 1)] * share
+        )
+        firsts = np.clip(np.rint(places).astype(int), 0, count - 1)
+        largest = np.maximum.reduceat(self.levels, firsts, 1)[:, :-1]
+        return np.where(np.diff(places) > 1, largest, smooth)
 
+    def draw_rows(self, axes: "Axes", scale: Span, edges: Real) -> "ScalarMappable":
+        """Fill `axes` with rows between any `edges`, such as those of a logarithmic axis."""
+        across = np.linspace(*self.across, len(self.levels) + 1)
+        levels = self.in_rows(edges).T
+        return axes.pcolormesh(across, edges, levels, cmap=_colours(), clim=scale, rasterized=True)
+
+    def draw(self, axes: "Axes", scale: Span, rows: int) -> "ScalarMappable":
+        """Fill `axes`. `rows` is at most its height in pixels, so that no thin line falls between two."""
+        few = 3 * self.levels.shape[1] < rows  # so that each would show as a block
+        levels = self.in_rows(np.linspace(*self.up, rows + 1)) if few else pooled(self.levels, rows, 1)
         return axes.imshow(
-            pooled(pooled(self.levels, rows, 1), COLUMNS, 0).T,
-            colormaps["magma"].resampled(_SHADES),
+            pooled(levels, COLUMNS, 0).T,
+            _colours(),
             vmin=scale[0],
             vmax=scale[1],
             extent=(*self.across, *self.up),
@@ -71,6 +91,12 @@ class Picture:
             aspect="auto",
             interpolation="none",
         )
+
+
+def _colours() -> "Colormap":
+    from matplotlib import colormaps
+
+    return colormaps["magma"].resampled(_SHADES)
 
 
 def seconds_of(frames: int, samplerate: float, start: float = 0.0) -> Span:

@@ -2,20 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import fft
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp
+from frtaudio.engine.options import number, span
 from frtaudio.engine.overlap_add import taper
 from frtaudio.engine.stage import Stream
 from frtaudio.engine.windows import Batch
 from frtaudio.engine.workers import Workers
-from frtaudio.plots.panels import LEVEL, MARK_COLOUR, ROWS, Picture, decibels, level_range, seconds_of
+from frtaudio.plots.panels import DEPTH_DB, LEVEL, ROWS, Picture, Span, decibels, level_range, seconds_of
 from frtaudio.plots.strip import COLUMNS, Strip
+from frtaudio.plots.tracks import band_around, draw_tracks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
 
 _FRAME_S = 0.03  # parts a voice's harmonics, and still shows a 0.1 s ping as a slope
 _SMALLEST, _LARGEST = 32, 4096
+_HARMONICS_DB = 40
+_MOST_ZOOM = 8  # a long stream's columns are merged as it passes, so a closer view would show only blocks
 _VISIBLE_DB = 10  # above the foot of the colour scale, below which all looks black
 
 
@@ -65,37 +69,73 @@ class Spectrogram:
         seconds = seconds_of(len(part) if part else self._strip.frames, self._samplerate, start)
         return Picture(levels, seconds, (-half_bin, self._samplerate / 2 + half_bin))
 
+    def finish_around(self, start: float, end: float) -> Picture:
+        """End the stream, and picture these seconds with a margin."""
+        frames, first, last = self._strip.frames, start * self._samplerate, end * self._samplerate
+        margin = max((last - first) / 4, (frames / _MOST_ZOOM - (last - first)) / 2)
+        part = range(max(int(first - margin), 0), min(math.ceil(last + margin), frames))
+        return self.finish(part.start / self._samplerate, part)
+
+
+def level_limits(value: Any) -> float | Span:
+    """A depth in dB below the loudest level, or two levels in dBFS, as "LO:HI" or [LO, HI]."""
+    if np.isscalar(value) and ":" not in str(value):
+        return number(1, 1000)(value)
+    low, high = span(value)
+    if not math.isfinite(high - low):
+        raise ValueError(f"needs both ends, such as -90:-20, not {value!r}")
+    return low, high
+
+
+@dataclass(frozen=True)
+class Look:
+    """How spectrograms are drawn. `db_range` is as `level_limits` returns it."""
+
+    log_frequency: bool = False
+    db_range: float | Span | None = None
+
+    def scale(self, *levels: Real) -> Span:
+        """The ends of one colour scale for all `levels`."""
+        if isinstance(self.db_range, tuple):
+            return self.db_range
+        return level_range(*levels, depth=self.db_range or DEPTH_DB)
+
 
 def draw_spectrograms(
-    panels: Sequence["Axes"], pictures: dict[str, Picture], rows: int, band: tuple[float, float] | None = None
+    panels: Sequence["Axes"], pictures: dict[str, Picture], rows: int, band: Span | None, look: Look
 ) -> None:
     """Draw titled pictures on one colour scale. Without a `band`, empty high frequencies are left out."""
-    scale = level_range(*(picture.levels for picture in pictures.values()))
+    scale = look.scale(*(picture.levels for picture in pictures.values()))
     heard = [each for each in pictures.values() if each.levels.max() > scale[0] + _VISIBLE_DB]
     top = max((each.occupied(scale[0] + _VISIBLE_DB)[1] for each in heard), default=math.inf)
     for axes, (title, picture) in zip(panels, pictures.items(), strict=True):
         shown = picture.within(*band or (0, top))
-        image = shown.draw(axes, scale, rows)
-        axes.set(title=title, ylabel="frequency (Hz)", xlim=shown.across, ylim=shown.up)
+        low, high = shown.up
+        if look.log_frequency:
+            low = max(low, -picture.up[0])  # the top of the bin at 0 Hz
+            high = max(high, 1.01 * low)
+            image = shown.draw_rows(axes, scale, np.geomspace(low, high, rows + 1))
+            _set_logarithmic(axes, high / low)
+        else:
+            image = shown.draw(axes, scale, rows)
+        axes.set(title=title, ylabel="frequency (Hz)", xlim=shown.across, ylim=(low, high))
     panels[0].figure.colorbar(image, ax=panels, label=LEVEL, pad=0.01, aspect=16 * len(panels))
 
 
-def draw_tracks(axes: "Axes", chirps: Sequence[Chirp]) -> None:
-    """Dash each chirp's track. Rings mark its ends, which is all that shows of a ping in a long file."""
-    if not chirps:
-        return
-    gap = [(math.nan, math.nan)]
-    tracks = np.concatenate([[*chirp.track, *gap] for chirp in chirps])
-    ends = np.concatenate([[chirp.track[0], chirp.track[-1]] for chirp in chirps])
-    axes.plot(*tracks.T, color=MARK_COLOUR, linewidth=0.9, dashes=(3, 4), label="chirp track")
-    axes.plot(*ends.T, "o", color=MARK_COLOUR, markersize=5, markerfacecolor="none")
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, borderpad=0.2, frameon=False)
+def _set_logarithmic(axes: "Axes", ratio: float) -> None:
+    from matplotlib import ticker
+
+    axes.set_yscale("log")
+    axes.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)) if ratio > 8 else ticker.AutoLocator())
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_formatter(ticker.NullFormatter())
 
 
-def draw_detection(figure: "Figure", picture: Picture, chirps: Sequence[Chirp]) -> None:
-    """Draw one spectrogram, with the tracks of the chirps that were found in it."""
+def draw_detection(figure: "Figure", view: Spectrogram, chirps: Sequence[Chirp], look: Look) -> None:
+    """End the stream, and draw the part of it that holds the chirps, with their tracks."""
     axes = figure.subplots()
-    draw_spectrograms([axes], {f"Chirps found: {len(chirps)}": picture}, ROWS)
+    picture = view.finish_around(chirps[0].start_s, max(c.end_s for c in chirps)) if chirps else view.finish()
+    draw_spectrograms([axes], {f"Chirps found: {len(chirps)}": picture}, ROWS, band_around(chirps), look)
     draw_tracks(axes, chirps)
     axes.set_xlabel("time (s)")
 
@@ -112,9 +152,13 @@ class Changes:
         for view, block in zip(self._views.values(), (before, after, before - after), strict=True):
             view.add(block)
 
-    def draw(self, figure: "Figure", chirps: Sequence[Chirp]) -> None:
+    def draw(self, figure: "Figure", chirps: Sequence[Chirp], look: Look) -> None:
         """End the stream. The tracks go on the first panel only, where they hide nothing of the result."""
         panels = list(figure.subplots(3, sharex=True))
-        draw_spectrograms(panels, {title: view.finish() for title, view in self._views.items()}, rows=200)
+        pictures = {title: view.finish() for title, view in self._views.items()}
+        if band := band_around(chirps):  # and their strong harmonics
+            removed = pictures["Removed"]
+            band = band[0], max(band[1], removed.occupied(removed.levels.max() - _HARMONICS_DB)[1])
+        draw_spectrograms(panels, pictures, 200, band, look)
         draw_tracks(panels[0], chirps)
         panels[-1].set_xlabel("time (s)")
