@@ -96,6 +96,7 @@ class Pipeline:
         target: PathLike,
         *,
         subtype: str | None = None,
+        bitrate: float | str | None = None,
         force: bool = False,
         threads: int | None = None,
         progress: Progress | None = None,
@@ -109,7 +110,7 @@ class Pipeline:
         """
         protected = [*self.files, self._file] if self._file else self.files
         with Job(source, force=force, threads=threads, other_inputs=protected) as job, around(job):
-            job.write(target, subtype)
+            job.write(target, subtype, bitrate=bitrate)
             stages = job.run(self._steps, progress)
         reports = [
             {"kind": step.settings.kind, **stage.report()}
