@@ -2,13 +2,14 @@
 
 import math
 import operator
+import os
 from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from frtaudio.errors import ParameterError, not_one_of
+from frtaudio.errors import ParameterError, not_one_of, warn
 
 Real = NDArray[np.floating[Any]]
 Complex = NDArray[np.complexfloating[Any, Any]]
@@ -19,6 +20,7 @@ MAX_SIZE = 2**24
 # A dense method needs up to six real N x N matrices while it finds eigenvectors: 0.8 GB here.
 MAX_DENSE_SIZE = 4096
 _BLOCK_SAMPLES = 1 << 17
+_USUAL_CHANNELS = 8  # 7.1 surround
 
 
 def real_type(dtype: DTypeLike) -> np.dtype[np.floating[Any]]:
@@ -80,3 +82,33 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     """Refuse a `value` that is none of the `choices`, and name the nearest."""
     if not isinstance(value, str) or value not in choices:
         raise ParameterError(name, not_one_of(value, choices))
+
+
+def check_axis(axis: Any, shape: tuple[int, ...]) -> None:
+    """Refuse an `axis` that an array of this shape does not have."""
+    if not isinstance(axis, int | np.integer) or not -len(shape) <= axis < len(shape):
+        limits = f"from {-len(shape)} to {len(shape) - 1}"
+        raise ParameterError("axis", f"must be {limits} for shape {shape}, not {axis!r}")
+
+
+def refuse_path(name: str, value: object) -> None:
+    """Refuse a file name where samples belong, and say what to call."""
+    if isinstance(value, str | os.PathLike):
+        read = f"read it first, with `{name}, samplerate = soundfile.read({os.fspath(value)!r:.80})`"
+        raise ParameterError(name, f"is a file name, not samples; {read}, or give the file to Pipeline.run")
+
+
+def warn_if_transposed(name: str, shape: tuple[int, ...], axis: int) -> None:
+    """Warn if a 2-D array looks like a few channels along `axis`, which was taken for time.
+
+    Call it for a function's default axis only, so that the axis's other number says "I mean it".
+    """
+    if len(shape) != 2:
+        return
+    along, across = shape[axis], shape[1 - axis % 2]
+    if 1 <= along <= _USUAL_CHANNELS and across > 4 * _USUAL_CHANNELS:
+        other, same = (-1, -2) if axis % 2 == 0 else (0, 1)
+        warn(
+            f"{name} of shape {shape} looks transposed: it is read as {across} channels of {along} samples; "
+            f"give axis={other} if time runs along the other axis, or axis={same} if this is meant"
+        )

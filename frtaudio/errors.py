@@ -1,5 +1,7 @@
 """The exception tree, and its wording. A message is one line that names the file or option and the cause."""
 
+import sys
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 from unicodedata import normalize
@@ -35,6 +37,14 @@ class PipelineError(FrtAudioError):
 
 class FrtAudioWarning(UserWarning):
     """Input that was accepted after a repair."""
+
+
+def warn(message: str) -> None:
+    """Issue a `FrtAudioWarning` that points at the user's own line, however deep the call is."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("frtaudio."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, FrtAudioWarning, stacklevel=level)
 
 
 def printable(text: str) -> str:

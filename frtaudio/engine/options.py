@@ -11,6 +11,8 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
+
 from frtaudio.errors import not_one_of
 
 Value = TypeVar("Value")
@@ -22,8 +24,14 @@ def option(convert: Converter[Any], default: Any = MISSING) -> Any:
     return field(default=default, metadata={"convert": convert})
 
 
+def _listed(value: Any) -> Any:
+    """An array as lists of Python numbers, and anything else as it is."""
+    return value.tolist() if isinstance(value, np.ndarray) else value
+
+
 def _as_float(value: Any) -> float:
     """`value` as a float, or NaN if it is no number."""
+    value = _listed(value)
     if isinstance(value, bool) or not isinstance(value, Real | str):
         return math.nan
     try:
@@ -77,7 +85,7 @@ def flag(value: Any) -> bool:
 
 def pair(value: Any, form: str) -> tuple[float, float]:
     """Two numbers, as "1:2" or [1, 2]. `form` names them in the message."""
-    parts = value.split(":") if isinstance(value, str) else value
+    parts = value.split(":") if isinstance(value, str) else _listed(value)
     numbers = [_as_float(part) for part in parts] if isinstance(parts, list | tuple) else []
     if len(numbers) != 2 or any(map(math.isnan, numbers)):
         raise ValueError(f"expected {form}, not {value!r}")
@@ -85,10 +93,12 @@ def pair(value: Any, form: str) -> tuple[float, float]:
 
 
 def span(value: Any) -> tuple[float, float]:
-    """A range, as "LO:HI" or [LO, HI]. An end that the text leaves out is open: "2000:" is 2000 and up."""
+    """A range, as "LO:HI" or [LO, HI]. An end may be open: "2000:" and [2000, None] are 2000 and up."""
     if isinstance(value, str) and value.count(":") == 1:
         start, end = value.split(":")
         value = f"{start.strip() or '-inf'}:{end.strip() or 'inf'}"
+    elif isinstance(ends := _listed(value), list | tuple) and len(ends) == 2:
+        value = [-math.inf if ends[0] is None else ends[0], math.inf if ends[1] is None else ends[1]]
     low, high = pair(value, "LO:HI")
     if low >= high:
         raise ValueError(f"LO must be below HI in {low:g}:{high:g}")
@@ -97,7 +107,8 @@ def span(value: Any) -> tuple[float, float]:
 
 def spans(value: Any) -> tuple[tuple[float, float], ...]:
     """One range, or a list of them."""
-    several = isinstance(value, list | tuple) and not any(isinstance(each, Real) for each in value)
+    value = _listed(value)
+    several = isinstance(value, list | tuple) and not any(isinstance(each, Real | None) for each in value)
     return tuple(map(span, value)) if several else (span(value),)
 
 

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from frtaudio.arrays import MAX_CHANNELS, Real, block_frames, positive_rate, real_type
+from frtaudio.arrays import Real, block_frames, positive_rate
+from frtaudio.engine.layout import read_whole
 from frtaudio.engine.stage import Stage, Stream
 from frtaudio.engine.workers import Workers
-from frtaudio.errors import ParameterError
+from frtaudio.errors import warn
 
 
 class Startable(Protocol):
@@ -24,49 +25,69 @@ def in_blocks(samples: Real) -> Iterator[Real]:
     return (samples[first : first + step] for first in range(0, len(samples), step))
 
 
-def _aligned(stage: Stage, blocks: Iterable[Real]) -> Iterator[Real]:
-    """The stage's output without its lead-in. A long burst is cut up, or what follows would copy it whole."""
+class Series:
+    """Stages in a row, whose output is aligned with the input. Its methods work as they are iterated."""
 
-    def output() -> Iterator[Real]:
-        yield from map(stage.process, blocks)
-        yield stage.flush()
+    def __init__(self, stages: Sequence[Stage]) -> None:
+        self._stages = stages
+        self._lead_ins = [stage.latency for stage in stages]  # what is still to be dropped
 
-    lead_in = stage.latency
-    for block in output():
-        yield from in_blocks(block[lead_in:])
-        lead_in = max(lead_in - len(block), 0)
+    def process(self, block: Real, first: int = 0) -> Iterator[Real]:
+        """Give `block` to the stage numbered `first`, and yield the output that is ready."""
+        if first == len(self._stages):
+            yield block
+        else:
+            yield from self._pass_on(first, self._stages[first].process(block))
+
+    def catch_up(self) -> Iterator[Real]:
+        """Yield all the output that the input so far allows."""
+        for number, stage in enumerate(self._stages):
+            for output in stage.catch_up():
+                yield from self._pass_on(number, output)
+
+    def flush(self) -> Iterator[Real]:
+        """End the stream, and yield the rest of the output."""
+        for number, stage in enumerate(self._stages):
+            yield from self._pass_on(number, stage.flush())
+
+    def _pass_on(self, number: int, output: Real) -> Iterator[Real]:
+        """Drop a stage's lead-in. A long burst is cut up, or what follows would copy it whole."""
+        dropped = min(self._lead_ins[number], len(output))
+        self._lead_ins[number] -= dropped
+        for block in in_blocks(output[dropped:]):
+            yield from self.process(block, number + 1)
 
 
-def run_blocks(stages: Sequence[Stage], blocks: Iterable[Real]) -> Iterable[Real]:
-    """Send `blocks` through the stages lazily. The output is aligned with the input, and as long."""
-    for stage in stages:
-        blocks = _aligned(stage, blocks)
-    return blocks
+def run_blocks(stages: Sequence[Stage], blocks: Iterable[Real | None]) -> Iterator[Real]:
+    """Send `blocks` through the stages lazily. The output is aligned with the input, and as long.
 
-
-def as_frames(audio: ArrayLike) -> Real:
-    """Check an array of audio, and return it as finite floats of shape `(frames, channels)`."""
-    samples = np.asarray(audio)
-    if samples.dtype.kind not in "fiu":
-        raise ParameterError("audio", f"expected real samples, not {samples.dtype}")
-    if samples.ndim == 1:
-        samples = samples[:, None]
-    if samples.ndim != 2 or not 1 <= samples.shape[1] <= MAX_CHANNELS:
-        expected = f"(frames,) or (frames, channels) with 1 to {MAX_CHANNELS} channels"
-        raise ParameterError("audio", f"expected shape {expected}, not {samples.shape}")
-    if not np.isfinite(samples).all():
-        frame, channel = np.argwhere(~np.isfinite(samples))[0]
-        raise ParameterError("audio", f"NaN or infinity at frame {frame}, channel {channel + 1}")
-    return np.ascontiguousarray(samples, real_type(samples.dtype))
+    None in place of a block says that a live source has no more for now, so the stages catch up.
+    """
+    series = Series(stages)
+    for block in blocks:
+        yield from series.catch_up() if block is None else series.process(block)
+    yield from series.flush()
 
 
 def run_array(
-    settings: Sequence[Startable], audio: ArrayLike, samplerate: float, threads: int | None = None
-) -> tuple[Real, list[Any]]:
-    """Run stages over `audio`. Returns the output, in the shape of the input, and the finished stages."""
-    samples, samplerate = as_frames(audio), positive_rate(samplerate)
+    settings: Sequence[Startable],
+    audio: ArrayLike,
+    samplerate: float,
+    threads: int | None = None,
+    *,
+    axis: int = 0,
+) -> tuple[NDArray[Any], list[Any]]:
+    """Run stages over `audio`. Returns the output, in the input's shape and type, and the finished stages."""
+    samples, layout = read_whole(audio, axis)
     with Workers(threads) as workers:
-        stream = Stream(samplerate, samples.shape[1], samples.dtype, workers)
+        stream = Stream(positive_rate(samplerate), samples.shape[1], samples.dtype, workers)
         stages = [each.start(stream) for each in settings]
         output = np.concatenate([stream.silence(0), *run_blocks(stages, in_blocks(samples))])
-    return output.reshape(np.shape(audio)), stages
+    return layout.restore(output), stages
+
+
+def warn_of_notes(stages: Iterable[Stage]) -> None:
+    """Raise the notes of finished stages as warnings, for a caller who gets no report."""
+    for stage in stages:
+        for note in stage.notes:
+            warn(note)

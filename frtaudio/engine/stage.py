@@ -31,15 +31,25 @@ class Stage(ABC):
     A stage may hold samples back, and may return any number of frames from any call. In all it returns
     `latency` frames of lead-in, which the runner drops, and then one frame for each that it was given.
     It never writes to a block, and its result depends on neither the block sizes nor the threads.
+
+    On a live stream the runner also calls `catch_up`, which may change the result only by rounding.
     """
 
     latency: int = 0
+    lag: int = 0  # the most frames by which the aligned output trails the input, after `catch_up`
     notes: tuple[str, ...] = ()  # warnings for the user, complete after `flush`
     passed: bool = True  # false if the stage was given a tolerance and missed it
 
     @abstractmethod
     def process(self, block: Real) -> Real:
         """Take the next block, and return the output that is ready."""
+
+    def catch_up(self) -> list[Real]:
+        """Finish all the work that the input so far allows, and return its output as blocks."""
+        return []
+
+    def warm_up(self) -> None:  # noqa: B027
+        """Load the kernels now, so that no block of a live stream has to wait for them."""
 
     @abstractmethod
     def flush(self) -> Real:

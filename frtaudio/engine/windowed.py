@@ -22,7 +22,7 @@ class WindowedStage(Stage):
         self.stream, self.size, self.hop = stream, size, hop
         self._windows = SlidingWindows(self.work, size, hop, stream.channels, stream.dtype, stream.workers)
         self._stitcher = Stitcher(stream.channels, stream.dtype)
-        self.latency = self._windows.lead_in
+        self.latency, self.lag = self._windows.lead_in, self._windows.lag
         self.frames_seen = 0
 
     @abstractmethod
@@ -36,6 +36,16 @@ class WindowedStage(Stage):
     def process(self, block: Real) -> Real:
         self.frames_seen += len(block)
         return self._join(self._windows.push(block))
+
+    def catch_up(self) -> list[Real]:
+        return [self.collect(segment) for segment in self._windows.catch_up()]
+
+    def warm_up(self) -> None:
+        self.work(self._silent_batch())
+
+    def _silent_batch(self) -> Batch:
+        length = max(self.size, self.hop)
+        return Batch(self.stream.silence(length), 0, length, 1, self.size, self.hop)
 
     def flush(self) -> Real:
         return self._join(self._windows.finish())
@@ -72,8 +82,14 @@ class FrameFilter(WindowedStage):
         if not self.reaches(batch):
             silence = Segment(self.stream.silence(batch.advance), batch.advance)
             return silence if self._keep else Segment.of_input(batch)
-        part = Segment.of_frames(batch, self.pick(batch.frames(self._analysis), batch), self._synthesis)
+        part = self._part(batch)
         return part if self._keep else part.taken_from_input(batch)
+
+    def warm_up(self) -> None:
+        self._part(self._silent_batch())  # `work` might skip it
+
+    def _part(self, batch: Batch) -> Segment:
+        return Segment.of_frames(batch, self.pick(batch.frames(self._analysis), batch), self._synthesis)
 
     def report(self) -> dict[str, Any]:
         return {"size": self.size, "hop": self.hop}

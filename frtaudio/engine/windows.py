@@ -59,6 +59,7 @@ class SlidingWindows(Generic[Result]):
     Windows start at the multiples of `hop`, and every one that touches the stream is taken, so the first
     and last samples lie in as many windows as the rest. Batches are cut at fixed positions: the arithmetic,
     down to its rounding, does not depend on how the stream arrives or on the number of threads.
+    Only `catch_up` cuts a batch short.
     """
 
     def __init__(
@@ -74,6 +75,7 @@ class SlidingWindows(Generic[Result]):
             most = MAX_FRAME_SAMPLES // channels
             raise ParameterError("size", f"must be at most {most} for {channels} channels, not {size}")
         self.lead_in = lead_in(size, hop)
+        self.lag = max(size, hop) - 1  # the longest that a sample waits for the last window that it lies in
         self._task, self._size, self._hop, self._workers = task, size, hop, workers
         self._count = max(_BATCH_SAMPLES // (max(size, hop) * channels), 1)
         self._samples = np.zeros((self._length(self._count), channels), dtype)
@@ -91,25 +93,38 @@ class SlidingWindows(Generic[Result]):
             if self._filled == len(self._samples):
                 yield from self._submit(self._count)
 
+    def catch_up(self) -> Iterator[Result]:
+        """Yield the results of all the windows that are complete."""
+        yield from self._results(leave=0)
+        count = (self._filled - self._length(1)) // self._hop + 1
+        if count > 0:
+            yield self._task(self._cut(count))  # here, as a thread would take longer to wake
+
     def finish(self) -> Iterator[Result]:
         """End the stream, and yield the remaining results."""
         while self._filled > 0:
             self._samples[self._filled :] = 0
             yield from self._submit(min(self._count, -(-self._filled // self._hop)))
-        while self._running:
-            yield self._running.popleft().result()
+        yield from self._results(leave=0)
 
     def _length(self, count: int) -> int:
         return (count - 1) * self._hop + max(self._size, self._hop)
 
     def _submit(self, count: int) -> Iterator[Result]:
+        self._running.append(self._workers.submit(self._task, self._cut(count)))
+        yield from self._results(leave=2 * self._workers.threads)  # enough in hand to keep every thread busy
+
+    def _results(self, leave: int) -> Iterator[Result]:
+        while len(self._running) > leave:
+            yield self._running.popleft().result()
+
+    def _cut(self, count: int) -> Batch:
+        """Take the first `count` windows, and keep the samples that later ones share with them."""
         samples, advance = self._samples[: self._length(count)], count * self._hop
         batch = Batch(samples, self._start, self._start + self._filled, count, self._size, self._hop)
-        self._running.append(self._workers.submit(self._task, batch))
         shared = self._samples[advance : self._filled]
         self._samples = np.empty_like(self._samples)
         self._samples[: len(shared)] = shared
         self._filled = len(shared)
         self._start += advance
-        if len(self._running) > 2 * self._workers.threads:  # enough in hand to keep every thread busy
-            yield self._running.popleft().result()
+        return batch

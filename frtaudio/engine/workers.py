@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
+from numbers import Integral
 from typing import Any, Self, TypeVar
 
 from threadpoolctl import threadpool_limits
@@ -23,10 +24,10 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def check_threads(threads: int) -> None:
+def check_threads(threads: Any) -> None:
     """Refuse a thread count that no machine has."""
-    if not 1 <= threads <= MAX_THREADS:
-        raise ParameterError("threads", f"must be from 1 to {MAX_THREADS}, not {threads}")
+    if not isinstance(threads, Integral) or not 1 <= int(threads) <= MAX_THREADS:
+        raise ParameterError("threads", f"must be from 1 to {MAX_THREADS}, not {threads!r}")
 
 
 class _SerialBlas:

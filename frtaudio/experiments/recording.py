@@ -14,7 +14,8 @@ from scipy.io import loadmat, whosmat
 from frtaudio.arrays import Real, block_frames
 from frtaudio.audio.reader import AudioReader
 from frtaudio.audio.staging import PathLike
-from frtaudio.engine.series import as_frames, in_blocks
+from frtaudio.engine.layout import as_frames
+from frtaudio.engine.series import in_blocks
 from frtaudio.errors import FileError, ParameterError
 
 CHUNK = 64

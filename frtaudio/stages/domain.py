@@ -49,6 +49,7 @@ class _DomainStage(Stage):
     def __init__(self, stream: Stream, settings: Domain) -> None:
         self._settings, size = settings, settings.size
         self._windows = SlidingWindows(self._work, size, size, stream.channels, np.float64, stream.workers)
+        self.lag = self._windows.lag
         self._plans = settings.plans(size)
         self._empty = np.zeros((0, stream.channels // 2 if settings.inverse else stream.channels), complex)
         self._energy = self._imaginary_energy = 0.0
@@ -85,6 +86,9 @@ class _DomainStage(Stage):
 
     def process(self, block: Real) -> Real:
         return self._as_channels(list(self._windows.push(block)))
+
+    def catch_up(self) -> list[Real]:
+        return [self._as_channels(list(self._windows.catch_up()))]
 
     def flush(self) -> Real:
         rest = self._as_channels(list(self._windows.finish()))

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 
 from frtaudio.arrays import Real
 from frtaudio.audio.examples import read_example
+from frtaudio.engine.layout import as_frames
 from frtaudio.engine.options import number, option, path, span
 from frtaudio.engine.overlap_add import Segment
-from frtaudio.engine.series import as_frames, run_array
+from frtaudio.engine.series import run_array
 from frtaudio.engine.stage import Settings, Stage, Stream
 from frtaudio.engine.windowed import WindowedStage
 from frtaudio.engine.windows import MAX_FRAME_SAMPLES, Batch

@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from frtaudio.arrays import Real
 from frtaudio.audio.examples import read_example
+from frtaudio.engine.layout import as_frames
 from frtaudio.engine.options import integer, number, option, path, span
 from frtaudio.engine.overlap_add import taper
-from frtaudio.engine.series import as_frames, run_array
+from frtaudio.engine.series import run_array
 from frtaudio.engine.stage import Settings, Stage, Stream
 from frtaudio.engine.windowed import FrameFilter
 from frtaudio.engine.windows import Batch
@@ -79,6 +80,7 @@ class _WienerStage(FrameFilter):
         self._stretch = round(first), round(last)
         listened = max(_EXAMPLE_SAMPLES // stream.channels, 2 * self.size) if self._signal is None else 0
         self._needed = self._stretch[1] + listened
+        self.lag = max(self.lag, self._needed - 1)
         self._held: list[Real] | None = []
         self._held_frames = 0
         self._filter: WienerFilter | None = None
@@ -145,6 +147,12 @@ class _WienerStage(FrameFilter):
         self._held.append(block.copy())
         self._held_frames += len(block)
         return self._release(self._held) if self._held_frames >= self._needed else self.stream.silence(0)
+
+    def warm_up(self) -> None:
+        if not self._needed:  # both examples are given, so it can learn before the stream starts
+            self._release([])
+        if self._filter:
+            super().warm_up()
 
     def flush(self) -> Real:
         released = [] if self._held is None else [self._release(self._held)]
