@@ -50,7 +50,6 @@ def command(
     frtaudio roundtrip in.wav --size 256 --decomposition type1
     """
     from frtaudio.pipeline.job import Job
-    from frtaudio.stages.compare import Comparison
     from frtaudio.stages.roundtrip import RoundTrip
 
     console = Console(as_json, quiet, [output, plot])
@@ -65,7 +64,7 @@ def command(
         if output is not None:
             job.write(output, subtype)
         with plotting.errors(job, plot):
-            *comparison, stage = job.run([Comparison(trip), trip] if compare else [trip], progress)
+            *comparison, stage = job.run([trip.comparison(), trip] if compare else [trip], progress)
         report = stage.report() | (comparison[0].report() if compare else {})
     console.finish(report, [*summaries.roundtrip(report), *(_ranking(report) if compare else ())], job.notes)
     if not stage.passed:

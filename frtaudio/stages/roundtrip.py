@@ -1,6 +1,8 @@
 """The laughter experiment on any audio: how much does a closed chain of transforms lose?"""
 
-from dataclasses import dataclass, field
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,8 +16,10 @@ from frtaudio.engine.stage import Settings, Stream
 from frtaudio.engine.windowed import WindowedStage
 from frtaudio.engine.windows import Batch
 from frtaudio.errors import ParameterError
+from frtaudio.reversibility.compare import Comparison, Variant
 from frtaudio.reversibility.footprint import MAX_OVERSAMPLE, Grid, Route
 from frtaudio.reversibility.loop import Loop, closed
+from frtaudio.reversibility.result import RoundTripResult
 from frtaudio.reversibility.tally import Tally, measured
 from frtaudio.transforms.abcd import ABCD
 from frtaudio.transforms.chain import as_chain
@@ -101,7 +105,12 @@ class RoundTrip(Settings):
         """The closed chain on its grid."""
         return Loop(closed(self.via), self.grid(), self.decomposition, self.operators)
 
-    def start(self, stream: Stream) -> "RoundTripStage":
+    def comparison(self) -> Comparison:
+        """A stage that ranks the other ways to compute this trip."""
+        asked = Variant(self.decomposition, self.operators, self.size, self.oversample)
+        return Comparison(self.chunk, self.hop, asked, lambda other: replace(self, **other._asdict()).loop())
+
+    def start(self, stream: Stream) -> RoundTripStage:
         return RoundTripStage(stream, self)
 
 
@@ -192,23 +201,6 @@ class RoundTripStage(WindowedStage):
         }
 
 
-@dataclass(frozen=True)
-class RoundTripResult:
-    """Errors are 100 times a window's error energy over its own energy; silent windows are left out."""
-
-    windows: int
-    silent_windows: int
-    mse_percent: float  # the mean over windows and channels
-    real_mse_percent: float  # the same for the real part alone
-    worst_mse_percent: float
-    worst_time_s: float  # where the worst window starts
-    worst_channel: int  # counted from 1
-    size: int
-    oversample: int
-    overflow: dict[str, Any] | None
-    audio: Real | None = field(repr=False, compare=False)  # what came back, if it was asked for
-
-
 def roundtrip(
     audio: ArrayLike,
     chain: Any = RoundTrip.via,
@@ -222,14 +214,42 @@ def roundtrip(
     operators: str = "formal",
     literal: bool = False,
     return_audio: bool = False,
+    axis: int = 0,
     threads: int | None = None,
 ) -> RoundTripResult:
-    """Measure how well `chain`, closed by the inverse of its product, returns each window of `audio`.
+    """Measure how well a chain of transforms, closed by the inverse of its product, returns `audio`.
 
-    `audio` is `(frames,)` or `(frames, channels)`. `chain` lists transforms in the order that they apply,
-    each as SPEC text, an `ABCD` or a 2 x 2 array. `samplerate` only scales `worst_time_s`, which is
-    otherwise in samples. `literal` sends every window through every transform, in place of the quadratic
-    form that gives the same figures faster. This is the experiment of Koç and Ozaktas (2021), section 5.1.
+    This is the laughter experiment of Koç and Ozaktas (2021), section 5.1.
+
+    Parameters
+    ----------
+    audio : array, (frames,) or (frames, channels)
+    chain : list
+        Transforms in the order that they apply: text such as "frft:0.7", `ABCD` or 2 x 2 arrays.
+    samplerate : float
+        In Hz. It only scales ``worst_time_s``, which is otherwise in samples.
+    size, oversample : int
+        Points in the grid, and for each sample. "auto" picks both so that nothing is lost.
+    chunk, hop : int
+        Samples in a window, and between windows.
+    decomposition, operators : str
+        As for `LCT`.
+    literal : bool
+        Send every window through every transform: the same figures, slowly.
+    return_audio : bool
+        Keep what came back, in the shape and type of `audio`.
+    axis, threads : int
+        The axis of time, and the threads to use: by default one for each core, up to 8.
+
+    Returns
+    -------
+    RoundTripResult
+
+    Examples
+    --------
+    >>> noise = np.random.default_rng(0).normal(size=1000)
+    >>> frtaudio.roundtrip(noise, size=256).mse_percent > 1, frtaudio.roundtrip(noise).mse_percent < 1e-18
+    (True, True)
     """
     settings = RoundTrip(
         via=as_chain(chain),
@@ -242,5 +262,5 @@ def roundtrip(
         literal=literal,
         measure_only=not return_audio,
     )
-    returned, (stage,) = run_array([settings], audio, samplerate, threads)
+    returned, (stage,) = run_array([settings], audio, samplerate, threads, axis=axis)
     return RoundTripResult(**stage.report(), audio=returned if return_audio else None)

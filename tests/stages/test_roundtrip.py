@@ -4,7 +4,6 @@ import pytest
 from frtaudio import ABCD, lct, roundtrip
 from frtaudio.engine.series import run_array
 from frtaudio.errors import ParameterError
-from frtaudio.stages.compare import Comparison
 from frtaudio.stages.roundtrip import RoundTrip
 from tests.signals import in_blocks
 
@@ -154,7 +153,7 @@ def test_the_trace_keeps_a_burst_in_place_however_long_the_stream(rng):
 
 def test_the_ranking_agrees_with_separate_runs(rng):
     audio = rng.normal(size=(300, 2))
-    _, (stage,) = run_array([Comparison(RoundTrip(chunk=8, size=48, via=["T4", "T1"]))], audio, 1)
+    _, (stage,) = run_array([RoundTrip(chunk=8, size=48, via=["T4", "T1"]).comparison()], audio, 1)
     ranking = stage.report()["ranking"]
     assert len(ranking) == 4 * 3 * 4
     assert [row["mse_percent"] for row in ranking] == sorted(row["mse_percent"] for row in ranking)

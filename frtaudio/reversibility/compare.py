@@ -1,8 +1,9 @@
 """Rank the ways of computing one round trip, in a single pass over the audio."""
 
 import itertools
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,29 +14,41 @@ from frtaudio.engine.windowed import WindowedStage
 from frtaudio.engine.windows import Batch
 from frtaudio.errors import ParameterError
 from frtaudio.kernels.matrix import apply_matrix
+from frtaudio.reversibility.loop import Loop
 from frtaudio.reversibility.tally import measured
-from frtaudio.stages.roundtrip import RoundTrip
 from frtaudio.transforms.lct import DECOMPOSITIONS, OPERATORS
 
 _SIZES_IN_CHUNKS = (4, 8, 16)  # for 64 samples, the paper's 256, 512 and 1024
 
 
+class Variant(NamedTuple):
+    """One way to compute a round trip."""
+
+    decomposition: str
+    operators: str
+    size: int | str
+    oversample: int | None
+
+
 @dataclass(frozen=True)
 class Comparison:
-    """Every decomposition and operator pair, at the paper's sizes and at the size that `trip` asks for."""
+    """Every decomposition and operator pair, at the paper's sizes and on the grid that was `asked` for."""
 
-    trip: RoundTrip
+    chunk: int
+    hop: int
+    asked: Variant
+    loop_for: Callable[[Variant], Loop]
 
-    def variants(self) -> list[tuple[str, str, int | str, int | None]]:
-        """(decomposition, operators, size, oversample) of each."""
-        trip = self.trip
-        grids = [(count * trip.chunk, None) for count in _SIZES_IN_CHUNKS] + [(trip.size, trip.oversample)]
+    def variants(self) -> list[Variant]:
+        """Those that are worth trying."""
+        asked = self.asked
+        grids = [(count * self.chunk, None) for count in _SIZES_IN_CHUNKS] + [(asked.size, asked.oversample)]
         # A lossless grid is chosen for the formal pair, and its eigenvectors would take Iwasawa a minute.
         lossless = {
-            (each, "formal") for each in DECOMPOSITIONS if each != "iwasawa" or each == trip.decomposition
+            (each, "formal") for each in DECOMPOSITIONS if each != "iwasawa" or each == asked.decomposition
         }
         return [
-            (decomposition, operators, *grid)
+            Variant(decomposition, operators, *grid)
             for grid, decomposition, operators in itertools.product(
                 dict.fromkeys(grids), DECOMPOSITIONS, OPERATORS
             )
@@ -55,7 +68,7 @@ class _ComparisonStage(WindowedStage):
     """Sums the windows' covariance, whose inner product with any quadratic form is that form's mean."""
 
     def __init__(self, stream: Stream, settings: Comparison) -> None:
-        super().__init__(stream, settings.trip.chunk, settings.trip.hop)
+        super().__init__(stream, settings.chunk, settings.hop)
         self._settings = settings
         self._products = np.zeros((self.size, self.size))
 
@@ -73,11 +86,11 @@ class _ComparisonStage(WindowedStage):
         self._products += segment.products
         return super().collect(segment)
 
-    def _score(self, variant: tuple[str, str, int | str, int | None]) -> dict[str, Any]:
-        decomposition, operators, size, oversample = variant
+    def _score(self, variant: Variant) -> dict[str, Any]:
+        decomposition, operators, size, _ = variant
         row: dict[str, Any] = {"decomposition": decomposition, "operators": operators, "size": size}
         try:
-            loop = replace(self._settings.trip, **row, oversample=oversample).loop()
+            loop = self._settings.loop_for(variant)
         except ParameterError as error:
             return row | {"reason": error.problem}
         covariance = self._products / max(np.trace(self._products), 1)
