@@ -23,7 +23,8 @@ class Layout:
     def read(cls, audio: ArrayLike, axis: int = 0, name: str = "audio") -> tuple[Real, Self]:
         """`audio` as finite `(frames, channels)` floats with full scale at 1, and the way back."""
         given = _as_array(audio, name)
-        check_axis(axis, given.shape)
+        if given.ndim == 2 or axis != 1:  # a mono reference may come beside (channels, frames) audio
+            check_axis(axis, given.shape)
         layout = cls(given.dtype, given.ndim == 1, given.ndim == 2 and axis % 2 == 1)
         samples = given[:, None] if layout.flat else given.T if layout.channels_first else given
         if not 1 <= samples.shape[1] <= MAX_CHANNELS:

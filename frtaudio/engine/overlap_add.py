@@ -18,7 +18,10 @@ def taper(size: int, hop: int, dtype: DTypeLike) -> Real:
 
 
 def dual_window(window: Real, hop: int) -> Real:
-    """The least-squares synthesis window: its products with `window`, `hop` apart, sum to one."""
+    """The least-squares synthesis window: its products with `window`, `hop` apart, sum to one.
+
+    This is `scipy.signal.ShortTimeFFT.dual_win`, whose import would add 1.5 s to every command.
+    """
     phase = np.arange(len(window)) % hop
     return (window / np.bincount(phase, np.square(window, dtype=float))[phase]).astype(window.dtype)
 

@@ -48,7 +48,8 @@ class Series:
     def flush(self) -> Iterator[Real]:
         """End the stream, and yield the rest of the output."""
         for number, stage in enumerate(self._stages):
-            yield from self._pass_on(number, stage.flush())
+            for output in stage.drain():
+                yield from self._pass_on(number, output)
 
     def _pass_on(self, number: int, output: Real) -> Iterator[Real]:
         """Drop a stage's lead-in. A long burst is cut up, or what follows would copy it whole."""

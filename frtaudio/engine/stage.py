@@ -1,6 +1,7 @@
 """What a stage is: frozen settings, and the running state that they start on a stream."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 
@@ -55,8 +56,12 @@ class Stage(ABC):
     def flush(self) -> Real:
         """End the stream, and return the rest of the output."""
 
+    def drain(self) -> Iterator[Real]:
+        """`flush`, piece by piece. A stage that may hold back more than fits in memory overrides it."""
+        yield self.flush()
+
     def report(self) -> dict[str, Any]:
-        """What the stage found, as JSON values. Call it after `flush`."""
+        """What the stage found, as JSON values. It is complete after `flush`."""
         return {}
 
 

@@ -1,51 +1,43 @@
-"""Stages in a row, for arrays and for files."""
+"""Stages in a row, for arrays, files and live streams."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass, fields
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, Self
 
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from frtaudio.arrays import Real
 from frtaudio.audio.staging import PathLike
-from frtaudio.engine.series import run_array
-from frtaudio.engine.stage import Settings, Stage, Stream
-from frtaudio.errors import ParameterError, PipelineError
+from frtaudio.engine.series import run_array, warn_of_notes
+from frtaudio.errors import PipelineError
 from frtaudio.pipeline.job import Job, Progress
-from frtaudio.pipeline.tables import as_settings, kind_of, plain
+from frtaudio.pipeline.live import LiveStream
+from frtaudio.pipeline.steps import Step, blamed_on, report_of
+from frtaudio.pipeline.tables import as_settings, kind_of
 from frtaudio.pipeline.toml_file import read_tables
 
 MAX_STAGES = 128
 
 
-@contextmanager
-def _blamed_on(place: str) -> Iterator[None]:
-    try:
-        yield
-    except ParameterError as error:
-        raise PipelineError(f"{place}: {plain(error.name)}: {error.problem}") from None
-
-
-@dataclass(frozen=True)
-class _Step:
-    """Settings that know their place, since some values are wrong only for a certain stream."""
-
-    place: str
-    settings: Settings
-
-    def start(self, stream: Stream) -> Stage:
-        with _blamed_on(self.place):
-            return self.settings.start(stream)
-
-
 class Pipeline:
-    """Stages that apply one after another. Each is a dict with the keys of a pipeline file's stage.
-
-    >>> Pipeline([{"kind": "remove-chirps"}, {"kind": "filter", "via": "frft:1", "stop": "45:55"}])
+    """Stages that apply one after another, to an array, a file or a live stream.
 
     A pipeline holds no state between runs, so several threads may use one at once.
+
+    Parameters
+    ----------
+    stages : list of dict
+        Each has a ``kind`` and that kind's keys, as in a pipeline file (docs/stages.md).
+
+    Examples
+    --------
+    >>> notch = frtaudio.Pipeline([{"kind": "filter", "via": "frft:1", "stop": "900:1100"}])
+    >>> tone = np.hanning(8000) * np.sin(2 * np.pi * 1000 * np.arange(8000) / 8000)
+    >>> print(abs(notch(tone, 8000)).max() < 0.001)
+    True
     """
 
     def __init__(self, stages: Iterable[Mapping[str, Any]]) -> None:
@@ -55,7 +47,7 @@ class Pipeline:
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
-        """Read a pipeline file."""
+        """Read the pipeline file at `path`."""
         pipeline = cls.__new__(cls)
         pipeline._build(read_tables(Path(path)), Path(path))
         return pipeline
@@ -67,12 +59,12 @@ class Pipeline:
                 f"{origin}a pipeline has 1 to {MAX_STAGES} [[stage]] tables, not {len(tables)}"
             )
         self._file = file
-        self._steps: list[_Step] = []
+        self._steps: list[Step] = []
         for number, table in enumerate(tables, 1):
-            with _blamed_on(f"{origin}stage {number}"):
+            with blamed_on(f"{origin}stage {number}"):
                 place = f"{origin}stage {number} ({kind_of(table).kind})"
-            with _blamed_on(place):
-                self._steps.append(_Step(place, as_settings(table, file.parent if file else Path())))
+            with blamed_on(place):
+                self._steps.append(Step(place, as_settings(table, file.parent if file else Path())))
 
     def __repr__(self) -> str:
         """Every setting, defaults included: pipelines that print alike do the same."""
@@ -86,9 +78,74 @@ class Pipeline:
         )
         return [value for value in values if isinstance(value, Path)]
 
-    def __call__(self, audio: ArrayLike, samplerate: float, *, threads: int | None = None) -> Real:
-        """The output for `(frames,)` or `(frames, channels)` audio, in the same shape."""
-        return run_array(self._steps, audio, samplerate, threads)[0]
+    def __call__(
+        self, audio: ArrayLike, samplerate: float, *, axis: int = 0, threads: int | None = None
+    ) -> NDArray[Any]:
+        """The output of `run_array` alone. The report's warnings are issued as `FrtAudioWarning`."""
+        output, stages = run_array(self._steps, audio, samplerate, threads, axis=axis)
+        warn_of_notes(stages)
+        return output
+
+    def run_array(
+        self, audio: ArrayLike, samplerate: float, *, axis: int = 0, threads: int | None = None
+    ) -> tuple[NDArray[Any], dict[str, Any]]:
+        """Process an array, and say what the stages found.
+
+        Parameters
+        ----------
+        audio : array, (frames,) or (frames, channels)
+            Floats with full scale at 1, or integer PCM.
+        samplerate : float
+            In Hz.
+        axis : int
+            The axis of time: -1 for (channels, frames).
+        threads : int, optional
+            By default one for each core, up to 8.
+
+        Returns
+        -------
+        output : array
+            In the shape and type of `audio`.
+        report : dict
+            As from `run`.
+
+        Examples
+        --------
+        >>> output, report = frtaudio.Pipeline([{"kind": "hilbert"}]).run_array(np.zeros(5000), 8000)
+        >>> report["stages"]
+        [{'kind': 'hilbert', 'size': 2048, 'hop': 512}]
+        """
+        output, stages = run_array(self._steps, audio, samplerate, threads, axis=axis)
+        return output, report_of(self._steps, stages, output.shape[axis % output.ndim])
+
+    def stream(
+        self, samplerate: float, channels: int, *, axis: int = 0, threads: int | None = None
+    ) -> LiveStream:
+        """Open a live stream. The kernels load now, so that no block waits for them.
+
+        Parameters
+        ----------
+        samplerate : float
+            In Hz.
+        channels : int
+            In each block.
+        axis : int
+            The blocks' axis of time: -1 for (channels, frames).
+        threads : int, optional
+            By default one for each core, up to 8.
+
+        Returns
+        -------
+        LiveStream
+            A context manager with `process`, `flush`, `latency` and `report`.
+
+        Examples
+        --------
+        >>> with frtaudio.Pipeline([{"kind": "hilbert", "size": 256}]).stream(48000, 2) as stream:
+        ...     print(stream.latency, stream.process(np.zeros((1000, 2))).shape, stream.flush().shape)
+        255 (768, 2) (232, 2)
+        """
+        return LiveStream(self._steps, samplerate, channels, axis, threads)
 
     def run(
         self,
@@ -102,19 +159,33 @@ class Pipeline:
         progress: Progress | None = None,
         around: Callable[[Job], AbstractContextManager[object]] = nullcontext,
     ) -> dict[str, Any]:
-        """Stream the file `source` to `target`, in constant memory.
+        """Process a file of any length, in constant memory.
 
-        Returns `frames`, `passed` (false if a stage missed its tolerance), `warnings`, and in `stages`
-        what each one found. `progress` is called with the frames read so far and the total, if known.
-        `around(job)` is entered before the work and left after it, to add watchers or further outputs.
+        Parameters
+        ----------
+        source, target : path
+            The suffix of `target` sets its format. "-" is standard input or output.
+        subtype : str, optional
+            The output's sample format, such as "FLOAT". By default the input's.
+        bitrate : float, optional
+            Of a lossy output, in kbit/s. By default the input's.
+        force : bool
+            Whether an existing `target` may be replaced.
+        threads : int, optional
+            By default one for each core, up to 8.
+        progress : callable, optional
+            Is given the frames read so far, and their total or None.
+        around : callable, optional
+            ``around(job)`` is entered before the work and left after it, to add watchers or outputs.
+
+        Returns
+        -------
+        dict
+            ``frames``, ``passed`` (false if a stage missed its tolerance), ``warnings``, and in ``stages``
+            what each one found.
         """
         protected = [*self.files, self._file] if self._file else self.files
         with Job(source, force=force, threads=threads, other_inputs=protected) as job, around(job):
             job.write(target, subtype, bitrate=bitrate)
             stages = job.run(self._steps, progress)
-        reports = [
-            {"kind": step.settings.kind, **stage.report()}
-            for step, stage in zip(self._steps, stages, strict=True)
-        ]
-        passed = all(stage.passed for stage in stages)
-        return {"frames": job.frames, "passed": passed, "stages": reports, "warnings": job.notes}
+        return report_of(self._steps, stages, job.frames) | {"warnings": job.notes}

@@ -1,5 +1,7 @@
 """Find a reference sound in a stream, by correlation."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,7 +14,7 @@ from frtaudio.audio.examples import read_example
 from frtaudio.engine.layout import as_frames
 from frtaudio.engine.options import number, option, path, span
 from frtaudio.engine.overlap_add import Segment
-from frtaudio.engine.series import run_array
+from frtaudio.engine.series import run_array, warn_of_notes
 from frtaudio.engine.stage import Settings, Stage, Stream
 from frtaudio.engine.windowed import WindowedStage
 from frtaudio.engine.windows import MAX_FRAME_SAMPLES, Batch
@@ -28,7 +30,17 @@ _SILENCE = 1e-10  # of a frame's energy; a stretch with less holds only the roun
 
 
 class Match(NamedTuple):
-    """Where the reference lies, how alike the two are from 0 to 1, and the channel, from 1, that shows it."""
+    """A place where `find_sound` found its reference.
+
+    Attributes
+    ----------
+    start_s, end_s : float
+        In seconds.
+    score : float
+        How alike the two are, from 0 to 1.
+    channel : int
+        The channel that shows it best, counted from 1.
+    """
 
     start_s: float
     end_s: float
@@ -63,7 +75,7 @@ class Find(Settings):
 
 @dataclass(frozen=True)
 class _FindArray(Find):
-    reference: Any = option(as_frames)
+    reference: Any = option(np.asarray)
 
     def start(self, stream: Stream) -> Stage:
         first, last = (
@@ -157,6 +169,48 @@ class _Finder(WindowedStage):
         return {"matches": [match._asdict() for match in self.matches]}
 
 
-def find_sound(audio: ArrayLike, samplerate: float, reference: ArrayLike, **options: Any) -> list[Match]:
-    """Where `reference`, at the same sample rate, occurs in `audio`. `Find` describes the options."""
-    return run_array([_FindArray(reference, **options)], audio, samplerate)[1][0].matches
+def find_sound(
+    audio: ArrayLike,
+    samplerate: float,
+    reference: ArrayLike,
+    *,
+    reference_time: Any = None,
+    band: Any = None,
+    threshold: float = Find.threshold,
+    axis: int = 0,
+    threads: int | None = None,
+) -> list[Match]:
+    """Find the copies of a sound, by normalised correlation (Bultheel and Martínez, section 10.3).
+
+    Parameters
+    ----------
+    audio, reference : array, (frames,) or (frames, channels)
+        Where to look, and what for. The loudest channel of `reference` is used.
+    samplerate : float
+        Of both, in Hz.
+    reference_time : (low, high), optional
+        The seconds to take from `reference`.
+    band : (low, high), optional
+        The frequencies to compare, in Hz.
+    threshold : float
+        The least score. A copy at any level scores 1, and 0.71 under other sound of equal energy.
+    axis, threads : int
+        The axis of time, and the threads to use: by default one for each core, up to 8.
+
+    Returns
+    -------
+    list of Match
+        By start.
+
+    Examples
+    --------
+    >>> noise = np.random.default_rng(0).normal(size=8000)
+    >>> [match.start_s for match in frtaudio.find_sound(noise, 8000, noise[2000:2400])]
+    [0.25]
+    """
+    sound = as_frames(reference, axis, "reference")
+    stretch: Any = ":" if reference_time is None else reference_time
+    settings = _FindArray(sound, stretch, band, threshold)
+    _, stages = run_array([settings], audio, samplerate, threads, axis=axis)
+    warn_of_notes(stages)
+    return stages[0].matches

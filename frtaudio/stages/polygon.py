@@ -1,14 +1,16 @@
 """Keep or remove a convex polygon of the time-frequency plane."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from frtaudio.arrays import Real
 from frtaudio.engine.options import flag, integer, number, option, pair
-from frtaudio.engine.series import run_array
+from frtaudio.engine.series import run_array, warn_of_notes
 from frtaudio.engine.stage import Settings, Stage, Stream
 from frtaudio.engine.windowed import FrameFilter
 from frtaudio.engine.windows import Batch
@@ -111,6 +113,53 @@ class _PolygonFilter(FrameFilter):
         return super().flush()
 
 
-def filter_polygon(audio: ArrayLike, samplerate: float, corners: Any, **options: Any) -> Real:
-    """`audio` without the polygon, or with `keep=True` only that. `Polygon` describes the options."""
-    return run_array([Polygon(corners, **options)], audio, samplerate)[0]
+def filter_polygon(
+    audio: ArrayLike,
+    samplerate: float,
+    corners: Any,
+    *,
+    keep: bool = False,
+    fade_s: float = Polygon.fade_s,
+    fade_hz: float | None = None,
+    via: Any = None,
+    size: int = DEFAULT_SIZE,
+    hop: int | None = None,
+    axis: int = 0,
+    threads: int | None = None,
+) -> NDArray[Any]:
+    """Cut a convex polygon out of the spectrogram (Bultheel and Martínez, section 10.1).
+
+    Parameters
+    ----------
+    audio : array, (frames,) or (frames, channels)
+    samplerate : float
+        In Hz.
+    corners : array, (3 to 32, 2)
+        Seconds and Hz, in order round the polygon.
+    keep : bool
+        Keep the polygon, and remove all else.
+    fade_s, fade_hz : float
+        Over which the mask falls to 0 outside the polygon. The default `fade_hz` is three bins.
+    via : transform, optional
+        An LCT in whose plane the corners are given. Its matrix acts on (seconds, Hz).
+    size, hop : int
+        Samples in a frame, and between frames: by default a quarter of `size`.
+    axis, threads : int
+        The axis of time, and the threads to use: by default one for each core, up to 8.
+
+    Returns
+    -------
+    array
+        In the shape and type of `audio`.
+
+    Examples
+    --------
+    >>> tone = np.sin(2 * np.pi * 1000 * np.arange(16000) / 8000)
+    >>> gap = frtaudio.filter_polygon(tone, 8000, [(0.5, 800), (1.5, 800), (1.5, 1200), (0.5, 1200)])
+    >>> print(abs(gap[:3000]).max().round(2), abs(gap[6000:10000]).max().round(2))
+    1.0 0.0
+    """
+    settings = Polygon(corners, keep, fade_s, fade_hz, via, size, hop)
+    output, stages = run_array([settings], audio, samplerate, threads, axis=axis)
+    warn_of_notes(stages)
+    return output

@@ -1,5 +1,7 @@
 """The Wiener filter in the fractional domain that suits the noise best."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from pathlib import Path
@@ -61,8 +63,8 @@ class Wiener(Settings):
 
 @dataclass(frozen=True)
 class _WienerOnArrays(Wiener):
-    noise: Any = option(as_frames, None)
-    signal: Any = option(as_frames, None)
+    noise: Any = option(np.asarray, None)
+    signal: Any = option(np.asarray, None)
 
 
 class _WienerStage(FrameFilter):
@@ -169,7 +171,64 @@ class _WienerStage(FrameFilter):
         return super().report() | self._findings
 
 
-def wiener_filter(audio: ArrayLike, samplerate: float, **options: Any) -> tuple[Real, dict[str, Any]]:
-    """The filtered `audio` and the stage's report. The options are `Wiener`'s, with arrays for its files."""
-    output, (stage,) = run_array([_WienerOnArrays(**options)], audio, samplerate)
+def wiener_filter(
+    audio: ArrayLike,
+    samplerate: float,
+    *,
+    noise: ArrayLike | None = None,
+    noise_time: Any = None,
+    signal: ArrayLike | None = None,
+    order: float | None = None,
+    size: int = DEFAULT_SIZE,
+    hop: int | None = None,
+    axis: int = 0,
+    threads: int | None = None,
+) -> tuple[NDArray[Any], dict[str, Any]]:
+    """Reduce a noise of which there is an example, in the fractional domain that suits it best.
+
+    Each bin gets the gain S / (S + N), from the mean powers of signal and noise there (Bultheel and
+    Martínez, section 10.2). Sweeps must repeat every `hop` samples, in step in `audio` and `noise`.
+
+    Parameters
+    ----------
+    audio : array, (frames,) or (frames, channels)
+    samplerate : float
+        In Hz.
+    noise : array, optional
+        The noise alone, at about its level in `audio`.
+    noise_time : (low, high), optional
+        In place of `noise`: the seconds in which `audio` holds only noise.
+    signal : array, optional
+        Clean sound of the kind that is wanted. By default it is estimated from `audio`.
+    order : float, optional
+        The FrFT's order. By default the best is searched for.
+    size, hop : int
+        Samples in a frame, and between frames: by default a quarter of `size`.
+    axis, threads : int
+        The axis of time, and the threads to use: by default one for each core, up to 8.
+
+    Returns
+    -------
+    output : array
+        In the shape and type of `audio`.
+    report : dict
+        ``order``, ``rate_hz_per_s``, ``expected_gain_db``, ``size``, ``hop`` and ``warnings``.
+
+    Examples
+    --------
+    >>> hum = np.sin(2 * np.pi * 500 * np.arange(8000) / 8000)
+    >>> sound = np.random.default_rng(0).normal(scale=0.1, size=8000)
+    >>> output, report = frtaudio.wiener_filter(sound + hum, 8000, noise=hum, order=1, size=256)
+    >>> print(np.std(hum).round(1), np.std(output - sound).round(1))
+    0.7 0.0
+    """
+    settings = _WienerOnArrays(
+        noise=None if noise is None else as_frames(noise, axis, "noise"),
+        noise_time=noise_time,
+        signal=None if signal is None else as_frames(signal, axis, "signal"),
+        order=order,
+        size=size,
+        hop=hop,
+    )
+    output, (stage,) = run_array([settings], audio, samplerate, threads, axis=axis)
     return output, stage.report() | {"warnings": list(stage.notes)}

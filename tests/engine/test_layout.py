@@ -58,7 +58,7 @@ def test_a_shape_that_looks_transposed_is_warned_of_at_the_callers_line():
         (np.zeros((2, 44100)), 0, "give axis=-1"),
         (np.zeros((44100, 2)), -1, "give axis=0"),
         ((np.zeros(9), 8000), 0, "the samples and the sample rate apart"),
-        (np.zeros(9), 1, "axis: must be from -1 to 0"),
+        (np.zeros(9), 2, "axis: must be from -1 to 0"),
     ],
 )
 def test_what_is_not_audio_is_refused_with_the_cure(audio, axis, message):

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.signal import ShortTimeFFT
 
 from frtaudio.engine.overlap_add import Segment, Stitcher, dual_window, taper
 from frtaudio.engine.windows import SlidingWindows
@@ -46,6 +47,12 @@ def test_overlap_add_returns_every_sample_from_first_to_last(rng, size, hop, len
 @pytest.mark.parametrize("hop", range(1, 65))
 def test_the_dual_window_never_amplifies_much(hop):
     assert dual_window(taper(64, hop, float), hop).max() < 1.25
+
+
+@pytest.mark.parametrize(("size", "hop"), SHAPES)
+def test_the_dual_window_is_scipys(size, hop):
+    window = taper(size, hop, float)
+    np.testing.assert_allclose(dual_window(window, hop), ShortTimeFFT(window, hop, 1).dual_win, rtol=1e-12)
 
 
 def test_a_frame_too_large_for_its_channels_is_refused():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from frtaudio.errors import ParameterError
+from frtaudio.errors import FrtAudioWarning, ParameterError
 from frtaudio.stages.find import Find, find_sound
 from tests.signals import in_blocks, sweep
 
@@ -40,7 +40,8 @@ def test_the_score_under_noise_of_equal_energy_is_the_root_of_a_half(rng):
 def test_a_band_leaves_louder_sound_out_of_the_comparison():
     audio = placed(ping(), [5000], RATE) + 10 * np.sin(2 * np.pi * 60 * np.arange(RATE) / RATE)
     assert find_sound(audio, RATE, ping()) == []
-    assert find_sound(audio, RATE, ping(), band="9000:") == []
+    with pytest.warns(FrtAudioWarning, match="above the audio"):
+        assert find_sound(audio, RATE, ping(), band="9000:") == []
     (match,) = find_sound(audio, RATE, ping(), band="400:")
     assert (match.start_s, match.score) == pytest.approx((5000 / RATE, 1), abs=0.02)
 
