@@ -23,6 +23,7 @@ def command(
         str | None,
         Option(metavar="FORMAT", help="Sample format.  [default: the original's; with --via, float]"),
     ] = None,
+    bitrate: options.Bitrate = None,
     threads: options.Threads = None,
     force: options.Force = False,
     quiet: options.Quiet = False,
@@ -46,7 +47,7 @@ def command(
         if recipe is None:
             advice = "if `frtaudio transform` made it, repeat that command's --via and --size"
             raise FileError(f"{name}: carries no recipe; {advice}")
-        written = job.write(target, subtype, recipe.original)
+        written = job.write(target, subtype, recipe.original, bitrate=bitrate)
         job.run([replace(recipe.domain, inverse=True)], progress)
     report = {"frames": job.frames, "channels": written.channels, "subtype": written.subtype}
     layout = f"{counted(written.channels, 'channel')} of {written.subtype}"

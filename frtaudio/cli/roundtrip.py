@@ -34,6 +34,7 @@ def command(
     ] = False,
     output: Annotated[str | None, Option(metavar="OUT", help="Write the audio that came back.")] = None,
     subtype: options.Subtype = None,
+    bitrate: options.Bitrate = None,
     plot: options.Plot = None,
     threads: options.Threads = None,
     force: options.Force = False,
@@ -53,8 +54,8 @@ def command(
     from frtaudio.stages.roundtrip import RoundTrip
 
     console = Console(as_json, quiet, [output, plot])
-    if subtype is not None and output is None:
-        raise ParameterError("subtype", "is the format of --output, which is not given")
+    if output is None and (formats := options.given(subtype=subtype, bitrate=bitrate)):
+        raise ParameterError(next(iter(formats)), "is the format of --output, which is not given")
     method = options.given(decomposition=decomposition, operators=operators, literal=literal)
     grid = options.given(size=size, oversample=oversample, chunk=chunk, hop=hop)
     trip = RoundTrip(
@@ -62,7 +63,7 @@ def command(
     )
     with Job(source, force=force, threads=threads) as job, console.progress(source) as progress:
         if output is not None:
-            job.write(output, subtype)
+            job.write(output, subtype, bitrate=bitrate)
         with plotting.errors(job, plot):
             *comparison, stage = job.run([trip.comparison(), trip] if compare else [trip], progress)
         report = stage.report() | (comparison[0].report() if compare else {})

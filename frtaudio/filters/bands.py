@@ -78,6 +78,21 @@ class Bands:
         pick_band(rows, self._chirp, self._mask, shifts.reshape(-1), self._spectral, meets_mirror)
         return frames
 
+    def along(self, frames: Real, frequencies: Real, hop: int) -> None:
+        """Do the same with bands that ride on any curve. The plan must be one for plain frequencies.
+
+        `frames` are `(channels, count, size)` and start `hop` apart. `frequencies` has the curve, in cycles
+        per sample, for each sample that they cover.
+        """
+        carrier = np.exp(-2j * np.pi * np.cumsum(frequencies)).astype(self._chirp.dtype)
+        shifts = np.zeros(len(frames), np.int64)
+        for index in range(frames.shape[1]):
+            covered = slice(index * hop, index * hop + self._size)
+            meets_mirror = self._meets_mirror(frequencies[covered].min(), frequencies[covered].max())
+            rows = np.ascontiguousarray(frames[:, index])
+            pick_band(rows, carrier[covered], self._mask, shifts, False, meets_mirror)
+            frames[:, index] = rows
+
     def _weights(self, axis: Real) -> Real:
         """One inside the bands, falling to zero over the skirt. The sampled axis is periodic."""
         outside = np.full(len(axis), np.inf)

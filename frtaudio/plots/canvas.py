@@ -35,7 +35,7 @@ _STYLE = {
 def check_plot(target: PathLike) -> None:
     """Raise unless a figure can be drawn for `target`. Call this before the work that the figure shows."""
     _format_of(target)
-    _load_matplotlib()
+    load_matplotlib()
 
 
 @contextmanager
@@ -46,7 +46,7 @@ def canvas(target: PathLike, part: Path, *, inches: tuple[float, float], title: 
     The user's matplotlibrc is ignored.
     """
     format = _format_of(target)
-    _load_matplotlib()
+    load_matplotlib()
     from matplotlib import style
     from matplotlib.figure import Figure
 
@@ -68,7 +68,7 @@ def _format_of(target: PathLike) -> str:
     raise FileError(f"{output_name(target)}: is not a picture's name; end it in .png, .svg or .pdf")
 
 
-def _load_matplotlib() -> None:
+def load_matplotlib() -> None:
     """Import it quietly: it logs about its font cache, and about a home folder that it cannot write to."""
     log = logging.getLogger("matplotlib")
     level = log.level

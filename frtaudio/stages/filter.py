@@ -1,19 +1,25 @@
-"""Stop or keep a known sweep, or bands of a fractional domain."""
+"""Stop or keep known sweeps, or bands of a fractional domain."""
+
+from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from frtaudio.arrays import Real
-from frtaudio.engine.options import flag, integer, number, option, pair, spans
+from frtaudio.engine.options import choice, flag, integer, number, option, pair, spans
+from frtaudio.engine.series import run_array, warn_of_notes
 from frtaudio.engine.stage import Settings, Stage, Stream
 from frtaudio.engine.windowed import MAX_FRAME, FrameFilter
 from frtaudio.engine.windows import MAX_FRAME_SAMPLES, Batch
 from frtaudio.errors import ParameterError
-from frtaudio.filters.bands import SKIRT, Bands, soft_step
+from frtaudio.filters.bands import SKIRT, Bands
+from frtaudio.filters.sweeps import Sweep, SweepBand
 from frtaudio.transforms.abcd import ABCD
 from frtaudio.transforms.chain import as_chain
 from frtaudio.transforms.sign import product
@@ -21,25 +27,6 @@ from frtaudio.transforms.spec import SEPARATOR
 
 DEFAULT_SIZE = 2048
 _LONGEST_TIME = 1e9  # seconds
-
-
-class Sweep(NamedTuple):
-    """A straight line in time and frequency."""
-
-    start_s: float
-    start_hz: float
-    end_s: float
-    end_hz: float
-
-    @property
-    def rate(self) -> float:
-        """In Hz/s."""
-        return (self.end_hz - self.start_hz) / (self.end_s - self.start_s)
-
-    @property
-    def default_width(self) -> float:
-        """60 Hz forgives ends read off a spectrogram; a short sweep's own start and stop spread wider."""
-        return max(60.0, 40 / (self.end_s - self.start_s))
 
 
 def _sweep(value: Any) -> Sweep:
@@ -60,17 +47,31 @@ def _sweep(value: Any) -> Sweep:
     return sweep
 
 
+def _sweeps(value: Any) -> tuple[Sweep, ...]:
+    """One sweep, or a list of them."""
+    value = value.tolist() if isinstance(value, np.ndarray) else value
+    several = isinstance(value, list | tuple) and len(value) > 0 and not _is_point(value[0])
+    return tuple(map(_sweep, value)) if several else (_sweep(value),)
+
+
+def _is_point(item: Any) -> bool:
+    """Whether `item` is one end of a sweep, "T:F" or (T, F), and not a whole one."""
+    if isinstance(item, list | tuple | np.ndarray):
+        return len(item) == 2 and all(np.isscalar(each) and ":" not in str(each) for each in item)
+    return str(item).count(":") < 2
+
+
 @dataclass(frozen=True)
 class Filter(Settings):
-    """Either `sweep`, with `width` and `keep`; or `via`, with `stop` or `pass`.
+    """Either `sweep`, with `law`, `width` and `keep`; or `stop` or `pass`, in the domain of `via`.
 
     Bands are in Hz, with the domain's axis scaled to run from minus to plus half the sample rate:
-    at order 1 they are ordinary frequencies.
+    at order 1, which is the default, they are ordinary frequencies.
     """
 
     kind = "filter"
 
-    sweep: Sweep | None = option(_sweep, None)
+    sweep: tuple[Sweep, ...] | None = option(_sweeps, None)
     width: float | None = option(number(least=0.01), None)
     keep: bool = option(flag, False)
     via: tuple[ABCD, ...] | None = option(as_chain, None)
@@ -78,20 +79,22 @@ class Filter(Settings):
     pass_: tuple[tuple[float, float], ...] | None = option(spans, None)
     size: int | None = option(integer(2, MAX_FRAME), None)
     hop: int | None = option(integer(1, MAX_FRAME), None)
+    law: str | None = option(choice("linear", "exponential"), None)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.sweep:
             if self.via or self.stop or self.pass_:
                 raise ParameterError("sweep", "give a sweep or the bands of a domain, not both")
-        elif not self.via:
-            raise ParameterError(
-                "sweep", "missing; give a sweep, or a domain (via) with bands to stop or pass"
-            )
-        elif self.width or self.keep:
-            raise ParameterError("width" if self.width else "keep", "goes with a sweep, not with bands")
+            if self.law == "exponential" and not all(each.start_hz and each.end_hz for each in self.sweep):
+                raise ParameterError("sweep", "an exponential sweep cannot start or end at 0 Hz")
+        elif not (self.via or self.stop or self.pass_):
+            raise ParameterError("sweep", "missing; give a sweep, or bands to stop or pass")
+        elif misplaced := [name for name in ("law", "width", "keep") if getattr(self, name)]:
+            raise ParameterError(misplaced[0], "goes with a sweep, not with bands")
         elif bool(self.stop) == bool(self.pass_):
-            raise ParameterError("via", "needs either bands to stop or bands to pass, as LO:HI")
+            name = "stop" if self.stop else "via"
+            raise ParameterError(name, "needs either bands to stop or bands to pass, as LO:HI")
 
     def start(self, stream: Stream) -> Stage:
         return _SweepFilter(stream, self, self.sweep) if self.sweep else _BandFilter(stream, self)
@@ -108,7 +111,7 @@ class _BandFilter(FrameFilter):
     """The same bands in every frame."""
 
     def __init__(self, stream: Stream, settings: Filter) -> None:
-        domain = product(settings.via or ())
+        domain = product(settings.via) if settings.via else ABCD.rotation(1)
         in_hz = settings.stop or settings.pass_ or ()
         narrowest = min(high - low for low, high in in_hz)
         scale = max(abs(domain.a), abs(domain.b))  # Hz of this domain in a Hz of the frame's spectrum
@@ -123,9 +126,12 @@ class _BandFilter(FrameFilter):
             )
         bands = [(low / stream.samplerate, high / stream.samplerate) for low, high in in_hz]
         self._bands = Bands(self.size, domain.a, domain.b, bands, stream.dtype)
-        if self._bands.empty:
-            reach = (abs(domain.a) + abs(domain.b)) * stream.samplerate / 2
-            self.notes = (f"no band meets the audio, which lies within ±{reach:.0f} Hz in this domain",)
+        reach = (abs(domain.a) + abs(domain.b)) * stream.samplerate / 2
+        self.notes += tuple(
+            f"the band {low:g}:{high:g} misses the audio, which lies within ±{reach:.0f} Hz in this domain"
+            for low, high in in_hz
+            if low > reach or high < -reach
+        )
 
     def reaches(self, batch: Batch) -> bool:
         return not self._bands.empty
@@ -135,45 +141,108 @@ class _BandFilter(FrameFilter):
 
 
 class _SweepFilter(FrameFilter):
-    """One band that runs along the sweep, in the domain where the sweep is a single peak."""
+    """A band along each sweep."""
 
-    def __init__(self, stream: Stream, settings: Filter, sweep: Sweep) -> None:
-        samplerate = stream.samplerate
-        if (top := max(sweep.start_hz, sweep.end_hz)) > samplerate / 2:
+    def __init__(self, stream: Stream, settings: Filter, sweeps: Sequence[Sweep]) -> None:
+        samplerate, exponential = stream.samplerate, settings.law == "exponential"
+        if (top := max(max(each.start_hz, each.end_hz) for each in sweeps)) > samplerate / 2:
             raise ParameterError("sweep", f"{top:g} Hz is above half the sample rate, {samplerate / 2:g} Hz")
-        self._sweep, self._width = sweep, min(settings.width or sweep.default_width, samplerate)
-        size = settings.size or _resolving_size(self._width, stream)
+        widths = [min(settings.width or each.default_width, samplerate) for each in sweeps]
+        size = settings.size or _resolving_size(min(widths), stream)
         super().__init__(stream, size, settings.hop, keep=settings.keep)
-        half_width = self._width / samplerate / 2
-        slope = sweep.rate * size / samplerate**2
-        self._band = Bands(size, -slope, 1, [(-half_width, half_width)], stream.dtype, sheared=True)
-        self._ringing = 1 / self._width  # seconds by which a band this narrow smears the sweep's ends
+        self._bands = [
+            SweepBand(sweep, exponential, width, size, samplerate, stream.dtype)
+            for sweep, width in zip(sweeps, widths, strict=True)
+        ]
 
-    def _outside(self, times: Real) -> Real:
-        """How far `times` lie outside the sweep, in units of the ringing time."""
-        return np.maximum(self._sweep.start_s - times, times - self._sweep.end_s) / self._ringing
-
-    def _ends(self, batch: Batch) -> Real:
-        return np.array([batch.start, batch.start + len(batch.samples)]) / self.stream.samplerate
+    def _bands_in(self, batch: Batch) -> list[SweepBand]:
+        return [band for band in self._bands if band.reaches(batch.start, batch.start + len(batch.samples))]
 
     def reaches(self, batch: Batch) -> bool:
-        nearest = np.clip(self._sweep.start_s, *self._ends(batch))
-        return bool(self._outside(nearest) < 2)
+        return bool(self._bands_in(batch))
 
     def pick(self, frames: Real, batch: Batch) -> Real:
-        samplerate, sweep = self.stream.samplerate, self._sweep
-        centres = (batch.starts + self.size // 2) / samplerate
-        part = self._band(frames, (sweep.start_hz + sweep.rate * (centres - sweep.start_s)) / samplerate)
-        if self._outside(self._ends(batch)).max() > 1:
-            times = (batch.starts[:, None] + np.arange(self.size)) / samplerate
-            part *= soft_step(self._outside(times) - 1)
+        first, *others = self._bands_in(batch)
+        part = first(frames.copy() if others else frames, batch.start, self.hop)
+        for band in others:  # each takes from what is left, or a crossing would be taken twice
+            part += band(frames - part, batch.start, self.hop)
         return part
 
     def flush(self) -> Real:
         length = self.frames_seen / self.stream.samplerate
-        if self._sweep.start_s >= length or self._sweep.end_s <= 0:
-            self.notes = (f"the sweep lies outside the audio, which is {length:.3f} s long",)
+        self.notes = tuple(
+            f"the sweep from {sweep.start_s:g} to {sweep.end_s:g} s lies outside the audio, "
+            f"which is {length:.3f} s long"
+            for sweep in (band.sweep for band in self._bands)
+            if sweep.start_s >= length or sweep.end_s <= 0
+        )
         return super().flush()
 
     def report(self) -> dict[str, Any]:
-        return super().report() | {"rate_hz_per_s": self._sweep.rate, "width_hz": self._width}
+        first, *others = ({"rate_hz_per_s": band.sweep.rate, "width_hz": band.width} for band in self._bands)
+        return super().report() | first | ({"other_sweeps": others} if others else {})
+
+
+def filter_audio(
+    audio: ArrayLike,
+    samplerate: float,
+    *,
+    sweep: Any = None,
+    law: str | None = None,
+    width: float | None = None,
+    keep: bool = False,
+    via: Any = None,
+    stop: Any = None,
+    pass_: Any = None,
+    size: int | None = None,
+    hop: int | None = None,
+    axis: int = 0,
+    threads: int | None = None,
+) -> NDArray[Any]:
+    """Stop or keep known sweeps, or bands in any domain, as `frtaudio filter` does.
+
+    Parameters
+    ----------
+    audio : array, (frames,) or (frames, channels)
+    samplerate : float
+        In Hz.
+    sweep : ((s, Hz), (s, Hz)), or a list of them
+        The ends of each sweep to stop.
+    law : {"linear", "exponential"}
+        How the frequency moves between the ends. Linear by default; measurement sweeps are exponential.
+    width : float
+        Hz across the band along a sweep: 60 by default, and more for a short one.
+    keep : bool
+        Keep the sweeps, and stop all else.
+    via : transform, or a list of them
+        The domain of the bands, such as "frft:0.9". By default they are ordinary frequencies.
+    stop, pass_ : (low, high), or a list of them
+        Bands to stop, or to keep, in Hz. None leaves an end open.
+    size, hop : int
+        Samples in a frame and between frames. The default size resolves the narrowest band.
+    axis : int
+        The axis of time.
+    threads : int
+        One a core by default. It does not change the result.
+
+    Returns
+    -------
+    ndarray
+        The filtered audio, with the input's shape and type.
+
+    References
+    ----------
+    Bultheel and Martínez, "A shattered survey of the fractional Fourier transform", section 10.1.
+
+    Examples
+    --------
+    >>> t = np.arange(16_000) / 8000
+    >>> sweep = np.sin(2 * np.pi * 100 * 2 / np.log(30) * 30 ** (t / 2))  # 100 to 3000 Hz in 2 s
+    >>> rest = frtaudio.filter_audio(sweep, 8000, sweep=[(0, 100), (2, 3000)], law="exponential")
+    >>> bool(rest.std() < sweep.std() / 10)
+    True
+    """
+    settings = Filter(sweep, width, keep, via, stop, pass_, size, hop, law)
+    output, stages = run_array([settings], audio, samplerate, threads, axis=axis)
+    warn_of_notes(stages)
+    return output

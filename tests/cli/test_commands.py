@@ -1,11 +1,14 @@
 """Each command's main job, and its refusals."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
 
+from frtaudio.cli.main import app
+from frtaudio.cli.parsing import expanded
 from tests.signals import decibels
 
 pytestmark = pytest.mark.usefixtures("scene")
@@ -40,6 +43,28 @@ def test_filter_stops_a_known_sweep(cli, scene):
     noise, chirp = scene
     assert cli("filter in.wav out.wav --sweep 0.5:500,1.5:5000 --width 200 --quiet").out == ""
     assert decibels(read("out.wav") - noise, chirp) < -28
+
+
+def test_filter_takes_every_sweep_and_writes_what_it_removed(cli, scene):
+    noise, chirp = scene
+    halves = "--sweep 0.5:500,1:2750 --sweep 1:2750,1.5:5000"
+    assert cli("filter in.wav out.wav --width 200 --removed taken.wav", halves).out.count("+4500.0 Hz/s") == 2
+    assert decibels(read("out.wav") - noise, chirp) < -28
+    assert np.array_equal(read("out.wav") + read("taken.wav"), read("in.wav"))
+
+
+@pytest.mark.parametrize("name", [command.name for command in app.registered_commands])
+def test_help_shows_no_python(cli, name):
+    text = cli(name, "--help").out
+    assert text.startswith(f"Usage: frtaudio {name} [OPTIONS]")
+    assert not re.search(r"<\w+|[{}]|\.{4}", text)
+
+
+def test_patterns_are_expanded_for_windows(cli):
+    for name in "b [1].wav", "a [1].wav", "a 1.wav":
+        Path(name).touch()
+    words = ["*[1].wav", "a [1].wav", "i?.wav", "*.flac", "--time", "1:"]
+    assert expanded(words) == ["a [1].wav", "b [1].wav", "a [1].wav", "in.wav", "*.flac", "--time", "1:"]
 
 
 @pytest.mark.parametrize("subtype", ["PCM_U8", "PCM_16", "PCM_24", "PCM_32"])
@@ -108,6 +133,10 @@ def test_run_chains_stages_and_exits_with_1_on_a_missed_tolerance(cli, scene):
         ("remove-chirps nan.wav out.wav", "NaN at 12.500 s (frame 100000) in channel 2"),
         ("remove-chirps in.wav", "Missing argument"),
         ("remove-chirps in.wav out.wav --forse", "--force"),
+        ("detect in.wav --time 5:6 --time=7:8", "--time: is given 2 times"),
+        ("filter in.wav out.wav --stop 1:2 --removed a.wav --removed b.wav", "--removed: is given 2 times"),
+        ("filter in.wav out.wav --stop 1:2 --log-frequency", "--log-frequency: needs --plot"),
+        ("plot in.wav out.png --db-range -90:", "--db-range: needs both ends"),
         ("remove-chrips", "remove-chirps"),
         ("filter in.wav out.wav --via T1 --pass x", "--pass: expected LO:HI"),
         ("roundtrip in.wav --via abcd:1,2,3,4", "--via: the determinant AD - BC must be 1, not -2"),

@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
+from scipy import signal
 
 from frtaudio import ABCD, frft, order_for_rate
 from frtaudio.engine.series import run_array
-from frtaudio.errors import ParameterError
+from frtaudio.errors import FrtAudioWarning, ParameterError
 from frtaudio.filters.bands import Bands
-from frtaudio.stages.filter import Filter
+from frtaudio.stages.filter import Filter, filter_audio
 from tests.signals import decibels, in_blocks, sweep
 
 RATE = 16_000
@@ -39,6 +40,34 @@ def test_a_sweep_is_stopped_and_what_is_kept_is_the_rest(ends, precision):
     assert stopped.dtype == precision
     assert decibels(stopped, chirp) < -24
     np.testing.assert_allclose(stopped + kept, chirp, atol=1e-6)
+
+
+@pytest.mark.parametrize("ends", [(20, 7900), (6000, 150), (440, 440)])
+@pytest.mark.parametrize("precision", [np.float32, np.float64])
+def test_an_exponential_sweep_is_stopped_and_takes_only_its_share_of_noise(rng, ends, precision):
+    times = np.arange(2 * RATE) / RATE
+    played = signal.chirp(times, ends[0], 2, ends[1], "logarithmic") * signal.windows.tukey(2 * RATE, 0.05)
+    audio = np.pad(np.outer(played, [1, -0.5]), ((RATE // 2, RATE // 2), (0, 0))).astype(precision)
+    options = {"sweep": [(0.5, ends[0]), (2.5, ends[1])], "law": "exponential"}
+    assert decibels(apply(audio, **options), audio) < -35
+    noise = rng.normal(size=LENGTH)
+    assert decibels(apply(noise, **options, keep=True), noise) < 10 * np.log10(80 / (RATE / 2))
+
+
+@pytest.mark.parametrize(
+    "form", [lambda lines: lines, np.array, lambda lines: [f"{a}:{b},{c}:{d}" for (a, b), (c, d) in lines]]
+)
+def test_several_sweeps_all_go_even_where_they_cross(form):
+    ends = [(0.5, 300, 2.5, 6000), (0.7, 5000, 2.2, 900), (1.0, 1000, 1.1, 7000)]
+    chirps = sum(sweep(LENGTH, RATE, *each) for each in ends)
+    assert decibels(apply(chirps, sweep=form([[each[:2], each[2:]] for each in ends])), chirps) < -24
+
+
+def test_the_array_function_takes_plain_frequencies_and_warns_of_each_band_that_misses():
+    hum, bass = tone(50), tone(70)
+    with pytest.warns(FrtAudioWarning, match="9000:9500 misses"):
+        output = filter_audio([hum + bass, hum], RATE, stop=[(45, 55), (9000, 9500)], axis=1)
+    assert decibels(output - [bass, 0 * bass], bass) < -40
 
 
 def test_the_notch_takes_only_its_share_of_noise_and_nothing_outside_its_time(rng):
@@ -111,7 +140,12 @@ def test_nothing_masked_changes_nothing(rng):
 
 
 @pytest.mark.parametrize(
-    "options", [{"sweep": "1:100,9:7000"}, {"via": "frft:0.3", "pass_": "0:900", "hop": 300}]
+    "options",
+    [
+        {"sweep": "1:100,9:7000"},
+        {"sweep": ["1:100,9:7000", "2:900,3:50"], "law": "exponential"},
+        {"via": "frft:0.3", "pass_": "0:900", "hop": 300},
+    ],
 )
 def test_block_size_and_threads_change_no_bit(rng, options):
     audio = rng.normal(size=(150_000, 2)).astype(np.float32)
@@ -134,6 +168,9 @@ def test_the_shape_is_kept(rng, shape):
         ({"sweep": "1:100,2:inf"}, "finite"),
         ({"sweep": "1:100,2:9000"}, "above half the sample rate"),
         ({"sweep": "1:100,2:200", "via": "T1"}, "not both"),
+        ({"sweep": "1:0,2:200", "law": "exponential"}, "cannot start or end at 0 Hz"),
+        ({"stop": "1:2", "law": "linear"}, "law: goes with a sweep"),
+        ({"stop": "1:2", "pass_": "3:4"}, "stop: needs either"),
         ({"via": "T1"}, "either bands to stop or"),
         ({"via": "T1", "stop": "2:1"}, "LO must be below HI"),
         ({"via": "T1", "stop": "1:2", "keep": True}, "keep: goes with a sweep"),
