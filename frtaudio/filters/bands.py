@@ -1,9 +1,10 @@
 """Bands of a linear canonical domain, picked out of real frames."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from frtaudio.arrays import Real, complex_type
 from frtaudio.kernels.bands import pick_band
@@ -74,8 +75,13 @@ class Bands:
         shifts = np.empty(frames.shape[:-1], np.int64)
         shifts[...] = np.rint(offsets % 1 * self._size) % self._size
         rows = frames.reshape(-1, self._size)
-        meets_mirror = self._meets_mirror(offsets.min(), offsets.max())
-        pick_band(rows, self._chirp, self._mask, shifts.reshape(-1), self._spectral, meets_mirror)
+        # Decided frame by frame, so that no result depends on which frames come in one call.
+        meets = np.broadcast_to(self._meets_mirror(offsets, offsets), shifts.shape).reshape(-1)
+        for first, stop in pairwise(np.flatnonzero(np.diff(meets, prepend=-1, append=-1))):
+            run = slice(first, stop)
+            pick_band(
+                rows[run], self._chirp, self._mask, shifts.ravel()[run], self._spectral, bool(meets[first])
+            )
         return frames
 
     def along(self, frames: Real, frequencies: Real, hop: int) -> None:
@@ -90,7 +96,7 @@ class Bands:
             covered = slice(index * hop, index * hop + self._size)
             meets_mirror = self._meets_mirror(frequencies[covered].min(), frequencies[covered].max())
             rows = np.ascontiguousarray(frames[:, index])
-            pick_band(rows, carrier[covered], self._mask, shifts, False, meets_mirror)
+            pick_band(rows, carrier[covered], self._mask, shifts, False, bool(meets_mirror))
             frames[:, index] = rows
 
     def _weights(self, axis: Real) -> Real:
@@ -101,11 +107,11 @@ class Bands:
             outside = np.minimum(outside, np.abs(from_middle) - (high - low) / 2)
         return soft_step(outside * self._size / SKIRT)
 
-    def _meets_mirror(self, lowest_offset: float, highest_offset: float) -> bool:
+    def _meets_mirror(self, lowest_offset: Real, highest_offset: Real) -> NDArray[np.bool_]:
         """Whether the bands may touch 0 Hz or half the sample rate within the frame, or lie either side."""
         if self._spectral or self.empty:
-            return True
+            return np.array(True)
         margin = abs(self._slope) / 2 + 3 * SKIRT / self._size
         lowest = np.min(self._crossings) + lowest_offset - margin
         highest = np.max(self._crossings) + highest_offset + margin
-        return bool(np.floor(2 * lowest) != np.floor(2 * highest))
+        return np.floor(2 * lowest) != np.floor(2 * highest)
