@@ -4,6 +4,8 @@ The best atom is not looked up in a dictionary, which would have O(N^2) entries.
 one for each frame at each scale, and the strongest is then fitted to the samples.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -28,7 +30,19 @@ _MOST_STEPS = 40
 
 
 class Chirplet(NamedTuple):
-    """amplitude exp(-t^2 / (2 width^2)) cos(2 pi (frequency t + rate t^2 / 2) + phase), t = time - centre."""
+    """amplitude exp(-t^2 / (2 width^2)) cos(2 pi (frequency t + rate t^2 / 2) + phase), t = time - centre.
+
+    Attributes
+    ----------
+    centre_s, width_s, frequency_hz, rate_hz_per_s, amplitude : float
+    phase : float
+        In radians.
+
+    Examples
+    --------
+    >>> Chirplet(0.5, 0.01, 1000, 20_000, amplitude=1, phase=0).rate_hz_per_s
+    20000
+    """
 
     centre_s: float
     width_s: float
@@ -41,9 +55,31 @@ class Chirplet(NamedTuple):
 def decompose(
     audio: ArrayLike, samplerate: float, count: int = 100, *, tolerance: float = 1e-6
 ) -> tuple[list[Chirplet], Real]:
-    """Up to `count` chirplets of one real channel, in the order found, and the samples that are left.
+    """Write audio as a sum of Gaussian chirps, by matching pursuit (Bultan 1999).
 
-    The pursuit stops sooner once what is left has `tolerance` times the energy of `audio`, -60 dB by default.
+    Parameters
+    ----------
+    audio : array_like, shape (N,)
+        One real channel, of at most 2^21 samples.
+    samplerate : float
+        In Hz.
+    count : int
+        The most chirplets to take.
+    tolerance : float
+        Stop once this share of the energy is left: -60 dB by default.
+
+    Returns
+    -------
+    chirplets : list of Chirplet
+        In the order found.
+    left : ndarray, shape (N,)
+
+    Examples
+    --------
+    >>> ping = resynthesise([Chirplet(0.1, 0.01, 1000, 20_000, 1, 0)], 1600, 8000)
+    >>> (found,), left = decompose(ping, 8000, count=1)
+    >>> round(found.rate_hz_per_s)
+    20000
     """
     left, samplerate = _one_channel(audio), positive_rate(samplerate)
     if not isinstance(count, int | np.integer) or count < 0:
@@ -64,7 +100,25 @@ def decompose(
 
 
 def resynthesise(chirplets: Iterable[Chirplet], length: int, samplerate: float) -> Real:
-    """The sum of `chirplets` in `length` samples. With the samples that were left, it is the audio again."""
+    """Add up chirplets. With the samples that `decompose` left, that is the audio again.
+
+    Parameters
+    ----------
+    chirplets : iterable of Chirplet
+    length : int
+        In samples.
+    samplerate : float
+        In Hz.
+
+    Returns
+    -------
+    ndarray, shape (length,)
+
+    Examples
+    --------
+    >>> resynthesise([Chirplet(1, 1, 0, 0, amplitude=2, phase=0)], 3, 1).round(2).tolist()
+    [1.21, 2.0, 1.21]
+    """
     audio, samplerate = np.zeros(frame_size(length)), positive_rate(samplerate)
     for chirplet in chirplets:
         if not (np.isfinite(chirplet).all() and chirplet.width_s > 0):

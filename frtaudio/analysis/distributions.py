@@ -3,6 +3,8 @@
 Each takes one channel, real or complex, and keeps its precision.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,17 +12,28 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
-from frtaudio.analysis.signals import centred_axis, check_cells, number_list, one_signal
+from frtaudio.analysis.order import best_order
+from frtaudio.analysis.signals import centred_axis, one_signal
 from frtaudio.arrays import Complex, Real, complex_type, positive_rate, real_type
 from frtaudio.errors import ParameterError
 from frtaudio.transforms.analytic import analytic as analytic_frames
-from frtaudio.transforms.frft import FrFT
-from frtaudio.transforms.rates import rate_for_order
+from frtaudio.transforms.frft import frft
+from frtaudio.transforms.limits import MAX_CELLS, check_cells
+from frtaudio.transforms.rates import number_list, rate_for_order
+
+_CELLS_AT_ONCE = 1 << 20
 
 
 @dataclass(frozen=True)
 class Wigner:
-    """`values[i, j]` is the energy density at `seconds[i]` and `hertz[j]`."""
+    """What `wigner` returns: `values[i, j]` is the energy density at `seconds[i]` and `hertz[j]`.
+
+    Examples
+    --------
+    >>> plane = wigner([1, 1j], 4)
+    >>> plane.seconds.tolist(), plane.hertz.tolist()
+    ([0.0, 0.25], [-2.0, -1.0, 0.0, 1.0])
+    """
 
     values: Real
     seconds: Real
@@ -29,7 +42,15 @@ class Wigner:
 
 @dataclass(frozen=True)
 class Ambiguity:
-    """`values[i, j]` is the signal's correlation with itself, `seconds[i]` later and `hertz[j]` higher."""
+    """What `ambiguity` returns.
+
+    `values[i, j]` is the signal's correlation with itself, `seconds[i]` later and `hertz[j]` higher.
+
+    Examples
+    --------
+    >>> ambiguity([1, 1j], 4).seconds.tolist()
+    [-0.25, 0.0, 0.25]
+    """
 
     values: Complex
     seconds: Real
@@ -38,10 +59,16 @@ class Ambiguity:
 
 @dataclass(frozen=True)
 class RadonWigner:
-    """`values[i, j]` is the squared FrFT of `orders[i]`, at `hertz[j]` on that domain's axis.
+    """What `radon_wigner` returns.
 
-    Row i focuses chirps of `rates[i]` Hz/s, which is infinite for an even order. The chirp that peaks at
-    `hertz[j]` passes `hertz[j] / sin(orders[i] pi / 2)` Hz in the middle of the signal.
+    `values[i, j]` is the squared FrFT of `orders[i]`, at `hertz[j]` on that domain's axis. Row i focuses
+    chirps of `rates[i]` Hz/s, which is infinite for an even order. The chirp that peaks at `hertz[j]` passes
+    `hertz[j] / sin(orders[i] pi / 2)` Hz in the middle of the signal.
+
+    Examples
+    --------
+    >>> radon_wigner(np.ones(64), 80, [0, 1, 1.5]).rates.round().tolist()
+    [inf, 0.0, 100.0]
     """
 
     values: Real
@@ -51,9 +78,23 @@ class RadonWigner:
 
 
 def analytic(x: ArrayLike) -> Complex:
-    """The complex signal that has only positive frequencies, and the real `x` as its real part.
+    """The complex signal that has only positive frequencies, and `x` as its real part.
 
     Give this to the distributions in place of real audio, whose two mirror images would interfere.
+
+    Parameters
+    ----------
+    x : array_like, shape (N,)
+        One real channel.
+
+    Returns
+    -------
+    ndarray, shape (N,)
+
+    Examples
+    --------
+    >>> np.allclose(analytic([1, 0, -1, 0]), [1, 1j, -1, -1j])
+    True
     """
     signal = one_signal(x)
     if signal.dtype.kind == "c":
@@ -64,8 +105,26 @@ def analytic(x: ArrayLike) -> Complex:
 def wigner(x: ArrayLike, samplerate: float, *, times: ArrayLike | None = None) -> Wigner:
     """The Wigner distribution: the integral of x(t + s/2) conj(x(t - s/2)) exp(-2 pi i f s) over s.
 
-    For N samples there is a row for each sample, or for the sample nearest each of `times` (in seconds from
-    the first), and 2N frequencies from minus half the sample rate. A row's integral over f is |x(t)|^2.
+    Parameters
+    ----------
+    x : array_like, shape (N,)
+        One channel. Pass real audio through `analytic` first.
+    samplerate : float
+        In Hz.
+    times : array_like, optional
+        Seconds from the first sample. Each gets the row of the nearest sample; by default all samples do.
+
+    Returns
+    -------
+    Wigner
+        With 2N frequencies from minus half the sample rate. A row's integral over f is |x(t)|^2.
+
+    Examples
+    --------
+    >>> time = np.arange(2000) / 8000
+    >>> plane = wigner(np.exp(2j * np.pi * (500 + 6000 * time / 2) * time), 8000, times=[0.1])
+    >>> print(plane.hertz[plane.values.argmax()])
+    1100.0
     """
     signal, samplerate = one_signal(x), positive_rate(samplerate)
     size = len(signal)
@@ -83,9 +142,28 @@ def wigner(x: ArrayLike, samplerate: float, *, times: ArrayLike | None = None) -
 def ambiguity(x: ArrayLike, samplerate: float, *, lags: ArrayLike | None = None) -> Ambiguity:
     """The ambiguity function: the integral of x(t + s/2) conj(x(t - s/2)) exp(-2 pi i f t) over t.
 
-    For N samples there is a row for each of the 2N - 1 lags s, or for the whole lag nearest each of `lags`
-    (in seconds), and 2N shifts f from minus the sample rate. t counts from sample N // 2, the centre of
-    the transforms' grid. The value at the origin is the signal's energy, the integral of |x(t)|^2.
+    t counts from sample N // 2. The value at the origin is the signal's energy, the integral of |x(t)|^2.
+
+    Parameters
+    ----------
+    x : array_like, shape (N,)
+        One channel. Pass real audio through `analytic` first.
+    samplerate : float
+        In Hz.
+    lags : array_like, optional
+        In seconds. Each gets the row of the nearest whole lag s; by default all 2N - 1 do.
+
+    Returns
+    -------
+    Ambiguity
+        With 2N shifts f from minus the sample rate.
+
+    Examples
+    --------
+    >>> time = np.arange(2000) / 8000
+    >>> echo = ambiguity(np.exp(1j * np.pi * 6000 * time**2), 8000, lags=[0.02])
+    >>> print(echo.hertz[abs(echo.values).argmax()])
+    120.0
     """
     signal, samplerate = one_signal(x), positive_rate(samplerate)
     size = len(signal)
@@ -103,20 +181,52 @@ def ambiguity(x: ArrayLike, samplerate: float, *, lags: ArrayLike | None = None)
 def radon_wigner(
     x: ArrayLike, samplerate: float, orders: ArrayLike | None = None, *, method: str = "fast"
 ) -> RadonWigner:
-    """The Wigner distribution's projections, which are the squared FrFTs. Each row sums to that of |x|^2.
+    """The Wigner distribution's projections, which are the squared FrFTs. Each sums to the energy of `x`.
 
-    The default `orders` go from 0 to 2 in steps of one degree. Audio sweeps lie very near order 1, so for
-    those make the orders from rates, with `order_for_rate`.
+    Parameters
+    ----------
+    x : array_like, shape (N,)
+        One channel. Pass real audio through `analytic` first.
+    samplerate : float
+        In Hz.
+    orders : array_like, optional
+        By default they rise from 0 to 2: one for each degree, more near order 1, where audio sweeps lie,
+        and `best_order(x)`.
+    method : str
+        As for `frft`.
+
+    Returns
+    -------
+    RadonWigner
+
+    Examples
+    --------
+    >>> time = np.arange(2000) / 8000
+    >>> rays = radon_wigner(np.exp(1j * np.pi * 300 * (time - 0.125) ** 2), 8000)
+    >>> print(rays.rates[rays.values.max(axis=1).argmax()].round(-1))
+    300.0
     """
     signal, samplerate = one_signal(x), positive_rate(samplerate)
     size = len(signal)
-    turns = np.arange(180) / 90 if orders is None else number_list("orders", orders)
+    turns = _default_orders(signal) if orders is None else number_list("orders", orders)
     check_cells(len(turns), size, "take fewer samples or fewer orders")
     values = np.empty((len(turns), size), real_type(signal.dtype))
-    for row, order in zip(values, turns, strict=True):
-        row[:] = np.abs(FrFT(size, order, method=method)(signal)) ** 2
-    rates = np.array([rate_for_order(order, size, samplerate) if order % 2 else np.inf for order in turns])
+    step = _CELLS_AT_ONCE // size + 1
+    for first in range(0, len(turns), step):
+        values[first : first + step] = np.abs(frft(signal, turns[first : first + step], method=method)) ** 2
+    rates = np.full(len(turns), np.inf)
+    rates[turns % 2 != 0] = rate_for_order(turns[turns % 2 != 0], size, samplerate)
     return RadonWigner(values, turns, rates, centred_axis(size, samplerate))
+
+
+def _default_orders(signal: NDArray[Any]) -> Real:
+    """Whole degrees miss a slow sweep, which is out of focus once its ends are a few bins off."""
+    size, degrees = len(signal), np.arange(180) / 90
+    check_cells(len(degrees), size, "take fewer samples or fewer orders")
+    # The bins that a sweep crosses, in steps of 2 at first and of 3 % later, until degrees are as fine.
+    bins = 64 * np.sinh(np.arange(1, 32 * np.arcsinh(size / 128)) / 32)
+    near = np.outer(np.arctan(bins / size) * 2 / np.pi, [1, -1]).ravel()
+    return np.unique(np.concatenate([degrees, [best_order(signal)], 1 + near])[: MAX_CELLS // size])
 
 
 def _half_samples(signal: NDArray[Any]) -> Complex:

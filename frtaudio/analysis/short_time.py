@@ -1,5 +1,7 @@
 """The short-time FrFT: the survey's windowed transform (section 5.3) with a fractional kernel."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -8,21 +10,32 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
-from frtaudio.analysis.signals import centred_axis, check_cells, one_signal
+from frtaudio.analysis.signals import centred_axis, one_signal
 from frtaudio.arrays import Complex, Real, positive_rate, real_type
 from frtaudio.engine.overlap_add import dual_window, taper
 from frtaudio.engine.windows import lead_in
 from frtaudio.errors import ParameterError
 from frtaudio.kernels.overlap import overlap_add
 from frtaudio.transforms.frft import FrFT
+from frtaudio.transforms.limits import check_cells
 from frtaudio.transforms.rates import rate_for_order
 
 
 @dataclass(frozen=True)
 class ShortTime:
-    """`values[i, j]` belongs to the frame centred on `seconds[i]`, and to `hertz[j]` on the domain's axis.
+    """What `short_time_frft` returns.
 
-    That axis is the one on which `frtaudio filter --via` takes its bands.
+    Attributes
+    ----------
+    values : ndarray, shape (frames, size)
+        `values[i, j]` belongs to the frame centred on `seconds[i]`, and to `hertz[j]` on the domain's axis,
+        on which `frtaudio filter --via` takes its bands.
+
+    Examples
+    --------
+    >>> frames = short_time_frft(np.ones(8), 4, 1, size=4, hop=2)
+    >>> frames.seconds.tolist(), frames.hertz.tolist()
+    ([0.0, 0.5, 1.0, 1.5, 2.0], [-2.0, -1.0, 0.0, 1.0])
     """
 
     values: Complex
@@ -68,10 +81,30 @@ class ShortTime:
 def short_time_frft(
     x: ArrayLike, samplerate: float, order: float, *, size: int = 2048, hop: int | None = None
 ) -> ShortTime:
-    """The FrFT of each Hann-windowed frame of one channel, real or complex.
+    """The FrFT of each Hann-windowed frame (Bultheel and Martínez, section 5.3).
 
-    Frames have `size` samples and start every `hop`, by default a quarter of `size`, at which the frames'
-    edges stay hidden after an edit. Above half of `size` the window gets a flat top, to stay invertible.
+    Parameters
+    ----------
+    x : array_like, shape (N,)
+        One channel, real or complex.
+    samplerate : float
+        In Hz.
+    order : float
+    size : int
+        Samples in a frame.
+    hop : int, optional
+        Samples between frames. At the default, a quarter of `size`, the frames' edges stay hidden after an
+        edit. Above half of `size` the window gets a flat top, to stay invertible.
+
+    Returns
+    -------
+    ShortTime
+
+    Examples
+    --------
+    >>> x = np.sin(np.arange(1000))
+    >>> np.allclose(short_time_frft(x, 8000, 0.9, size=256).inverse(), x)
+    True
     """
     signal, samplerate, plan = one_signal(x), positive_rate(samplerate), FrFT(size, order)
     hop = max(size // 4, 1) if hop is None else hop

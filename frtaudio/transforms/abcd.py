@@ -1,5 +1,7 @@
 """The parameter matrix of a linear canonical transform. Equations are those of Koç and Ozaktas (2021)."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from dataclasses import dataclass
@@ -32,8 +34,18 @@ _CANCELLED = 1e-13
 class ABCD:
     """The real matrix [[a, b], [c, d]] of determinant 1. It maps the point (time, frequency).
 
-    `second @ first` is the transform that applies `first`, then `second`. A determinant within 1 % of 1
-    is taken for rounding in typed digits: the matrix is rescaled, with a warning. Any other is refused.
+    `second @ first` is the transform that applies `first`, then `second`.
+
+    Parameters
+    ----------
+    a, b, c, d : float
+        A determinant within 1 % of 1 is taken for rounding in typed digits: the matrix is rescaled, with a
+        warning. Any other is refused.
+
+    Examples
+    --------
+    >>> ABCD.rotation(1) @ ABCD.scaling(2)
+    ABCD(a=0.0, b=0.5, c=-2.0, d=0.0)
     """
 
     a: float
@@ -55,7 +67,7 @@ class ABCD:
             object.__setattr__(self, name, entry / root + 0.0)
 
     @classmethod
-    def from_abg(cls, alpha: float, beta: float, gamma: float) -> "ABCD":
+    def from_abg(cls, alpha: float, beta: float, gamma: float) -> ABCD:
         """The transform whose kernel is exp(i pi (alpha u^2 - 2 beta u u' + gamma u'^2))."""
         alpha, beta, gamma = (finite_number("matrix", value) for value in (alpha, beta, gamma))
         if beta == 0:
@@ -63,14 +75,14 @@ class ABCD:
         return _rescaled(gamma / beta, 1 / beta, alpha * gamma / beta - beta, alpha / beta)
 
     @classmethod
-    def named(cls, name: str) -> "ABCD":
+    def named(cls, name: str) -> ABCD:
         """One of the paper's transforms, "T1" to "T6"."""
         if str(name).upper() not in NAMED:
             raise ParameterError("matrix", not_one_of(name, NAMED))
         return cls.from_abg(*NAMED[name.upper()])
 
     @classmethod
-    def rotation(cls, order: float) -> "ABCD":
+    def rotation(cls, order: float) -> ABCD:
         """The fractional Fourier transform's matrix: a turn by `order` right angles, exact if whole."""
         order = finite_number("order", order)
         turns = round(order)
@@ -81,7 +93,7 @@ class ABCD:
         return cls(cosine, sine, -sine, cosine)
 
     @classmethod
-    def scaling(cls, factor: float) -> "ABCD":
+    def scaling(cls, factor: float) -> ABCD:
         """f(u) becomes f(u / factor) / sqrt(factor)."""
         factor = finite_number("factor", factor)
         if factor == 0:
@@ -89,16 +101,16 @@ class ABCD:
         return cls(factor, 0.0, 0.0, 1 / factor)
 
     @classmethod
-    def chirp_multiplication(cls, q: float) -> "ABCD":
+    def chirp_multiplication(cls, q: float) -> ABCD:
         """Multiplication by exp(-i pi q u^2): the matrix [[1, 0], [-q, 1]]."""
         return cls(1.0, 0.0, -finite_number("q", q), 1.0)
 
     @classmethod
-    def chirp_convolution(cls, r: float) -> "ABCD":
+    def chirp_convolution(cls, r: float) -> ABCD:
         """Convolution with exp(i pi u^2 / r) / sqrt(i r): the matrix [[1, r], [0, 1]]."""
         return cls(1.0, finite_number("r", r), 0.0, 1.0)
 
-    def __matmul__(self, first: "ABCD") -> "ABCD":
+    def __matmul__(self, first: ABCD) -> ABCD:
         if not isinstance(first, ABCD):
             return NotImplemented
         return _rescaled(
@@ -111,23 +123,23 @@ class ABCD:
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array([[self.a, self.b], [self.c, self.d]], dtype=dtype)
 
-    def inverse(self) -> "ABCD":
+    def inverse(self) -> ABCD:
         """The matrix of the transform that undoes this one."""
         return ABCD(self.d, -self.b, -self.c, self.a)
 
-    def iwasawa(self) -> tuple["ABCD", "ABCD", "ABCD"]:
+    def iwasawa(self) -> tuple[ABCD, ABCD, ABCD]:
         """A rotation, a scaling and a chirp multiplication, in the order applied (Eq. 6)."""
         scale = math.hypot(self.a, self.b)
         cosine, sine = self.a / scale, self.b / scale
         q = -(self.c * cosine + self.d * sine) / scale
         return ABCD(cosine, sine, -sine, cosine), ABCD.scaling(scale), ABCD.chirp_multiplication(q)
 
-    def type1(self) -> tuple["ABCD", "ABCD", "ABCD"]:
+    def type1(self) -> tuple[ABCD, ABCD, ABCD]:
         """Chirp convolution, multiplication, convolution, in the order applied (Eq. 7). Needs C != 0."""
         first, last = _outer_shears(self.d, self.c, self.b, self.a, "type1 needs C")
         return ABCD(1.0, first, 0.0, 1.0), ABCD(1.0, 0.0, self.c, 1.0), ABCD(1.0, last, 0.0, 1.0)
 
-    def type2(self) -> tuple["ABCD", "ABCD", "ABCD"]:
+    def type2(self) -> tuple[ABCD, ABCD, ABCD]:
         """Chirp multiplication, convolution, multiplication, in the order applied (Eq. 8). Needs B != 0."""
         first, last = _outer_shears(self.a, self.b, self.c, self.d, "type2 needs B")
         return ABCD(1.0, 0.0, first, 1.0), ABCD(1.0, self.b, 0.0, 1.0), ABCD(1.0, 0.0, last, 1.0)

@@ -10,6 +10,7 @@ def analytic(frames: Real) -> Complex:
 
     A real chirp is two complex ones, which focus in opposite domains. This leaves one of them.
     """
+    # scipy.signal.hilbert does the same, but importing it takes 1.3 s, more than most commands run for.
     size = frames.shape[-1]
     spectrum = fft.rfft(frames)
     spectrum[..., 1 : (size + 1) // 2] *= 2

@@ -4,6 +4,8 @@ A factor is exact as long as the signal stays on the grid, in time and in freque
 to write the matrix as chirps and quarter turns, and keeps the one that takes a signal least far out.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -28,7 +30,22 @@ _WORTH_AN_FFT = 0.01
 
 
 def factors(matrix: MatrixLike, decomposition: str = "auto") -> Factors:
-    """The elementary matrices that a plan applies, in order. They do not depend on the size."""
+    """The elementary matrices that `lct` applies, in order. They do not depend on the size.
+
+    Parameters
+    ----------
+    matrix, decomposition
+        As for `lct`.
+
+    Returns
+    -------
+    tuple of ABCD
+
+    Examples
+    --------
+    >>> [(step.b, step.c) for step in factors([[3, 2], [4, 3]], "type2")]
+    [(0.0, 1.0), (2.0, 0.0), (0.0, 1.0)]
+    """
     check_choice("decomposition", decomposition, DECOMPOSITIONS)
     splits: dict[str, Split] = {
         "auto": _auto,

@@ -1,6 +1,7 @@
 """The fractional Fourier transform."""
 
-import math
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -9,10 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frtaudio.arrays import Complex, check_choice, check_dense_size, finite_number, frame_size
+from frtaudio.arrays import Complex, check_choice, check_dense_size, complex_type, finite_number, frame_size
 from frtaudio.errors import ParameterError
-from frtaudio.transforms.abcd import ABCD
-from frtaudio.transforms.factoring import rotation_factors
+from frtaudio.transforms.axes import chosen_axis
+from frtaudio.transforms.limits import check_cells
+from frtaudio.transforms.methods.fast import fast_steps, fill_orders
 from frtaudio.transforms.methods.hermite import (
     approximation_order,
     candan_steps,
@@ -22,28 +24,19 @@ from frtaudio.transforms.methods.hermite import (
 from frtaudio.transforms.methods.integral import direct_steps, ozaktas_steps
 from frtaudio.transforms.methods.koc import operator_steps
 from frtaudio.transforms.methods.shih import shih_steps
-from frtaudio.transforms.plan import Plan, Step, along_axis
-from frtaudio.transforms.shears import shear_step
+from frtaudio.transforms.plan import Plan, Step, along_axis, as_signal
+from frtaudio.transforms.rates import Numbers, is_sequence, number_list
 
 
 class Method(NamedTuple):
     """One way to compute the FrFT. `steps(size, order, dtype)` builds it; `dense` limits its size."""
 
-    steps: Callable[[int, float, np.dtype[Any]], Sequence[Step]]
+    steps: Callable[..., Sequence[Step]]
     dense: bool = False
 
 
-def _fast_steps(size: int, order: float, dtype: np.dtype[Any]) -> Sequence[Step]:
-    """Whole quarter turns by FFT, and the rest by Type II (Koç and Ozaktas 2021, Eq. 25)."""
-    rotation = ABCD.rotation(order)
-    factors = rotation_factors(rotation.a, rotation.b)
-    # The DFT is already the FrFT of order 1. Type II gives the LCT, which lags the FrFT by half its angle.
-    phase = sum(math.asin(factor.b) / 2 for factor in factors if factor.a == 1)
-    return [shear_step(size, factors, phase, "formal", dtype)]
-
-
 METHODS = {
-    "fast": Method(_fast_steps),
+    "fast": Method(fast_steps),
     "ozaktas": Method(ozaktas_steps),
     "direct": Method(direct_steps),
     "candan": Method(candan_steps, dense=True),
@@ -59,16 +52,24 @@ METHODS = {
 
 @dataclass(frozen=True, init=False)
 class FrFT(Plan):
-    """A plan for the FrFT of `size` samples on the grid u = (n - size // 2) / sqrt(size).
+    """A plan for the FrFT of frames of one size. It keeps its tables, and threads may share it.
 
-    `order` is any real number, with period 4: 0 is the identity, 1 the centred unitary DFT and 2 a reversal
-    about u = 0. Koç's three methods only come near that. `method` is one of `METHODS`, which
-    `frtaudio methods` compares; the default is O(N log N), unitary, and as near the integral as any.
-    `approximation` is the even order of accuracy of the second difference in `candan`; the default is that
-    of the published matrices.
+    ``plan(x, out=None)`` transforms the last axis of `x`, and ``plan.inverse(y, out=None)`` applies the
+    opposite order. That undoes every method for any input, but for `ozaktas` and `direct`, which are not
+    unitary: they return only a signal that they transform accurately.
 
-    `inverse` is the transform of the opposite order. That undoes every method for any input, but for
-    `ozaktas` and `direct`, which are not unitary: they return only a signal that they transform accurately.
+    Parameters
+    ----------
+    size : int
+        Samples in a frame.
+    order, method, approximation
+        As for `frft`, with one order.
+
+    Examples
+    --------
+    >>> plan = FrFT(4, 1)
+    >>> abs(plan(np.ones(4))).round(9).tolist()
+    [0.0, 0.0, 2.0, 0.0]
     """
 
     order: float
@@ -93,16 +94,96 @@ class FrFT(Plan):
 
 
 def frft(
-    x: ArrayLike, order: float, *, method: str = "fast", approximation: int = 2, axis: int = -1
+    x: ArrayLike,
+    order: float | Numbers,
+    *,
+    method: str = "fast",
+    approximation: int = 2,
+    axis: int | None = None,
 ) -> Complex:
-    """The fractional Fourier transform of `x` along `axis`. `FrFT` describes the options."""
-    return along_axis(x, axis, lambda size: FrFT(size, order, method=method, approximation=approximation))
+    """The fractional Fourier transform: turn the time-frequency plane by `order` right angles.
+
+    Parameters
+    ----------
+    x : array_like
+        Real or complex. Sample n of N stands at u = (n - N // 2) / sqrt(N), and so does the result's.
+    order : float or sequence of float
+        0 is the identity, 1 the centred unitary DFT, 2 a reversal; the period is 4. A sequence adds a
+        first axis to the result.
+    method : str
+        One of those that `frtaudio methods` compares. The default is unitary and O(N log N).
+    approximation : int
+        For `candan`: the even order of accuracy of its second difference.
+    axis : int, optional
+        By default the last. Pass 0 for audio of shape (samples, channels).
+
+    Returns
+    -------
+    ndarray
+        In the shape of `x`: complex64 for single-precision input, and complex128 for any other.
+
+    Notes
+    -----
+    For a frame that fills its grid, as raw audio does, the default method jumps at orders 0.5 and 1.5
+    (and at their negatives), and orders do not quite add. Zeros on both sides of the frame shrink the
+    jump. ``method="candan"`` has none, and its orders add exactly.
+
+    References
+    ----------
+    Koç and Ozaktas, "Operator theory-based computation of linear canonical transforms" (2021), Eq. 25.
+
+    Examples
+    --------
+    >>> u = (np.arange(256) - 128) / 16
+    >>> chirp = np.exp(-1j * np.pi * u**2 - (u / 3) ** 2)
+    >>> abs(frft(chirp, [0, 0.5, 1])).max(axis=1).round(1).tolist()
+    [1.0, 6.3, 1.0]
+    """
+    return _transform(x, order, 1, method, approximation, chosen_axis(x, axis))
 
 
 def ifrft(
-    x: ArrayLike, order: float, *, method: str = "fast", approximation: int = 2, axis: int = -1
+    x: ArrayLike,
+    order: float | Numbers,
+    *,
+    method: str = "fast",
+    approximation: int = 2,
+    axis: int | None = None,
 ) -> Complex:
-    """Undo `frft` with the same arguments, by the transform of the opposite order."""
-    return along_axis(
-        x, axis, lambda size: FrFT(size, order, method=method, approximation=approximation).inverse
-    )
+    """Undo `frft`, by the transform of the opposite order.
+
+    Parameters
+    ----------
+    x, order, method, approximation, axis
+        As for `frft`. Here too a sequence of orders adds a first axis.
+
+    Returns
+    -------
+    ndarray
+        Complex, in the shape of `x`.
+
+    Examples
+    --------
+    >>> ifrft(frft([1, 2, 3], 0.7), 0.7).real.round(9).tolist()
+    [1.0, 2.0, 3.0]
+    """
+    return _transform(x, order, -1, method, approximation, chosen_axis(x, axis))
+
+
+def _transform(x: ArrayLike, order: Any, sign: int, method: str, approximation: int, axis: int) -> Complex:
+    plan_for = partial(FrFT, method=method, approximation=approximation)
+    if not is_sequence(order):
+        return along_axis(x, axis, partial(plan_for, order=sign * finite_number("order", order)))
+    orders, signal = (sign * number_list("order", order)).tolist(), as_signal(x)
+    check_cells(len(orders), signal.size, "take fewer orders or fewer samples at a time", "order")
+
+    frames = along_axis(signal, axis, lambda _: np.asarray).swapaxes(axis, -1)  # with the axis checked
+    size = plan_for(frames.shape[-1], 0).size  # and the options
+    rows = np.require(frames, complex_type(frames.dtype), ["C", "A", "W"]).reshape(-1, size)
+    out = np.empty((len(orders), *rows.shape), rows.dtype)
+    if method == "fast":
+        fill_orders(rows, orders, out)
+    else:
+        for each, result in zip(orders, out, strict=True):
+            plan_for(size, each)(rows, result)
+    return out.reshape(len(orders), *frames.shape).swapaxes(axis % signal.ndim + 1, -1)

@@ -1,5 +1,7 @@
 """The discrete linear canonical transform of Koç and Ozaktas (2021), Eqs. 23 to 25."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from frtaudio.arrays import MAX_SIZE, Complex, check_choice, check_dense_size, frame_size
 from frtaudio.transforms.abcd import ABCD
+from frtaudio.transforms.axes import chosen_axis
 from frtaudio.transforms.factoring import DECOMPOSITIONS, factors, undone
 from frtaudio.transforms.iwasawa import rotation_steps, scaling_steps
 from frtaudio.transforms.operators import OPERATORS
@@ -23,16 +26,23 @@ __all__ = ["DECOMPOSITIONS", "LCT", "MAX_SIZE", "OPERATORS", "factors", "ilct", 
 
 @dataclass(frozen=True, init=False)
 class LCT(Plan):
-    """A plan for the LCT of `size` samples on the grid u = (n - size // 2) / sqrt(size).
+    """A plan for the LCT of frames of one size. It keeps its tables, and threads may share it.
 
-    It approximates (iB)^(-1/2) times the integral of exp(i pi (D u^2 - 2 u v + A v^2) / B) f(v) dv, with the
-    principal root. For B = 0 that is A^(-1/2) exp(i pi C u^2 / A) f(u / A). Every variant is unitary, and
-    `inverse` undoes it for any input.
+    ``plan(x, out=None)`` transforms the last axis of `x`, and ``plan.inverse(y, out=None)`` undoes that for
+    any input.
 
-    `matrix` is an `ABCD`, a 2 x 2 array-like, or text such as "T1". `decomposition` is the paper's `iwasawa`
-    (dense), `type1` or `type2`, or else `auto`, which is O(N log N) for every matrix and keeps the signal
-    best on the grid. `operators` is `formal`, the simplest of the paper's accurate pairs, `structural` or
-    `numerical`.
+    Parameters
+    ----------
+    size : int
+        Samples in a frame.
+    matrix, decomposition, operators
+        As for `lct`.
+
+    Examples
+    --------
+    >>> plan = LCT(3, "T1")
+    >>> plan.inverse(plan([1, 2, 3])).real.round(9).tolist()
+    [1.0, 2.0, 3.0]
     """
 
     matrix: ABCD
@@ -79,11 +89,46 @@ def lct(
     *,
     decomposition: str = "auto",
     operators: str = "formal",
-    axis: int = -1,
+    axis: int | None = None,
 ) -> Complex:
-    """The linear canonical transform of `x` along `axis`. `LCT` describes the options."""
+    """The linear canonical transform: map the time-frequency plane by a matrix. It is unitary.
+
+    It approximates (iB)^(-1/2) times the integral of exp(i pi (D u^2 - 2 u v + A v^2) / B) f(v) dv, with the
+    principal root. For B = 0 that is A^(-1/2) exp(i pi C u^2 / A) f(u / A).
+
+    Parameters
+    ----------
+    x : array_like
+        Real or complex. Sample n of N stands at u = (n - N // 2) / sqrt(N), and so does the result's.
+    matrix : ABCD, 2 x 2 array_like or str
+        [[A, B], [C, D]] with determinant 1, or text such as "T1" or "frft:0.5".
+    decomposition : {"auto", "iwasawa", "type1", "type2"}
+        `auto` is O(N log N) for every matrix, and keeps a signal best on the grid. The rest are the paper's.
+    operators : {"formal", "structural", "numerical"}
+        The paper's discrete coordinate and derivative. `formal` is the simpler of the two accurate pairs.
+    axis : int, optional
+        By default the last. Pass 0 for audio of shape (samples, channels).
+
+    Returns
+    -------
+    ndarray
+        In the shape of `x`: complex64 for single-precision input, and complex128 for any other.
+
+    References
+    ----------
+    Koç and Ozaktas, "Operator theory-based computation of linear canonical transforms" (2021).
+
+    Examples
+    --------
+    >>> u = (np.arange(256) - 128) / 16
+    >>> wider = lct(np.exp(-np.pi * u**2), [[2, 0], [0, 0.5]])
+    >>> np.allclose(wider, np.exp(-np.pi * (u / 2) ** 2) / np.sqrt(2))
+    True
+    """
     return along_axis(
-        x, axis, lambda size: LCT(size, matrix, decomposition=decomposition, operators=operators)
+        x,
+        chosen_axis(x, axis),
+        lambda size: LCT(size, matrix, decomposition=decomposition, operators=operators),
     )
 
 
@@ -93,9 +138,27 @@ def ilct(
     *,
     decomposition: str = "auto",
     operators: str = "formal",
-    axis: int = -1,
+    axis: int | None = None,
 ) -> Complex:
-    """Undo `lct` with the same arguments."""
+    """Undo `lct`.
+
+    Parameters
+    ----------
+    x, matrix, decomposition, operators, axis
+        As for `lct`.
+
+    Returns
+    -------
+    ndarray
+        Complex, in the shape of `x`.
+
+    Examples
+    --------
+    >>> ilct(lct([1, 2, 3], "T1"), "T1").real.round(9).tolist()
+    [1.0, 2.0, 3.0]
+    """
     return along_axis(
-        x, axis, lambda size: LCT(size, matrix, decomposition=decomposition, operators=operators).inverse
+        x,
+        chosen_axis(x, axis),
+        lambda size: LCT(size, matrix, decomposition=decomposition, operators=operators).inverse,
     )

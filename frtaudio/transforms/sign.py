@@ -5,6 +5,8 @@ t' = (C + D t) / (A + B t) and the principal root. The angles of these roots add
 differs from the angle for the chain's product by whole turns, and each turn is one change of sign.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Sequence
 
@@ -20,7 +22,23 @@ def product(matrices: Iterable[ABCD]) -> ABCD:
 
 
 def composition_sign(matrices: Sequence[ABCD]) -> int:
-    """The s, +1 or -1, for which the LCTs of `matrices` in turn equal s times the LCT of their `product`."""
+    """The sign by which LCTs applied in turn differ from the one LCT of their product.
+
+    Parameters
+    ----------
+    matrices : sequence of ABCD
+        In the order applied.
+
+    Returns
+    -------
+    int
+        +1 or -1.
+
+    Examples
+    --------
+    >>> composition_sign([ABCD.rotation(2), ABCD.rotation(2)])
+    -1
+    """
     return -1 if round((swept_angle(matrices) - swept_angle([product(matrices)])) / math.tau) % 2 else 1
 
 

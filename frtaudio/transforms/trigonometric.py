@@ -4,6 +4,8 @@ They have the FrFT's eigenfunctions, and are made fractional through their eigen
 All have period 2, and work on the FrFT's grid: even and odd mean about the sample N // 2.
 """
 
+from __future__ import annotations
+
 import cmath
 import math
 
@@ -11,23 +13,82 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from frtaudio.arrays import Complex, complex_type
+from frtaudio.transforms.axes import chosen_axis
 from frtaudio.transforms.frft import FrFT
 from frtaudio.transforms.plan import along_axis
 
 
-def fractional_cosine(x: ArrayLike, order: float, *, method: str = "fast", axis: int = -1) -> Complex:
-    """The kernel at order 1 is cos(2 pi u v). The odd part of `x` is lost; `-order` restores the even."""
-    return _by_parity(x, order, method, axis, even=1, odd=0)
+def fractional_cosine(
+    x: ArrayLike, order: float, *, method: str = "fast", axis: int | None = None
+) -> Complex:
+    """The fractional cosine transform (Bultheel and Martínez, section 8.3).
+
+    The kernel at order 1 is cos(2 pi u v). The odd part of `x` is lost; `-order` restores the even.
+
+    Parameters
+    ----------
+    x, order, method, axis
+        As for `frft`, with one order. The period is 2.
+
+    Returns
+    -------
+    ndarray
+        Complex, in the shape of `x`.
+
+    Examples
+    --------
+    >>> np.allclose(fractional_cosine(fractional_cosine([1, 2, 3], 0.4), -0.4), [2, 2, 2])
+    True
+    """
+    return _by_parity(x, order, method, chosen_axis(x, axis), even=1, odd=0)
 
 
-def fractional_sine(x: ArrayLike, order: float, *, method: str = "fast", axis: int = -1) -> Complex:
-    """The kernel at order 1 is sin(2 pi u v). The even part of `x` is lost; `-order` restores the odd."""
-    return _by_parity(x, order, method, axis, even=0, odd=1)
+def fractional_sine(x: ArrayLike, order: float, *, method: str = "fast", axis: int | None = None) -> Complex:
+    """The fractional sine transform (Bultheel and Martínez, section 8.3).
+
+    The kernel at order 1 is sin(2 pi u v). The even part of `x` is lost; `-order` restores the odd.
+
+    Parameters
+    ----------
+    x, order, method, axis
+        As for `frft`, with one order. The period is 2.
+
+    Returns
+    -------
+    ndarray
+        Complex, in the shape of `x`.
+
+    Examples
+    --------
+    >>> np.allclose(fractional_sine(fractional_sine([1, 2, 3], 0.4), -0.4), [-1, 0, 1])
+    True
+    """
+    return _by_parity(x, order, method, chosen_axis(x, axis), even=0, odd=1)
 
 
-def fractional_hartley(x: ArrayLike, order: float, *, method: str = "fast", axis: int = -1) -> Complex:
-    """The sum of the other two, with cos + sin as its kernel at order 1. `-order` undoes it."""
-    return _by_parity(x, order, method, axis, even=1, odd=1)
+def fractional_hartley(
+    x: ArrayLike, order: float, *, method: str = "fast", axis: int | None = None
+) -> Complex:
+    """The fractional Hartley transform (Bultheel and Martínez, section 8.3).
+
+    The kernel at order 1 is cos(2 pi u v) + sin(2 pi u v), and `-order` undoes it.
+
+    Parameters
+    ----------
+    x, order, method, axis
+        As for `frft`, with one order. The period is 2.
+
+    Returns
+    -------
+    ndarray
+        Complex, in the shape of `x`.
+
+    Examples
+    --------
+    >>> np.allclose(fractional_hartley(fractional_hartley([1, 2, 3], 0.4), -0.4), [1, 2, 3])
+    True
+    """
+    return _by_parity(x, order, method, chosen_axis(x, axis), even=1, odd=1)
 
 
 def _by_parity(x: ArrayLike, order: float, method: str, axis: int, *, even: int, odd: int) -> Complex:

@@ -1,5 +1,7 @@
 """FrFTs on grids of their own. Equations are those of Irfan et al. (2013)."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
@@ -15,10 +17,33 @@ from frtaudio.transforms.plan import as_signal
 
 
 def zoom_frft(x: ArrayLike, order: float, *, centre: float = 0.0, zoom: float = 1.0) -> tuple[Real, Complex]:
-    """The FrFT of the last axis of `x` at N points about u = `centre`, `zoom` times closer than the grid's.
+    """The FrFT in finer detail than the grid's, about one point.
 
-    Returns the points and the values there, after Zhao et al. (2008), Eq. 22. With the defaults the values
-    are those of the method `ozaktas`. The samples say nothing of points beyond the grid, which get 0.
+    Parameters
+    ----------
+    x : array_like, shape (..., N)
+    order : float
+    centre : float
+        The point in the middle of the result, in the grid's units: from -sqrt(N) / 2 to sqrt(N) / 2.
+    zoom : float
+        How many times closer the points lie than the grid's. With the defaults this is the method `ozaktas`.
+
+    Returns
+    -------
+    points : ndarray, shape (N,)
+    values : ndarray, shape (..., N)
+        0 at points beyond the grid, of which the samples say nothing.
+
+    References
+    ----------
+    Zhao et al. (2008), as in Irfan et al. (2013), Eq. 22.
+
+    Examples
+    --------
+    >>> tone = np.exp(2j * np.pi * 1.23 * (np.arange(256) - 128) / 16)
+    >>> points, values = zoom_frft(tone, 1, centre=1.2, zoom=100)
+    >>> print(points[abs(values).argmax()].round(2))
+    1.23
     """
     values = _frames(x)
     size = values.shape[-1]
@@ -46,10 +71,30 @@ def zoom_frft(x: ArrayLike, order: float, *, centre: float = 0.0, zoom: float = 
 
 
 def non_fresnel_frft(x: ArrayLike, order: float) -> tuple[Real, Complex]:
-    """The FrFT of the last axis of `x` as a chirp, one DFT and a chirp (Eq. 19), on the grid times |sin|.
+    """The FrFT as a chirp, one DFT and a chirp, on the grid times |sin(order pi / 2)|.
 
-    Returns the points and the values there. The DFT picks that spacing, and then no energy is lost. Sampled
-    on the usual grid instead (Eqs. 20 and 21), the form is the method `ozaktas`.
+    The DFT picks that spacing, and then no energy is lost.
+
+    Parameters
+    ----------
+    x : array_like, shape (..., N)
+    order : float
+        Not an even number.
+
+    Returns
+    -------
+    points : ndarray, shape (N,)
+    values : ndarray, shape (..., N)
+
+    References
+    ----------
+    Irfan et al. (2013), Eq. 19. Sampled on the usual grid (Eqs. 20 and 21), the form is the method `ozaktas`.
+
+    Examples
+    --------
+    >>> points, values = non_fresnel_frft(np.ones(4), 1 / 3)
+    >>> points.round(9).tolist()
+    [-0.5, -0.25, 0.0, 0.25]
     """
     values = _frames(x)
     size = values.shape[-1]
@@ -60,7 +105,7 @@ def non_fresnel_frft(x: ArrayLike, order: float) -> tuple[Real, Complex]:
     points = grid / abs(cosecant)
     rows = values.reshape(-1, size)
     multiply_rows(rows, phasors(cotangent * grid**2, 1, rows.dtype), rows)
-    rows = frft(rows, math.copysign(1, cosecant))
+    rows = frft(rows, math.copysign(1, cosecant), axis=-1)
     multiply_rows(rows, phasors(cotangent * points**2, gain, rows.dtype), rows)
     return points, rows.reshape(values.shape)
 

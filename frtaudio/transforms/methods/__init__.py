@@ -1,1 +1,1 @@
-"""The ways to compute the FrFT other than `fast`, a file for each family. `frft.METHODS` names them."""
+"""The ways to compute the FrFT, a file for each family. `frft.METHODS` names them."""

@@ -26,28 +26,37 @@ def approximation_order(value: Any) -> int:
     return operator.index(value)
 
 
-def candan_steps(size: int, order: float, dtype: np.dtype[Any], approximation: int = 2) -> Sequence[Step]:
+def candan_steps(
+    size: int, order: float, dtype: np.dtype[Any], approximation: int = 2, *, derivative: bool = False
+) -> Sequence[Step]:
     """Candan, Kutay and Ozaktas (2000), with a second difference that errs by O(h^approximation)."""
-    return [eigen_step(_candan_basis, (size, approximation), _gains(order), dtype)]
+    return [eigen_step(_candan_basis, (size, approximation), _gains(order, derivative), dtype)]
 
 
-def projection_steps(size: int, order: float, dtype: np.dtype[Any]) -> Sequence[Step]:
+def projection_steps(
+    size: int, order: float, dtype: np.dtype[Any], *, derivative: bool = False
+) -> Sequence[Step]:
     """Pei, Yeh and Tseng (1999); Irfan et al. (2013), Eqs. 12 to 14."""
-    return [eigen_step(_projected_basis, (size,), _gains(order), dtype)]
+    return [eigen_step(_projected_basis, (size,), _gains(order, derivative), dtype)]
 
 
-def weighted_sum_steps(size: int, order: float, dtype: np.dtype[Any]) -> Sequence[Step]:
+def weighted_sum_steps(
+    size: int, order: float, dtype: np.dtype[Any], *, derivative: bool = False
+) -> Sequence[Step]:
     """Yeh and Pei (2003): a weighted sum of Candan's transforms at M = size | 1 equally spaced angles.
 
     The weights are those of Irfan et al. (2013), Eqs. 16 and 18. All M terms share their eigenvectors, so
     the sum is taken over their gains, where it is one DFT, and not over M transforms of the signal.
     """
-    weights = np.fft.ifft(_gains(order)(np.arange(size | 1, dtype=float)))
+    weights = np.fft.ifft(_gains(order, derivative)(np.arange(size | 1, dtype=float)))
     return [eigen_step(_candan_basis, (size, 2), lambda k: np.fft.fft(weights)[k.astype(int)], dtype)]
 
 
-def _gains(order: float) -> Callable[[Real], Complex]:
-    return lambda k: np.exp(-0.5j * np.pi * (math.remainder(order, 4) * k % 4))
+def _gains(order: float, derivative: bool) -> Callable[[Real], Complex]:
+    """The eigenvalue of function k at `order`, or its derivative by the order."""
+    return lambda k: (
+        (-0.5j * np.pi * k) ** derivative * np.exp(-0.5j * np.pi * (math.remainder(order, 4) * k % 4))
+    )
 
 
 @per_size
