@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from frtaudio.arrays import Complex, Real, finite_number, frame_size, positive_rate
+from frtaudio.arrays import Complex, Real, finite_number, frame_size, positive_rate, refuse_path
 from frtaudio.errors import ParameterError
 from frtaudio.transforms.focus import best_chirps
 from frtaudio.transforms.plan import as_signal
@@ -129,6 +129,7 @@ def resynthesise(chirplets: Iterable[Chirplet], length: int, samplerate: float) 
 
 
 def _one_channel(audio: ArrayLike) -> Real:
+    refuse_path("audio", audio)
     samples = as_signal(audio)
     if samples.ndim != 1 or not 1 <= len(samples) <= MAX_SAMPLES:
         raise ParameterError(

@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from frtaudio.arrays import Real
+from frtaudio.arrays import Real, refuse_path
 from frtaudio.errors import ParameterError
 from frtaudio.transforms.plan import as_signal
 
 
 def one_signal(values: ArrayLike) -> NDArray[Any]:
     """`values` as one channel of finite samples, real or complex."""
+    refuse_path("x", values)
     x = as_signal(values)
     if x.ndim != 1 or not len(x):
         raise ParameterError("x", f"must be one channel with some samples, not of shape {x.shape}")

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frtaudio.arrays import Complex, check_choice, check_dense_size, complex_type, finite_number, frame_size
+from frtaudio.arrays import Complex, check_axis, check_choice, check_dense_size, complex_type, finite_number, frame_size
 from frtaudio.errors import ParameterError
 from frtaudio.transforms.axes import chosen_axis
 from frtaudio.transforms.limits import check_cells
@@ -177,8 +177,9 @@ def _transform(x: ArrayLike, order: Any, sign: int, method: str, approximation: 
     orders, signal = (sign * number_list("order", order)).tolist(), as_signal(x)
     check_cells(len(orders), signal.size, "take fewer orders or fewer samples at a time", "order")
 
-    frames = along_axis(signal, axis, lambda _: np.asarray).swapaxes(axis, -1)  # with the axis checked
-    size = plan_for(frames.shape[-1], 0).size  # and the options
+    check_axis(axis, signal.shape)
+    frames = signal.swapaxes(axis, -1)
+    size = plan_for(frames.shape[-1], 0).size  # refuses bad options, even with no orders
     rows = np.require(frames, complex_type(frames.dtype), ["C", "A", "W"]).reshape(-1, size)
     out = np.empty((len(orders), *rows.shape), rows.dtype)
     if method == "fast":

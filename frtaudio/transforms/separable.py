@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frtaudio.arrays import Complex
+from frtaudio.arrays import Complex, refuse_path
 from frtaudio.errors import ParameterError
 from frtaudio.transforms.chain import as_chain
 from frtaudio.transforms.frft import frft, ifrft
@@ -143,6 +143,7 @@ def ilctn(
 def _each_axis(
     transform: Callable[..., Complex], x: ArrayLike, name: str, parameters: Iterable[Any], axes: Axes
 ) -> Complex:
+    refuse_path("x", x)
     result = as_signal(x)
     each = list(parameters) if np.iterable(parameters) else []
     if not 1 <= len(each) <= result.ndim:

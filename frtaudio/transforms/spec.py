@@ -35,7 +35,8 @@ def as_matrix(value: MatrixLike) -> ABCD:
     except ValueError:
         raise ParameterError("matrix", "must be 2 x 2, but its rows differ in length") from None
     if array.shape == ():
-        raise ParameterError("matrix", f'expected a transform such as "T1" or "frft:0.5", not {value!r}')
+        order = value if array.dtype.kind in "fiu" else 0.5
+        raise ParameterError("matrix", f'expected a transform such as "T1" or "frft:{order}", not {value!r}')
     if array.shape != (2, 2):
         raise ParameterError("matrix", f"must be [[A, B], [C, D]], not an array of shape {array.shape}")
     return ABCD(*array.ravel().tolist())
@@ -57,6 +58,10 @@ def _parse(text: str) -> ABCD:
     if kind.upper() in NAMED and not colon:
         return ABCD.named(kind)
     if kind.lower() not in _FORMS:
+        found = re.findall(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?", text)
+        form = {1: "frft", 3: "abg", 4: "abcd"}.get(len(found))
+        if form and not re.fullmatch(r"(?i)\s*t\W*\d+\s*", text):  # T7 is a slip for another name
+            raise ParameterError("matrix", f"{text!r} is not known; did you mean '{form}:{','.join(found)}'?")
         raise ParameterError("matrix", not_one_of(text, [*NAMED, *(usage for usage, _ in _FORMS.values())]))
     usage, build = _FORMS[kind.lower()]
     try:

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frtaudio.arrays import Complex, Real, complex_type, finite_number, frame_size
+from frtaudio.arrays import Complex, Real, complex_type, finite_number, frame_size, refuse_path
 from frtaudio.errors import ParameterError
 from frtaudio.kernels.chirp import multiply_rows
 from frtaudio.transforms.frft import frft
@@ -112,6 +112,7 @@ def non_fresnel_frft(x: ArrayLike, order: float) -> tuple[Real, Complex]:
 
 def _frames(x: ArrayLike) -> Complex:
     """A complex, contiguous copy of `x`."""
+    refuse_path("x", x)
     signal = as_signal(x)
     frame_size(signal.shape[-1])
     return signal.astype(complex_type(signal.dtype), order="C")

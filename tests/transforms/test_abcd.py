@@ -85,3 +85,12 @@ def test_every_form_names_the_same_matrix(value):
 def test_wrong_matrices_are_refused_with_the_cause(value, message):
     with pytest.raises(ParameterError, match=message):
         as_matrix(value)
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [("0.5", "frft:0.5"), (0.7, "frft:0.7"), ("order -1", "frft:-1"), ("[[1,0],[0,1]]", "abcd:1,0,0,1")],
+)
+def test_bare_numbers_are_shown_their_form(typed, meant):
+    with pytest.raises(ParameterError, match=meant):
+        as_matrix(typed)

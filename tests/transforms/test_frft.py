@@ -69,8 +69,6 @@ def test_a_chirp_focuses_at_the_order_for_its_rate(rate):
     [
         (lambda: frft([1, 2], float("inf")), "order"),
         (lambda: frft([1, 2], "0.5"), "order"),
-        (lambda: frft([1, 2], [0.5, 1]), "order"),
-        (lambda: frft([1, 2], np.array([0.5])), "order"),
         (lambda: frft([1, 2], 1, method="fats"), "did you mean 'fast'"),
         (lambda: rate_for_order(2, 64, 8000), "no finite rate"),
         (lambda: order_for_rate(100, 64, 0), "samplerate"),

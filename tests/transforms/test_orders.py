@@ -78,7 +78,7 @@ def test_the_derivative_of_an_eigenfunction_follows_its_eigenvalue():
 @pytest.mark.parametrize("transform", [frft, ifrft, frft_derivative])
 def test_stereo_audio_draws_a_warning_unless_an_axis_is_named(transform):
     stereo = np.ones((1024, 2))
-    with pytest.warns(FrtAudioWarning, match="pass axis=0") as caught:
+    with pytest.warns(FrtAudioWarning, match="give axis=0") as caught:
         transform(stereo, 0.5)
     assert caught[0].filename == __file__
     with warnings.catch_warnings(action="error"):
