@@ -10,7 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frtaudio.arrays import Complex, check_axis, check_choice, check_dense_size, complex_type, finite_number, frame_size
+from frtaudio.arrays import (
+    Complex,
+    check_axis,
+    check_choice,
+    check_dense_size,
+    complex_type,
+    finite_number,
+    frame_size,
+)
 from frtaudio.errors import ParameterError
 from frtaudio.transforms.axes import chosen_axis
 from frtaudio.transforms.limits import check_cells

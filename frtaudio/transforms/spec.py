@@ -60,7 +60,9 @@ def _parse(text: str) -> ABCD:
     if kind.lower() not in _FORMS:
         found = re.findall(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?", text)
         form = {1: "frft", 3: "abg", 4: "abcd"}.get(len(found))
-        if form and not re.fullmatch(r"(?i)\s*t\W*\d+\s*", text):  # T7 is a slip for another name
+        if (
+            form and not colon and not re.fullmatch(r"(?i)\s*t\W*\d+\s*", text)
+        ):  # T7 is a slip for another name
             raise ParameterError("matrix", f"{text!r} is not known; did you mean '{form}:{','.join(found)}'?")
         raise ParameterError("matrix", not_one_of(text, [*NAMED, *(usage for usage, _ in _FORMS.values())]))
     usage, build = _FORMS[kind.lower()]

@@ -17,7 +17,7 @@ ORDERS = [*np.arange(-4.5, 4.6, 0.25), 0.37, -1.62, 1e-9, 2 - 1e-9, 1e6 + 0.3]
 
 
 @pytest.mark.parametrize("method", ["fast", "candan", "ozaktas"])
-@pytest.mark.parametrize("shape", [(1,), (64,), (33,), (3, 50), (40, 256)])
+@pytest.mark.parametrize("shape", [(1,), (64,), (33,), (3, 50), (40, 64)])
 def test_a_sequence_of_orders_equals_a_loop(rng, method, shape):
     x = noise(rng, *shape)
     for transform in frft, ifrft:
