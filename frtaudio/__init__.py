@@ -1,54 +1,101 @@
-"""Process audio in fractional Fourier (FrFT) and linear canonical (LCT) domains."""
+"""Process audio in fractional Fourier (FrFT) and linear canonical (LCT) domains.
+
+Start with `remove_chirps`, `Pipeline` or `frft`. ``dir(frtaudio)`` lists every public name, and
+docs/api.md sorts them by task. Examples assume ``import frtaudio`` and ``import numpy as np``.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from frtaudio.errors import FrtAudioError
-
 __version__ = "0.1.0"
 
 # Each name loads on first use, so that `frtaudio --help` does not wait for NumPy and Numba.
-_HOMES = {
-    "ABCD": "transforms.abcd",
-    "FrFT": "transforms.frft",
-    "frft": "transforms.frft",
-    "ifrft": "transforms.frft",
-    "LCT": "transforms.lct",
-    "lct": "transforms.lct",
-    "ilct": "transforms.lct",
-    "order_for_rate": "transforms.rates",
-    "rate_for_order": "transforms.rates",
-    "detect_chirps": "stages.remove_chirps",
-    "remove_chirps": "stages.remove_chirps",
-    "roundtrip": "stages.roundtrip",
-    "Pipeline": "pipeline.pipeline",
+_NAMES_IN = {
+    "analysis.chirplets": "Chirplet decompose resynthesise",
+    "analysis.distributions": "Ambiguity RadonWigner Wigner ambiguity analytic radon_wigner wigner",
+    "analysis.short_time": "ShortTime short_time_frft",
+    "chirps.chirp": "Chirp",
+    "errors": "FileError FrtAudioError FrtAudioWarning ParameterError PipelineError",
+    "filters.products": "fractional_convolution fractional_correlation fractional_hilbert mask_domains",
+    "pipeline.live": "LiveStream",
+    "pipeline.pipeline": "Pipeline",
+    "plots.arrays": "plot",
+    "reversibility.result": "RoundTripResult",
+    "stages.filter": "filter_audio",
+    "stages.find": "Match find_sound",
+    "stages.polygon": "filter_polygon",
+    "stages.remove_chirps": "detect_chirps remove_chirps",
+    "stages.roundtrip": "roundtrip",
+    "stages.wiener": "wiener_filter",
+    "transforms.abcd": "ABCD",
+    "transforms.factoring": "factors",
+    "transforms.frft": "FrFT frft ifrft",
+    "transforms.lct": "LCT ilct lct",
+    "transforms.rates": "order_for_rate rate_for_order",
+    "transforms.sampled": "sampled_lct",
+    "transforms.separable": "frftn ifrftn ilctn lctn",
+    "transforms.sign": "composition_sign",
+    "transforms.trigonometric": "fractional_cosine fractional_hartley fractional_sine",
+    "transforms.zoom": "non_fresnel_frft zoom_frft",
 }
+_HOMES = {name: module for module, names in _NAMES_IN.items() for name in names.split()}
 
-if TYPE_CHECKING:
-    from frtaudio.pipeline.pipeline import Pipeline
-    from frtaudio.stages.remove_chirps import detect_chirps, remove_chirps
-    from frtaudio.stages.roundtrip import roundtrip
-    from frtaudio.transforms.abcd import ABCD
-    from frtaudio.transforms.frft import FrFT, frft, ifrft
-    from frtaudio.transforms.lct import LCT, ilct, lct
-    from frtaudio.transforms.rates import order_for_rate, rate_for_order
-
-__all__ = [
-    "ABCD",
-    "LCT",
-    "FrFT",
-    "FrtAudioError",
-    "Pipeline",
-    "detect_chirps",
-    "frft",
-    "ifrft",
-    "ilct",
-    "lct",
-    "order_for_rate",
-    "rate_for_order",
-    "remove_chirps",
-    "roundtrip",
-]
+if TYPE_CHECKING:  # the same names, for editors and type checkers
+    from frtaudio.analysis.chirplets import (
+        Chirplet as Chirplet,
+        decompose as decompose,
+        resynthesise as resynthesise,
+    )
+    from frtaudio.analysis.distributions import (
+        Ambiguity as Ambiguity,
+        RadonWigner as RadonWigner,
+        Wigner as Wigner,
+        ambiguity as ambiguity,
+        analytic as analytic,
+        radon_wigner as radon_wigner,
+        wigner as wigner,
+    )
+    from frtaudio.analysis.short_time import ShortTime as ShortTime, short_time_frft as short_time_frft
+    from frtaudio.chirps.chirp import Chirp as Chirp
+    from frtaudio.errors import (
+        FileError as FileError,
+        FrtAudioError as FrtAudioError,
+        FrtAudioWarning as FrtAudioWarning,
+        ParameterError as ParameterError,
+        PipelineError as PipelineError,
+    )
+    from frtaudio.filters.products import (
+        fractional_convolution as fractional_convolution,
+        fractional_correlation as fractional_correlation,
+        fractional_hilbert as fractional_hilbert,
+        mask_domains as mask_domains,
+    )
+    from frtaudio.pipeline.live import LiveStream as LiveStream
+    from frtaudio.pipeline.pipeline import Pipeline as Pipeline
+    from frtaudio.plots.arrays import plot as plot
+    from frtaudio.reversibility.result import RoundTripResult as RoundTripResult
+    from frtaudio.stages.filter import filter_audio as filter_audio
+    from frtaudio.stages.find import Match as Match, find_sound as find_sound
+    from frtaudio.stages.polygon import filter_polygon as filter_polygon
+    from frtaudio.stages.remove_chirps import detect_chirps as detect_chirps, remove_chirps as remove_chirps
+    from frtaudio.stages.roundtrip import roundtrip as roundtrip
+    from frtaudio.stages.wiener import wiener_filter as wiener_filter
+    from frtaudio.transforms.abcd import ABCD as ABCD
+    from frtaudio.transforms.factoring import factors as factors
+    from frtaudio.transforms.frft import FrFT as FrFT, frft as frft, ifrft as ifrft
+    from frtaudio.transforms.lct import LCT as LCT, ilct as ilct, lct as lct
+    from frtaudio.transforms.rates import order_for_rate as order_for_rate, rate_for_order as rate_for_order
+    from frtaudio.transforms.sampled import sampled_lct as sampled_lct
+    from frtaudio.transforms.separable import frftn as frftn, ifrftn as ifrftn, ilctn as ilctn, lctn as lctn
+    from frtaudio.transforms.sign import composition_sign as composition_sign
+    from frtaudio.transforms.trigonometric import (
+        fractional_cosine as fractional_cosine,
+        fractional_hartley as fractional_hartley,
+        fractional_sine as fractional_sine,
+    )
+    from frtaudio.transforms.zoom import non_fresnel_frft as non_fresnel_frft, zoom_frft as zoom_frft
+else:
+    __all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
@@ -59,4 +106,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return sorted(_HOMES)

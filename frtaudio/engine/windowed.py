@@ -72,7 +72,10 @@ class FrameFilter(WindowedStage):
 
     @abstractmethod
     def pick(self, frames: Real, batch: Batch) -> Real:
-        """The wanted part of `(channels, count, size)` frames, which it may overwrite."""
+        """The wanted part of `(channels, count, size)` frames, which it may overwrite.
+
+        `warm_up` calls it once on silence, whether or not that batch is reached.
+        """
 
     def reaches(self, batch: Batch) -> bool:
         """False if nothing in the batch can be picked, which saves its transforms."""
