@@ -18,6 +18,8 @@ MAX_FRAME = 1 << 20
 class WindowedStage(Stage):
     """A stage that turns each batch of windows into a segment of its output."""
 
+    busy_at = 0  # a sample at which `work` skips nothing, for `warm_up`
+
     def __init__(self, stream: Stream, size: int, hop: int) -> None:
         self.stream, self.size, self.hop = stream, size, hop
         self._windows = SlidingWindows(self.work, size, hop, stream.channels, stream.dtype, stream.workers)
@@ -41,11 +43,8 @@ class WindowedStage(Stage):
         return [self.collect(segment) for segment in self._windows.catch_up()]
 
     def warm_up(self) -> None:
-        self.work(self._silent_batch())
-
-    def _silent_batch(self) -> Batch:
-        length = max(self.size, self.hop)
-        return Batch(self.stream.silence(length), 0, length, 1, self.size, self.hop)
+        silence = self.stream.silence(max(self.size, self.hop))
+        self.work(Batch(silence, self.busy_at, self.busy_at + len(silence), 1, self.size, self.hop))
 
     def flush(self) -> Real:
         return self._join(self._windows.finish())
@@ -72,10 +71,7 @@ class FrameFilter(WindowedStage):
 
     @abstractmethod
     def pick(self, frames: Real, batch: Batch) -> Real:
-        """The wanted part of `(channels, count, size)` frames, which it may overwrite.
-
-        `warm_up` calls it once on silence, whether or not that batch is reached.
-        """
+        """The wanted part of `(channels, count, size)` frames, which it may overwrite."""
 
     def reaches(self, batch: Batch) -> bool:
         """False if nothing in the batch can be picked, which saves its transforms."""
@@ -85,14 +81,8 @@ class FrameFilter(WindowedStage):
         if not self.reaches(batch):
             silence = Segment(self.stream.silence(batch.advance), batch.advance)
             return silence if self._keep else Segment.of_input(batch)
-        part = self._part(batch)
+        part = Segment.of_frames(batch, self.pick(batch.frames(self._analysis), batch), self._synthesis)
         return part if self._keep else part.taken_from_input(batch)
-
-    def warm_up(self) -> None:
-        self._part(self._silent_batch())  # `work` might skip it
-
-    def _part(self, batch: Batch) -> Segment:
-        return Segment.of_frames(batch, self.pick(batch.frames(self._analysis), batch), self._synthesis)
 
     def report(self) -> dict[str, Any]:
         return {"size": self.size, "hop": self.hop}

@@ -88,6 +88,7 @@ class _PolygonFilter(FrameFilter):
         fade_frequency = settings.fade_hz / samplerate if settings.fade_hz else SKIRT / self.size
         self._masks = PolygonMasks(self.size, corners, (self._fade, fade_frequency))
         (self._first, lowest), (self._last, highest) = np.min(corners, axis=0), np.max(corners, axis=0)
+        self.busy_at = round(self._first)
         self._in_band = lowest < 0.5 and highest > 0
 
     def _outside(self, places: Real) -> Real:

@@ -153,8 +153,7 @@ class _WienerStage(FrameFilter):
     def warm_up(self) -> None:
         if not self._needed:  # both examples are given, so it can learn before the stream starts
             self._release([])
-        if self._filter:
-            super().warm_up()
+        super().warm_up()
 
     def flush(self) -> Real:
         released = [] if self._held is None else [self._release(self._held)]

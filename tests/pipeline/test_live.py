@@ -13,7 +13,13 @@ NOTCH = {"kind": "filter", "via": "frft:1", "stop": "900:1100", "size": 256}
 FILTERS = {
     "bands": NOTCH,
     "slanted": {"kind": "filter", "via": "frft:0.3", "pass": "100:900", "size": 255, "hop": 100},
-    "sweep": {"kind": "filter", "sweep": "0.2:1500,0.9:2500", "size": 256},
+    "sweep": {"kind": "filter", "sweep": "0.2:20,0.9:3990", "size": 256},
+    "curves": {
+        "kind": "filter",
+        "sweep": ["0.2:20,0.9:3990", "0.3:900,1:90"],
+        "law": "exponential",
+        "size": 256,
+    },
     "polygon": {"kind": "polygon", "corners": "0.2:500,0.8:900,0.5:3000", "size": 256},
     "hilbert": {"kind": "hilbert", "size": 256, "hop": 256},
 }
