@@ -1,29 +1,65 @@
-"""The one decorator that compiles a kernel."""
+"""The decorators that compile kernels, and their cache."""
 
+import hashlib
+import re
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Enough for loops to vectorise. `nnan` and `ninf` are left out: they make tests for NaN false.
-_FAST_MATH = {"contract", "reassoc", "nsz", "arcp"}
+_OPTIONS = {"fastmath": {"contract", "reassoc", "nsz", "arcp"}, "error_model": "numpy"}
 
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use: serial, free of the GIL, and cached where a folder is writable.
 
     Kernels are serial because Numba's own thread pools abort on concurrent calls or break after
-    `fork`; `engine.workers` supplies the threads. The cache does not notice edits to a callee in
-    another file, so kernels that call each other share a file.
+    `fork`; `engine.workers` supplies the threads. A kernel may use what its file imports at the top with
+    `from frtaudio.kernels.NAME import`: an edit to any such file compiles it again.
     """
-    options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    with suppress(RuntimeError):  # no writable cache folder
+        compiled._cache = _Cache(function)
+    # Numba would import all its installed extensions at the first call. It still does before it compiles.
+    compiled._compilation_chain_init_hook = lambda: None
+    return cast(Function, compiled)
+
+
+def inlined(function: Function) -> Function:
+    """Make `function` part of each kernel that calls it, which saves a call and compiling it on its own."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    def _index_key(self, *arguments: Any) -> Any:
+        """Numba's own key misses an edit to a callee in another file."""
+        return super()._index_key(*arguments), _fingerprint(Path(self._py_func.__code__.co_filename))
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba would first import its compiler and scipy.linalg. Machine code needs only the runtime."""
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
+@cache
+def _fingerprint(path: Path) -> bytes:
+    """A hash of a source file, and of the kernel files that it imports, directly or not."""
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no writable cache folder
-        return cast(Function, numba.njit(**options)(function))
+        source = path.read_bytes()
+    except OSError:  # a frozen or zipped program, which nobody edits
+        return b""
+    names = re.findall(rb"^from frtaudio\.kernels\.(\w+) import", source, re.MULTILINE)
+    imported = (_fingerprint(path.with_name(f"{name.decode()}.py")) for name in names)
+    return hashlib.sha256(b"".join([source, *imported])).digest()
 
 
 def on_first_compile(callback: Callable[[], None]) -> None:

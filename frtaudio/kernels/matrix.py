@@ -1,6 +1,7 @@
 """Matrix application over blocks of frames. The products run in BLAS."""
 
 import numpy as np
+import scipy.linalg.cython_blas  # noqa: F401  (the kernels' BLAS: load it before a run limits its threads)
 
 from frtaudio.arrays import Complex, Real
 from frtaudio.kernels.jit import kernel
