@@ -1,17 +1,14 @@
-"""Chirp tables, chirp multiplication and chirp convolution over blocks of frames."""
+"""Chirp tables, chirp multiplication and chirp convolution."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from frtaudio.arrays import Complex, Real
-from frtaudio.kernels.fft import fft_rows
+from frtaudio.kernels.butterflies import Twiddles, aligned, beats_library, fft, split, twiddles
 from frtaudio.kernels.jit import kernel
-
-# A block stays in the second-level cache through all its steps, beside the tables and the FFT's own buffers.
-_BLOCK_BYTES = 2**18
-# The FFT vectorises across rows, so a block holds whole groups of them: this many bytes of each column.
-_GROUP_BYTES = 64
+from frtaudio.kernels.vectors import Row, unrolled
 
 # Taylor series, highest power first, exact to rounding for angles up to pi / 2.
 _TERMS = 11
@@ -51,17 +48,45 @@ def multiply_rows(source: Complex, table: Complex, out: Complex) -> None:
                 out[row, n] = source[row, n] * table[n]
 
 
-@kernel
-def apply_chirps(source: Complex, tables: Complex, last_forward: bool, out: Complex) -> None:
-    """Multiply each row by each of `tables` in turn, with an unscaled DFT between one table and the next.
+@unrolled
+def _split_row(source: Row, out: Row) -> None:
+    numbers = 2 * out.lanes
+    for n in out.count.range():
+        out[n] = source[n].picked(range(0, numbers, 2), range(1, numbers, 2))
 
-    The DFTs run forward, but for the last if `last_forward` is false. So three tables make a chirp
-    multiplication, a chirp convolution and another multiplication. `out` may be `source`.
+
+@unrolled
+def _interleave_product(source: Row, table: Row, out: Row) -> None:
+    order = [lane + part * out.lanes for lane in range(out.lanes) for part in (0, 1)]
+    for n in out.count.range():
+        out[n] = (source[n] * table[n]).picked(order[: out.lanes], order[out.lanes :])
+
+
+@kernel
+def _apply_chirps(
+    source: Complex, tables: Complex, last_forward: bool, constants: Twiddles, work: Complex, out: Complex
+) -> None:
+    frame, room, last = work[0], work[1], len(tables) - 1
+    for row in range(len(out)):
+        _split_row(source[row], frame)
+        for step in range(last):
+            ahead = out[row] if step == last - 2 else source[min(row + 1, len(out) - 1)]
+            fft(frame, tables[step], step == last - 1 and not last_forward, constants, room, frame, ahead)
+        _interleave_product(frame, tables[last], out[row])
+
+
+def chirp_chain(tables: Complex, last_forward: bool) -> Callable[[Complex, Complex], None]:
+    """A function of `(source, out)` that multiplies each row by each of `tables`, with DFTs between them.
+
+    The DFTs are unscaled and run forward, but for the last if `last_forward` is false. So three tables make
+    a chirp multiplication, a chirp convolution and another multiplication. `out` may be `source`.
     """
-    block_rows = _GROUP_BYTES // out.itemsize * max(1, _BLOCK_BYTES // (_GROUP_BYTES * out.shape[1]))
-    for start in range(0, len(out), block_rows):
-        block = out[start : start + block_rows]
-        multiply_rows(source[start : start + block_rows], tables[0], block)
-        for step in range(1, len(tables)):
-            fft_rows(block, last_forward or step < len(tables) - 1)
-            multiply_rows(block, tables[step], block)
+    size, dtype = tables.shape[1], tables.dtype
+    if not beats_library(size):
+        from frtaudio.kernels.any_size import apply_chirps
+
+        return lambda source, out: apply_chirps(source, tables, last_forward, out)
+    parts, constants = split(tables), twiddles(size, dtype)
+    return lambda source, out: _apply_chirps(
+        source, parts, last_forward, constants, aligned(2, size, dtype), out
+    )

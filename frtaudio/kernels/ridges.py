@@ -3,8 +3,8 @@
 import numpy as np
 
 from frtaudio.arrays import Complex, Real
-from frtaudio.kernels.fft import fft_rows
 from frtaudio.kernels.jit import kernel
+from frtaudio.kernels.power import Tapers, dechirped_power, prepare, room_for
 
 BLOCK = 16  # bins that share one candidate
 _PROMISING = 6.0  # times the plain spectrum's mean nearby; a weaker peak is not worth measuring
@@ -13,7 +13,6 @@ _AROUND = 20  # bins to each side that make its background
 _LEAKAGE = 1e-7  # of the whole frame's power: what lies below may be the window's side lobes
 
 
-@kernel
 def mark_ridges(
     pair: Real, hop: int, tapers: Complex, bins: tuple[float, float], edges: Real, out: Real
 ) -> None:
@@ -24,13 +23,20 @@ def mark_ridges(
     a chirp of k rate steps. `edges` bound the cells, in those steps, and `bins` the frequencies that count.
     The contrast is the dechirped peak's power over the mean of the bins around it.
     """
-    rows, size = tapers.shape
+    prepared = prepare(tapers)
+    _mark_ridges(pair, hop, prepared, room_for(prepared), bins, edges, out)
+
+
+@kernel
+def _mark_ridges(
+    pair: Real, hop: int, tapers: Tapers, room: Complex, bins: tuple[float, float], edges: Real, out: Real
+) -> None:
+    rows, size = tapers[0].shape
     blocks = size // BLOCK
-    spectra = np.empty((rows, size), np.complex64)
     power = np.empty((rows, size), np.float32)
     plain = np.empty(blocks, np.float32)
     for index in range(len(out)):
-        _dechirped_power(pair[0, index * hop :], pair[-1, index * hop :], tapers, spectra, power)
+        dechirped_power(pair[0, index * hop :], pair[-1, index * hop :], tapers, room, power)
         for block in range(blocks):
             added = np.float32(0)
             for n in range(BLOCK):
@@ -48,18 +54,6 @@ def mark_ridges(
                     peak = block * BLOCK + int(np.argmax(power[row, block * BLOCK : (block + 1) * BLOCK]))
                     if bins[0] <= min(peak, size - peak) <= bins[1]:
                         _mark(power, row, peak, floor, edges, out[index, int(peak < size // 2)])
-
-
-@kernel
-def _dechirped_power(real: Real, imaginary: Real, tapers: Complex, spectra: Complex, power: Real) -> None:
-    rows, size = tapers.shape
-    for row in range(rows):
-        for n in range(size):
-            spectra[row, n] = complex(real[n], imaginary[n]) * tapers[row, n]
-    fft_rows(spectra, True)
-    for row in range(rows):
-        for n in range(size):
-            power[row, n] = spectra[row, n].real ** 2 + spectra[row, n].imag ** 2
 
 
 @kernel

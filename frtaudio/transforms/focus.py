@@ -8,16 +8,17 @@ from functools import lru_cache
 
 import numpy as np
 
-from frtaudio.arrays import Complex, Real
+from frtaudio.arrays import Real
 from frtaudio.kernels.focus import sharpest_peaks
+from frtaudio.kernels.power import Tapers, prepare, room_for
 
 
 @lru_cache(maxsize=32)
-def _tapers(size: int, sweeps: tuple[float, ...]) -> Complex:
+def _tapers(size: int, sweeps: tuple[float, ...]) -> Tapers:
     time = np.arange(size) / size - 0.5
     window = np.cos(np.pi * time) ** 2
-    return np.array(
-        [(window * np.exp(-1j * np.pi * sweep * time**2)).astype(np.complex64) for sweep in (0, *sweeps)]
+    return prepare(
+        np.array([window * np.exp(-1j * np.pi * sweep * time**2) for sweep in (0, *sweeps)], np.complex64)
     )
 
 
@@ -25,16 +26,20 @@ def best_chirps(pair: Real, size: int, hop: int, sweeps: tuple[float, ...]) -> t
     """The sharpest chirp in each frame of one or two channels, `(channels, samples)` in single precision.
 
     The samples' peak should be near 1: what lies 100 dB below that counts as silence.
-    Frames have `size` samples, a multiple of 16, and start every `hop`. The rates tried are plus and minus
-    `sweeps`, in bins per frame. Returns, for each frame, the peak's power over the plain spectrum around
-    it (0 if a steady tone does better), the frequency at the frame's centre in cycles per sample, and the
-    rate in cycles per sample squared.
+    Frames have `size` samples, a power of two from 64, and start every `hop`. The rates tried are plus and
+    minus `sweeps`, in bins per frame. Returns, for each frame, the peak's power over the plain spectrum
+    around it (0 if a steady tone does better), the frequency at the frame's centre in cycles per sample, and
+    the rate in cycles per sample squared.
 
     The two channels go into one FFT as its real and imaginary parts, where neither equal nor opposite
     signals cancel. The negative frequencies then hold the falling chirps.
     """
     peaks = np.empty((max((pair.shape[1] - size) // hop + 1, 0), 3))
-    sharpest_peaks(pair[0], pair[-1], hop, _tapers(size, sweeps), peaks)
+    tapers, (real, imaginary) = (
+        _tapers(size, sweeps),
+        (np.require(pair[k], np.float32, ["C", "W"]) for k in (0, -1)),
+    )
+    sharpest_peaks(real, imaginary, hop, tapers, room_for(tapers), peaks)
     gain, row, index = peaks.T
     frequency = (index / size + 0.5) % 1 - 0.5
     rate = np.array((0, *sweeps))[row.astype(int)] / size**2

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.kernels.chirp import apply_chirps, fill_chirp
+from frtaudio.kernels.chirp import chirp_chain, fill_chirp
 from frtaudio.transforms.abcd import ABCD
 from frtaudio.transforms.cache import per_size
 from frtaudio.transforms.operators import coordinates
@@ -71,7 +71,7 @@ def shear_step(
     tables = np.empty((len(rates), size), dtype)
     for n, rate in enumerate(rates):
         fill_chirp(tables[n], squares, rate, ramp, float(around[n] + around[n + 1]), gains[n])
-    return lambda source, out: apply_chirps(source, tables, not reverse, out)
+    return chirp_chain(tables, not reverse)
 
 
 @per_size

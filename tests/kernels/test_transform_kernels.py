@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from frtaudio.kernels.chirp import apply_chirps, fill_chirp
+from frtaudio.kernels.chirp import chirp_chain, fill_chirp
 from frtaudio.kernels.matrix import apply_eigenbasis, apply_matrix
 from tests.transforms.twins import noise, percent_error
 
@@ -17,12 +17,12 @@ def test_chirp_tables_are_exact_to_rounding(rng):
 
 
 @precisions
-@pytest.mark.parametrize("shape", [(1, 1), (3, 35), (150, 256), (9, 8192)])
+@pytest.mark.parametrize("shape", [(1, 1), (3, 35), (2, 32), (150, 256), (150, 240), (9, 8192)])
 def test_three_tables_multiply_convolve_and_multiply(rng, dtype, limit, shape):
     x, tables = noise(rng, *shape).astype(dtype), noise(rng, 3, shape[1]).astype(dtype)
     expected = np.fft.ifft(np.fft.fft(x.astype(complex) * tables[0]) * tables[1], norm="forward") * tables[2]
     for out in (np.empty_like(x), x):
-        apply_chirps(x, tables, False, out)
+        chirp_chain(tables, False)(x, out)
         assert percent_error(out, expected) < limit
 
 

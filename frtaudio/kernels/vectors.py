@@ -1,0 +1,173 @@
+"""Explicit vectors for kernels, as LLVM's portable vector types.
+
+Numba vectorises plain loops, but not an FFT's butterflies. A function under `@unrolled` runs once, while its
+caller compiles, and each operation on an `Index`, a `Vector` or a `Row` writes instructions into that caller.
+Python's own loops, lists and recursion then cost nothing at run time; `Index.range` writes a real loop.
+"""
+
+import inspect
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+VECTOR_BYTES = 32  # LLVM uses two registers where they are narrower
+_FLAGS = ("contract", "nsz")  # a product and a sum may fuse, but nothing is reordered
+_INT = ir.IntType(32)
+
+
+@dataclass(frozen=True)
+class Index:
+    """An integer or a flag that is known only at run time. `code` is the builder of instructions."""
+
+    code: Any
+    value: Any
+
+    def _with(self, operation: str, other: "Index | int") -> "Index":
+        operand = other.value if isinstance(other, Index) else self.value.type(other)
+        return Index(self.code, getattr(self.code, operation)(self.value, operand))
+
+    def __add__(self, other: "Index | int") -> "Index":
+        return self._with("add", other)
+
+    def __mul__(self, other: "Index | int") -> "Index":
+        return self._with("mul", other)
+
+    def __floordiv__(self, other: int) -> "Index":
+        return self._with("udiv", other)
+
+    def range(self, step: "Index | int" = 1) -> Iterator["Index"]:
+        """Make the body of a `for` statement a loop from 0 to this index."""
+        zero = Index(self.code, self.value.type(0))
+        with cgutils.for_range_slice(self.code, zero.value, self.value, (zero + step).value) as (index, _):
+            yield Index(self.code, index)
+
+
+@dataclass(frozen=True)
+class Vector:
+    """One complex number in each lane. With the parts in separate registers, no product needs a shuffle."""
+
+    code: Any
+    real: Any
+    imag: Any
+
+    def _with(self, operation: str, real: Any, imag: Any) -> "Vector":
+        write = getattr(self.code, operation)
+        return Vector(self.code, write(self.real, real, flags=_FLAGS), write(self.imag, imag, flags=_FLAGS))
+
+    def __add__(self, other: "Vector") -> "Vector":
+        return self._with("fadd", other.real, other.imag)
+
+    def __sub__(self, other: "Vector") -> "Vector":
+        return self._with("fsub", other.real, other.imag)
+
+    def __mul__(self, other: "Vector | float") -> "Vector":
+        if not isinstance(other, Vector):
+            return self._with("fmul", self.real.type(other), self.real.type(other))
+        straight = self._with("fmul", other.real, other.real)
+        return straight + self.times_i()._with("fmul", other.imag, other.imag)
+
+    def times_i(self) -> "Vector":
+        return Vector(self.code, self.code.fneg(self.imag), self.real)
+
+    def over_i(self) -> "Vector":
+        return Vector(self.code, self.imag, self.code.fneg(self.real))
+
+    def conjugate(self, when: Index | None = None) -> "Vector":
+        """The conjugate; or the vector itself, if the flag `when` is given and false."""
+        one, sign = self.real.type(1.0), self.real.type(-1.0)
+        return self._with("fmul", one, self.code.select(when.value, sign, one) if when else sign)
+
+    def picked(self, real: Iterable[int], imag: Iterable[int]) -> "Vector":
+        """A vector of this one's numbers, which are counted through the real parts and then the imaginary."""
+        return Vector(self.code, *(_shuffle(self.code, self.real, self.imag, part) for part in (real, imag)))
+
+    def mixed(self, other: "Vector", lanes: list[int]) -> "Vector":
+        """A vector of `lanes`, which are counted through this vector and then the `other`."""
+        real = _shuffle(self.code, self.real, other.real, lanes)
+        return Vector(self.code, real, _shuffle(self.code, self.imag, other.imag, lanes))
+
+
+def _shuffle(code: Any, first: Any, second: Any, lanes: Iterable[int]) -> Any:
+    chosen = list(lanes)
+    return code.shuffle_vector(first, second, ir.VectorType(_INT, len(chosen))(chosen))
+
+
+class Row:
+    """A contiguous array, indexed by whole vectors. Nothing checks an index.
+
+    A complex row is *split*: it holds each vector's real parts and then its imaginary parts. A real row reads
+    as complex numbers, and keeps the real part of what is written to it.
+    """
+
+    def __init__(self, context: Any, code: Any, kind: Any, value: Any) -> None:
+        if kind.layout != "C":
+            raise TypeError(f"vectors need a contiguous array, not {kind}")
+        array = context.make_array(kind)(context, code, value)
+        part = getattr(kind.dtype, "underlying_float", None)
+        self._code, self._parts = code, 2 if part else 1
+        number = context.get_value_type(part or kind.dtype)
+        self._bytes = context.get_abi_sizeof(number)
+        self._numbers = code.bitcast(array.data, number.as_pointer())
+        self.lanes: int = VECTOR_BYTES // self._bytes
+        self._type = ir.VectorType(number, self.lanes)
+        self.count = Index(code, array.nitems) // self.lanes
+
+    def _address(self, place: Index, kind: Any) -> Any:
+        return self._code.bitcast(
+            self._code.gep(self._numbers, [place.value], inbounds=True), kind.as_pointer()
+        )
+
+    def _addresses(self, index: Index) -> list[Any]:
+        return [self._address((index * self._parts + k) * self.lanes, self._type) for k in range(self._parts)]
+
+    def __getitem__(self, index: Index) -> Vector:
+        real, *imag = (self._code.load(address, align=self._bytes) for address in self._addresses(index))
+        return Vector(self._code, real, imag[0] if imag else self._type(0.0))
+
+    def __setitem__(self, index: Index, vector: Vector) -> None:
+        for address, part in zip(self._addresses(index), (vector.real, vector.imag), strict=False):
+            self._code.store(part, address, align=self._bytes)
+
+    def integer(self, place: Index) -> Index:
+        """One element of an array of integers."""
+        return Index(self._code, self._code.load(self._address(place, self._type.element)))
+
+    def repeated(self, place: Index) -> Vector:
+        """One element of an ordinary complex array, in every lane."""
+        single = ir.VectorType(self._type.element, 1)
+        parts = (self._code.load(self._address(place * 2 + k, single), align=self._bytes) for k in (0, 1))
+        return Vector(self._code, *(_shuffle(self._code, part, part, [0] * self.lanes) for part in parts))
+
+    def prefetch(self, index: Index) -> None:
+        """Start bringing a vector into the second-level cache."""
+        address = self._code.bitcast(self._addresses(index)[0], cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, _INT, _INT, _INT])
+        hint = self._code.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        self._code.call(hint, [address, _INT(0), _INT(2), _INT(1)])  # for reading, moderately local, data
+
+
+def unrolled(function: Callable[..., None]) -> Callable[..., None]:
+    """Let kernels call `function`. Their arrays arrive as a `Row`, and integers and flags as an `Index`."""
+
+    def write(context: Any, code: Any, signature: Any, values: Any) -> Any:
+        function(
+            *(
+                Row(context, code, kind, value) if isinstance(kind, types.Array) else Index(code, value)
+                for kind, value in zip(signature.args, values, strict=True)
+            )
+        )
+        return context.get_dummy_value()
+
+    def typed(_: Any, *kinds: Any) -> Any:
+        return types.void(*map(types.unliteral, kinds)), write
+
+    context = inspect.Parameter("context", inspect.Parameter.POSITIONAL_OR_KEYWORD)
+    signature = inspect.Signature([context, *inspect.signature(function).parameters.values()])
+    vars(typed).update(__signature__=signature)
+    typed.__name__, typed.__doc__ = function.__name__, function.__doc__
+    return intrinsic(typed)
