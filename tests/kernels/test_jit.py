@@ -11,7 +11,8 @@ from frtaudio.kernels.jit import kernel
 def twice():
     return 2 * value()
 
-print(twice(), sum(twice.stats.cache_hits.values()), "rocket_fft" in sys.modules or "scipy.linalg" in sys.modules)
+print(twice(), sum(twice.stats.cache_hits.values()))
+print("rocket_fft" in sys.modules or "scipy.linalg" in sys.modules)
 """
 
 
