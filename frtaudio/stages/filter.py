@@ -150,6 +150,7 @@ class _SweepFilter(FrameFilter):
         widths = [min(settings.width or each.default_width, samplerate) for each in sweeps]
         size = settings.size or _resolving_size(min(widths), stream)
         super().__init__(stream, size, settings.hop, keep=settings.keep)
+        self.busy_at = round(sweeps[0].start_s * samplerate)
         self._bands = [
             SweepBand(sweep, exponential, width, size, samplerate, stream.dtype)
             for sweep, width in zip(sweeps, widths, strict=True)
