@@ -13,6 +13,7 @@ __version__ = "0.1.0"
 _NAMES_IN = {
     "analysis.chirplets": "Chirplet decompose resynthesise",
     "analysis.distributions": "Ambiguity RadonWigner Wigner ambiguity analytic radon_wigner wigner",
+    "analysis.order": "best_order",
     "analysis.short_time": "ShortTime short_time_frft",
     "chirps.chirp": "Chirp",
     "errors": "FileError FrtAudioError FrtAudioWarning ParameterError PipelineError",
@@ -28,6 +29,7 @@ _NAMES_IN = {
     "stages.roundtrip": "roundtrip",
     "stages.wiener": "wiener_filter",
     "transforms.abcd": "ABCD",
+    "transforms.derivative": "frft_derivative",
     "transforms.factoring": "factors",
     "transforms.frft": "FrFT frft ifrft",
     "transforms.lct": "LCT ilct lct",
@@ -55,6 +57,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
         radon_wigner as radon_wigner,
         wigner as wigner,
     )
+    from frtaudio.analysis.order import best_order as best_order
     from frtaudio.analysis.short_time import ShortTime as ShortTime, short_time_frft as short_time_frft
     from frtaudio.chirps.chirp import Chirp as Chirp
     from frtaudio.errors import (
@@ -81,6 +84,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from frtaudio.stages.roundtrip import roundtrip as roundtrip
     from frtaudio.stages.wiener import wiener_filter as wiener_filter
     from frtaudio.transforms.abcd import ABCD as ABCD
+    from frtaudio.transforms.derivative import frft_derivative as frft_derivative
     from frtaudio.transforms.factoring import factors as factors
     from frtaudio.transforms.frft import FrFT as FrFT, frft as frft, ifrft as ifrft
     from frtaudio.transforms.lct import LCT as LCT, ilct as ilct, lct as lct

@@ -36,7 +36,7 @@ class PipelineError(FrtAudioError):
 
 
 class FrtAudioWarning(UserWarning):
-    """Input that was accepted after a repair."""
+    """Input that was accepted after a repair, or that may not be what was meant."""
 
 
 def warn(message: str) -> None:
