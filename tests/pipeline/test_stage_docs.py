@@ -1,4 +1,4 @@
-"""docs/stages.md and docs/tutorial.md say what the code does."""
+"""The manual says what the code does."""
 
 import re
 import shlex
@@ -14,6 +14,7 @@ import soundfile
 from frtaudio import Pipeline
 from frtaudio.cli.main import invoke
 from frtaudio.pipeline.tables import KINDS, plain
+from frtaudio.transforms.abcd import ABCD, NAMED
 
 ROOT = Path(__file__).parents[2]
 REFERENCE = (ROOT / "docs" / "stages.md").read_text("utf-8")
@@ -25,7 +26,7 @@ def blocks(page, language=r"\w+"):
 
 
 def test_the_reference_lists_each_kind_with_exactly_its_keys():
-    sections = re.findall(r"^## `(\S+)`\n(.*?)(?=^## )", REFERENCE, re.MULTILINE | re.DOTALL)
+    sections = re.findall(r"^## `(\S+)`\n(.*?)(?=^## |\Z)", REFERENCE, re.MULTILINE | re.DOTALL)
     listed = {kind: sorted(re.findall(r"^\| `(\S+)` \|", text, re.MULTILINE)) for kind, text in sections}
     assert listed == {kind: sorted(plain(key.name) for key in fields(each)) for kind, each in KINDS.items()}
 
@@ -41,11 +42,23 @@ def test_the_references_pipelines_run(rng):
         assert Pipeline(tomllib.loads(text)["stage"])(rng.normal(size=9000), 16_000).shape == (9000,)
 
 
-@pytest.mark.parametrize("code", [code for _, code in blocks(REFERENCE, "python")], ids=lambda code: "code")
-def test_the_references_code_prints_what_its_comments_say(code, capsys, monkeypatch):
+@pytest.mark.parametrize("page", ["api", "live", "methods", "tutorial"])
+def test_a_pages_code_prints_what_its_comments_say(page, capsys, monkeypatch):
     monkeypatch.chdir(ROOT)
+    code = "".join(text for _, text in blocks((ROOT / "docs" / f"{page}.md").read_text("utf-8"), "python"))
     exec(code, {})
-    assert capsys.readouterr().out.splitlines() == re.findall(r"^print.*  # (.*)", code, re.MULTILINE)
+    shown = re.findall(r"^print.*  # (.*)", code, re.MULTILINE)
+    assert shown and capsys.readouterr().out.splitlines() == shown
+
+
+def test_the_manuals_matrices_are_the_named_ones():
+    rows = re.findall(
+        r"^\| (T\d) \| (.*) \|$", (ROOT / "docs" / "roundtrip.md").read_text("utf-8"), re.MULTILINE
+    )
+    assert [name for name, _ in rows] == list(NAMED)
+    for name, cells in rows:
+        shown = [float(cell) for cell in re.split("[,|]", cells)]
+        assert shown == pytest.approx([*NAMED[name], *np.ravel(ABCD.named(name))], abs=5e-5)
 
 
 def test_the_tutorial_runs_and_prints_what_it_shows(tmp_path, capsys, monkeypatch):
@@ -59,7 +72,7 @@ def test_the_tutorial_runs_and_prints_what_it_shows(tmp_path, capsys, monkeypatc
             for line in text.splitlines():
                 capsys.readouterr()
                 assert invoke(shlex.split(line)[1:]) == 0, line
-        else:
+        elif language == "text":
             shown = ".*".join(map(re.escape, text.split("...\n")))
             assert re.search(shown, capsys.readouterr().out, re.DOTALL), text
     names = ("data/demo.wav", "clean.wav", "chirps.wav", "back.wav")
