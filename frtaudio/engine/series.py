@@ -83,7 +83,11 @@ def run_array(
     with Workers(threads) as workers:
         stream = Stream(positive_rate(samplerate), samples.shape[1], samples.dtype, workers)
         stages = [each.start(stream) for each in settings]
-        output = np.concatenate([stream.silence(0), *run_blocks(stages, in_blocks(samples))])
+        output, filled = np.empty_like(samples), 0
+        for block in run_blocks(stages, in_blocks(samples)):
+            output[filled : filled + len(block)] = block
+            filled += len(block)
+    assert filled == len(output), "a stage must return a frame for each that it is given"
     return layout.restore(output), stages
 
 
