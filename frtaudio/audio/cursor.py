@@ -3,6 +3,7 @@
 import os
 import select
 import stat
+import time
 from typing import BinaryIO
 
 _STEP = 2**22
@@ -33,6 +34,21 @@ class Cursor:
             lack -= len(piece)
         self._ahead = b"".join(pieces)
         return self._ahead[:count]
+
+    def arrived(self, least: int, most: int, patience: float) -> int:
+        """How many of `most` bytes `read` can be asked for at once. Waits up to `patience` s for `least`."""
+        if self.size is not None or os.name != "posix":
+            return most
+        readable, deadline = select.poll(), time.monotonic() + patience
+        readable.register(self.file, select.POLLIN)
+        while len(self._ahead) < most:
+            wait = max(deadline - time.monotonic(), 0) if len(self._ahead) < least else 0
+            if not readable.poll(1000 * wait):
+                return len(self._ahead)
+            if not (piece := self._next_piece(most - len(self._ahead))):
+                break
+            self._ahead += piece
+        return most
 
     def _next_piece(self, most: int) -> bytes:
         """Python acts on a signal only between calls, so no single call may wait long on a stalled pipe."""

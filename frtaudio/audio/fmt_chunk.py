@@ -2,8 +2,10 @@
 
 import struct
 
-from frtaudio.audio.format import AudioFormat, layout_problem
-from frtaudio.audio.riff import UNKNOWN_SIZE, HeaderError
+import numpy as np
+
+from frtaudio.audio.format import AudioFormat, HeaderError, layout_problem
+from frtaudio.audio.riff import UNKNOWN_SIZE
 from frtaudio.audio.samples import sample_bytes
 
 _PCM, _FLOAT, _ALAW, _ULAW, _EXTENSIBLE = 1, 3, 6, 7, 0xFFFE
@@ -62,6 +64,21 @@ def parse_fmt(payload: bytes, order: str) -> tuple[AudioFormat, list[str]]:
     return AudioFormat(
         samplerate, channels, _SUBTYPES[tag, width], channel_mask=mask, ambisonic=ambisonic
     ), notes
+
+
+def float_scale(payload: bytes) -> float | None:
+    """Cool Edit stores floats under the tag of integers. For such a header, 1 over their full scale."""
+    tag, channels, _, _, frame_size, bits = struct.unpack_from("<HHIIHH", payload)
+    if tag != _PCM or frame_size != 4 * channels:
+        return None
+    return 2.0**-23 if bits == 24 else 2.0**-15 if payload[14:] == b"\x20\0\2\0\1\0" else None
+
+
+def holds_floats(stored: bytes) -> bool:
+    """Whether 4-byte samples are floats. Integers near zero, taken as floats, are minute, huge or NaN."""
+    words = np.frombuffer(stored, "<u4", len(stored) // 4)
+    exponents = (words[words << 1 != 0] >> 23 & 0xFF).astype(int) - 127
+    return int(np.count_nonzero(abs(exponents) > 26)) <= len(exponents) // 20
 
 
 def build_fmt(format: AudioFormat) -> bytes:

@@ -1,6 +1,7 @@
 """What describes an audio file apart from its samples, and which kinds of file can be written."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 
 from frtaudio.arrays import MAX_CHANNELS
 
@@ -22,12 +23,61 @@ CONTAINER_OF_SUFFIX = {
     ".oga": "OGG",
     ".opus": "OGG",
     ".mp3": "MP3",
+    ".m4a": "MP4",
+    ".m4b": "MP4",
+    ".mp4": "MP4",
+    ".m4v": "MP4",
+    ".3gp": "MP4",
+    ".mov": "MOV",
+    ".mkv": "MKV",
+    ".mka": "MKV",
+    ".webm": "WEBM",
 }
-AUDIO_SUFFIXES = frozenset(CONTAINER_OF_SUFFIX)  # in lower case
+SOUND_ONLY_SUFFIXES = (".m4a", ".m4b", ".mka")
+VIDEO_FAMILY = ("MP4", "MOV", "MKV", "WEBM")
 WAV_FAMILY = ("WAV", "RF64", "W64")
 
-LOSSY_SUBTYPES = ("VORBIS", "OPUS", "MPEG_LAYER_I", "MPEG_LAYER_II", "MPEG_LAYER_III")
+OTHER_LOSSY = "LOSSY"  # stands for WMA, AMR and any other lossy coding that is read but not written
+LOSSY_SUBTYPES = (
+    *("VORBIS", "OPUS", "AAC", "AC3", "EAC3"),
+    *("MPEG_LAYER_I", "MPEG_LAYER_II", "MPEG_LAYER_III", OTHER_LOSSY),
+)
 FLOAT_SUBTYPES = ("FLOAT", "DOUBLE")
+
+# What messages call the parts of a file that FFmpeg can copy.
+STREAM_LABELS = {
+    "video": "the picture",
+    "cover": "cover art",
+    "audio": "another sound track",
+    "subtitle": "subtitles",
+    "attachment": "an attachment",
+    "data": "a data stream",
+    "chapters": "chapters",
+}
+
+# The channel masks that a count of channels implies outside WAV. Surrounds may be at the back or the side.
+USUAL_MASKS = {
+    1: (0x4,),
+    2: (0x3,),
+    3: (0x7,),
+    4: (0x33, 0x603),
+    5: (0x37, 0x607),
+    6: (0x3F, 0x60F),
+    7: (0x70F,),
+    8: (0x63F,),
+}
+
+
+class HeaderError(Exception):
+    """A header that cannot be understood. The reader adds the file's name, as it does to the next two."""
+
+
+class NotAudioError(Exception):
+    """An input of no known kind."""
+
+
+class UndecodableError(Exception):
+    """A file of a known kind whose sound cannot be decoded whole."""
 
 
 @dataclass(frozen=True)
@@ -38,10 +88,14 @@ class AudioFormat:
         samplerate: Frames per second.
         channels: Samples per frame.
         subtype: The sample format, by soundfile's name: "PCM_24", "FLOAT", "VORBIS".
-        container: "WAV", "RF64", "W64", "FLAC", "AIFF", "OGG", "MP3", or another of soundfile's formats.
+        container: "WAV", "RF64", "W64", "FLAC", "AIFF", "OGG", "MP3", "MP4", "MOV", "MKV", "WEBM", or the
+            name that libsndfile or FFmpeg has for another.
         channel_mask: The speaker positions of an extensible WAV header; None for any other header.
         chunks: Metadata as RIFF chunks, (id, payload). The text tags of other containers are a LIST chunk.
         ambisonic: Whether an extensible header marks the channels as B-format.
+        tags: The text tags for which a LIST chunk has no field, as (FFmpeg's name, text).
+        extras: Names for what else the input holds, such as "cover art" or "the picture".
+        origin: The input, if FFmpeg reads it. An output copies the `extras` from there, where it can.
     """
 
     samplerate: int
@@ -51,6 +105,9 @@ class AudioFormat:
     channel_mask: int | None = None
     chunks: tuple[Chunk, ...] = ()
     ambisonic: bool = False
+    tags: tuple[tuple[str, str], ...] = ()
+    extras: tuple[str, ...] = ()
+    origin: Path | None = field(default=None, compare=False)
 
 
 def integer_bits(subtype: str) -> int:

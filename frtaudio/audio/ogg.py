@@ -1,22 +1,28 @@
-"""What libsndfile leaves to be done with the pages of an Ogg file (RFC 3533)."""
+"""What the libraries leave to be done with the pages of an Ogg file (RFC 3533)."""
 
+import os
 import struct
 import zlib
 from collections.abc import Iterator
 from typing import BinaryIO
 
 _PAGE_HEADER = 27
-_BEGINS_STREAM = 2
+_LONGEST_PAGE = _PAGE_HEADER + 255 * 256
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
-def is_chained(file: BinaryIO) -> bool:
-    """Whether `file` is Ogg and holds more than one stream."""
-    return sum(bool(header[5] & _BEGINS_STREAM) for _, header, _ in _pages(file)) > 1
+def ends_within_page(file: BinaryIO) -> bool:
+    """Whether the file is cut off. A missing end flag does not say so, as many recorders never set it."""
+    file.seek(max(file.seek(0, os.SEEK_END) - _LONGEST_PAGE, 0))
+    page = b"".join(file.read().rpartition(b"OggS\0")[1:])
+    if len(page) < _PAGE_HEADER:
+        return True
+    body = _PAGE_HEADER + page[_PAGE_HEADER - 1]
+    return len(page) < body + sum(page[_PAGE_HEADER:body])
 
 
 def pin_serial_number(file: BinaryIO) -> None:
-    """Replace the serial number, which was drawn from the clock, so that equal runs give equal bytes.
+    """Replace the serial number, which may come from the clock, so that equal runs give equal bytes.
 
     It is made from the contents, as streams need different numbers to be chained.
     """

@@ -1,28 +1,38 @@
 """Reading any audio file, or standard input, block by block."""
 
+import io
 import os
 import re
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO, Self
+from typing import BinaryIO, Protocol, Self
 
 from frtaudio.audio.cursor import Cursor
 from frtaudio.audio.fmt_chunk import COMPRESSED
-from frtaudio.audio.format import AudioFormat
-from frtaudio.audio.riff import HeaderError, NotAudioError, identify
+from frtaudio.audio.format import AudioFormat, HeaderError, NotAudioError, UndecodableError
+from frtaudio.audio.riff import identify
 from frtaudio.audio.samples import Samples, locate_non_finite, working_precision
 from frtaudio.audio.staging import STDIN, PathLike, is_standard
 from frtaudio.audio.wav_source import WavSource
 from frtaudio.errors import FileError
 
-if TYPE_CHECKING:
-    from frtaudio.audio.sndfile_source import SndfileSource
+# How the kinds of file begin that are left to FFmpeg, even where libsndfile could read them.
+_FOR_FFMPEG = re.compile(rb"fLaC|OggS|ID3|\xff[\xe2-\xfd]|....(ftyp|moov|mdat|wide)|\x1aE\xdf\xa3", re.S)
+_FOR_LIBSNDFILE = re.compile(rb"FORM|\.snd|NIST|caff")
+_PROBE_BYTES = 2**20
+_SLOW_FEED = 0.1  # s of waiting for a pipe, less a quarter of the sound that it gave meanwhile
 
-# How the other containers begin. A pipe that holds none of them is refused before it is copied to disk.
-_SIGNATURE = re.compile(rb"fLaC|OggS|FORM|ID3|\.snd|caff|NIST|\xff[\xe2-\xfd]")
+
+class _Source(Protocol):
+    format: AudioFormat
+    frames: int | None
+    notes: list[str]
+
+    def read(self, frames: int) -> Samples: ...
 
 
 class AudioReader:
@@ -31,8 +41,8 @@ class AudioReader:
     Attributes:
         name: What messages call the input.
         format: Its rate, channels, sample format and metadata.
-        frames: Its length; None in a WAV pipe and wherever else it is not known. A damaged compressed
-            file may turn out shorter.
+        frames: Its length; None in a WAV pipe and wherever else it is not known. For a compressed file
+            it is an estimate.
         dtype: The precision of its blocks, which is enough to write every sample back unchanged.
     """
 
@@ -40,7 +50,8 @@ class AudioReader:
         self.name = "standard input" if is_standard(path) else os.fspath(path)
         self._header_notes: list[str] = []
         with self._read_errors(), ExitStack() as cleanup:
-            self._source = self._open_source(Cursor(cleanup.enter_context(self._open_file(path))), cleanup)
+            cursor = Cursor(cleanup.enter_context(self._open_file(path)))
+            self._source = self._open_source(path, cursor, cleanup)
             self._cleanup = cleanup.pop_all()
         self.format: AudioFormat = self._source.format
         self.frames: int | None = self._source.frames
@@ -63,6 +74,27 @@ class AudioReader:
         while len(block := self._read(frames)):
             yield block
 
+    def live_blocks(self, frames: int) -> Iterator[Samples | None]:
+        """Like `blocks`, but a WAV pipe gives what has arrived, and None before waiting for a slow feed."""
+        source, idle = self._source, 0.0
+        if not isinstance(source, WavSource):
+            yield from self.blocks(frames)
+            return
+        is_waiting = False
+        while True:
+            start = time.monotonic()
+            with self._read_errors():
+                count = source.arrived(frames, _SLOW_FEED if is_waiting else _SLOW_FEED - idle)
+            idle += time.monotonic() - start - count / self.format.samplerate / 4
+            idle = min(max(idle, 0), 2 * _SLOW_FEED)
+            if count:
+                if not len(block := self._read(count)):
+                    return
+                yield block
+            elif not is_waiting:
+                yield None
+            is_waiting = not count
+
     def _read(self, frames: int) -> Samples:
         with self._read_errors():
             block = self._source.read(frames)
@@ -81,43 +113,36 @@ class AudioReader:
             raise FileError(f"{self.name}: is a terminal; pipe audio in, or name a file")
         return open(STDIN, "rb", closefd=False)
 
-    def _open_source(self, cursor: Cursor, cleanup: ExitStack) -> "WavSource | SndfileSource":
+    def _open_source(self, path: PathLike, cursor: Cursor, cleanup: ExitStack) -> _Source:
         start = cursor.peek(40)
         if not start:
             raise FileError(f"{self.name}: is empty (0 bytes)")
-        kind = identify(start)
-        if kind is None:
-            return self._open_encoded(cursor, cleanup)
-        wav = WavSource(cursor, *kind)
-        if wav.format.subtype != COMPRESSED:
-            return wav
-        if cursor.size is None:
-            raise FileError(f"{self.name}: compressed WAV cannot be read from a pipe; name the file")
-        source = self._open_encoded(cursor, cleanup)
-        source.format = replace(wav.format, subtype=source.format.subtype)
-        self._header_notes = wav.notes
+        wav = None
+        if kind := identify(start):
+            wav = WavSource(cursor, *kind)
+            if wav.format.subtype != COMPRESSED:
+                return wav
+            if cursor.size is None:
+                raise FileError(f"{self.name}: compressed WAV cannot be read from a pipe; name the file")
+            cursor.move_to(0)
+        elif cursor.size is None and not (_FOR_FFMPEG.match(start) or _FOR_LIBSNDFILE.match(start)):
+            _probe(cursor.peek(_PROBE_BYTES))
+        is_named = cursor.size is not None and not is_standard(path)
+        source = _open_encoded(Path(path).absolute() if is_named else _spool(cursor, cleanup), start, cleanup)
+        if wav:
+            source.format = replace(wav.format, subtype=source.format.subtype)
+            self._header_notes = wav.notes
         return source
-
-    def _open_encoded(self, cursor: Cursor, cleanup: ExitStack) -> "SndfileSource":
-        from frtaudio.audio.sndfile_source import SndfileSource  # WAV need not wait for libsndfile
-
-        file = cursor.file
-        if cursor.size is None:  # the decoders seek
-            if not _SIGNATURE.match(cursor.peek(4)):
-                raise NotAudioError
-            file = cleanup.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-            while piece := cursor.read(2**20):
-                file.write(piece)
-            file.flush()
-        return SndfileSource(file.fileno(), cleanup)
 
     @contextmanager
     def _read_errors(self) -> Iterator[None]:
         try:
             yield
         except NotAudioError as error:
-            cause = "is not WAV, FLAC, AIFF, Ogg or MP3 audio; if it is audio, convert it with ffmpeg"
+            cause = "is not WAV, FLAC, MP3, MP4 or any other audio or video that FFmpeg knows"
             raise FileError(f"{self.name}: {cause}") from error
+        except UndecodableError as error:
+            raise FileError(f"{self.name}: {error}") from error
         except HeaderError as error:
             raise FileError(f"{self.name}: has a damaged or unsupported header: {error}") from error
         except FileNotFoundError as error:
@@ -126,3 +151,42 @@ class AudioReader:
             raise FileError(f"{self.name}: is a folder; name a file") from error
         except OSError as error:
             raise FileError(f"{self.name}: cannot be read: {error.strerror or error}") from error
+
+
+def _open_encoded(path: Path, start: bytes, cleanup: ExitStack) -> _Source:
+    """Each library is imported only for a file that needs it."""
+    is_known = bool(_FOR_FFMPEG.match(start))
+    if not is_known:
+        from frtaudio.audio.sndfile_source import SndfileSource
+
+        try:
+            return SndfileSource(path, cleanup)
+        except (NotAudioError, HeaderError) as error:
+            is_known = isinstance(error, HeaderError)
+    from frtaudio.audio.media_source import MediaSource
+
+    try:
+        return MediaSource(path, cleanup)
+    except NotAudioError as error:
+        if start[4:8] == b"ftyp":
+            raise HeaderError("its index is missing or unreadable, as when a recording is cut off") from error
+        if is_known:
+            raise HeaderError("the decoder cannot make sense of it") from error
+        raise
+
+
+def _probe(start: bytes) -> None:
+    """Refuse a pipe that holds no audio before it is copied to disk, since it may never end."""
+    from frtaudio.audio.media import open_media, sound_track
+
+    with open_media(io.BytesIO(start)) as container:
+        sound_track(container)
+
+
+def _spool(cursor: Cursor, cleanup: ExitStack) -> Path:
+    """Copy a pipe to a temporary file, because decoders seek."""
+    path = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="frtaudio-")), "input")
+    with path.open("wb") as file:
+        while piece := cursor.read(2**20):
+            file.write(piece)
+    return path

@@ -14,14 +14,6 @@ WAVE64_RIFF = b"riff" + bytes.fromhex("2e91cf11a5d628db04c10000")
 WAVE64_WAVE = b"wave" + _GUID_TAIL
 
 
-class HeaderError(Exception):
-    """A header that cannot be understood. The reader adds the file's name."""
-
-
-class NotAudioError(Exception):
-    """An input of no known kind."""
-
-
 @dataclass(frozen=True)
 class Dialect:
     """How one member of the family lays out a chunk: an id, a size, the payload, and padding."""

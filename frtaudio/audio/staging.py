@@ -15,6 +15,7 @@ from frtaudio.errors import FileError
 PathLike = str | os.PathLike[str]
 
 STDIN, STDOUT = 0, 1
+_MOVE_STEP = 2**23
 
 
 def is_standard(path: PathLike) -> bool:
@@ -98,6 +99,20 @@ def staged_file(path: PathLike, *, force: bool, inputs: Iterable[PathLike] = ())
                 yield part
                 check_target(path, force=force, inputs=inputs)  # a file may have appeared meanwhile
                 part.replace(target)
+
+
+def replace_start(file: BinaryIO, size: int, start: bytes) -> None:
+    """Put `start` in place of the first `size` bytes of `file`, and go to its end."""
+    rest = file.seek(0, os.SEEK_END) - size
+    offsets = range(0, rest if len(start) != size else 0, _MOVE_STEP)
+    for offset in reversed(offsets) if len(start) > size else offsets:
+        file.seek(size + offset)
+        piece = file.read(min(_MOVE_STEP, rest - offset))
+        file.seek(len(start) + offset)
+        file.write(piece)
+    file.seek(0)
+    file.write(start)
+    file.seek(file.truncate(len(start) + rest))
 
 
 @contextmanager

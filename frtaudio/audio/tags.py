@@ -5,21 +5,20 @@ from collections.abc import Iterator, Mapping
 from frtaudio.audio.format import AudioFormat, Chunk
 from frtaudio.audio.riff import RIFF, Dialect
 
-# soundfile's names for tags. INFO has no standard field for a licence.
+# FFmpeg's names for tags. INFO has no standard field for a licence.
 INFO_FIELDS = {
     b"INAM": "title",
     b"IART": "artist",
     b"IPRD": "album",
     b"ICRD": "date",
     b"IGNR": "genre",
-    b"ITRK": "tracknumber",
-    b"IPRT": "tracknumber",
+    b"ITRK": "track",
+    b"IPRT": "track",
     b"ICMT": "comment",
     b"ICOP": "copyright",
     b"ILIC": "license",
     b"ISFT": "software",
 }
-_LONGEST_TAG = 4096  # bytes; much longer ones make AIFF and Opus files that libsndfile cannot open
 
 
 def is_info(chunk: Chunk) -> bool:
@@ -43,23 +42,25 @@ def info_chunk(fields: Mapping[bytes, bytes]) -> Chunk:
     return b"LIST", b"INFO" + b"".join(RIFF.chunk(name, value) for name, value in fields.items())
 
 
-def chunks_from_tags(tags: Mapping[str, bytes]) -> tuple[Chunk, ...]:
-    """soundfile's tags as one chunk, or none if there are no tags."""
-    names = {tag: name for name, tag in reversed(INFO_FIELDS.items())}
-    fields = {names[tag]: text + b"\0" for tag, text in tags.items() if text}
-    return (info_chunk(fields),) if fields else ()
+def split_tags(tags: Mapping[str, str]) -> tuple[tuple[Chunk, ...], tuple[tuple[str, str], ...]]:
+    """Tags as the `chunks` and the `tags` of an `AudioFormat`."""
+    names = {tag: name for name, tag in reversed(INFO_FIELDS.items())} | {"tracknumber": b"ITRK"}
+    fields = {names[tag.lower()]: text.encode() + b"\0" for tag, text in tags.items() if tag.lower() in names}
+    others = tuple((tag, text) for tag, text in tags.items() if tag.lower() not in names)
+    return (info_chunk(fields),) if fields else (), others
 
 
-def encoded_tag(value: bytes, format: AudioFormat) -> bytes | None:
-    """The value of an INFO field as libsndfile has to get it for `format`; None if it would be spoilt."""
+def joined_tags(format: AudioFormat) -> dict[str, str]:
+    """All the text tags of `format` that have a name outside WAV."""
+    fields = (field for chunk in format.chunks if is_info(chunk) for field in info_fields(chunk[1]))
+    named = {INFO_FIELDS[name]: as_text(value) for name, value in fields if name in INFO_FIELDS}
+    return {name: text for name, text in (*named.items(), *format.tags) if text}
+
+
+def as_text(value: bytes) -> str:
+    """A tag from a file that names no encoding."""
     value = value.partition(b"\0")[0]
     try:
-        text = value.decode()
-    except UnicodeDecodeError:  # INFO names no encoding, and this is the commonest
-        text = value.decode("cp1252", "replace")
-    try:
-        encoded = text.encode("latin-1" if format.container == "MP3" else "utf-8")
-    except UnicodeEncodeError:
-        return None
-    is_limited = format.container == "AIFF" or format.subtype == "OPUS"
-    return None if is_limited and len(encoded) > _LONGEST_TAG else encoded
+        return value.decode()
+    except UnicodeDecodeError:
+        return value.decode("cp1252", "replace")  # the commonest before UTF-8

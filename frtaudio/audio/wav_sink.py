@@ -12,9 +12,9 @@ from frtaudio.audio.fmt_chunk import build_fmt
 from frtaudio.audio.format import AudioFormat
 from frtaudio.audio.riff import RIFF, UNKNOWN_SIZE, WAVE64, WAVE64_RIFF, WAVE64_WAVE
 from frtaudio.audio.samples import encode, sample_bytes
+from frtaudio.audio.staging import replace_start
 
 LARGEST_RIFF = UNKNOWN_SIZE - 1  # bytes in a file that 32-bit sizes can describe
-_MOVE_STEP = 2**23
 
 
 class WavSink:
@@ -65,14 +65,7 @@ class WavSink:
         """Move the samples to where the header of `container` ends."""
         if container == self._container:
             return
-        old, new = (len(self._header(kind, None)) for kind in (self._container, container))
-        offsets = range(0, self._size, _MOVE_STEP)
-        for offset in reversed(offsets) if new > old else offsets:
-            self._file.seek(old + offset)
-            piece = self._file.read(min(_MOVE_STEP, self._size - offset))
-            self._file.seek(new + offset)
-            self._file.write(piece)
-        self._file.seek(self._file.truncate(new + self._size))
+        replace_start(self._file, len(self._header(self._container, None)), self._header(container, None))
         self._container = container
 
     def _header(self, container: str, size: int | None) -> bytes:

@@ -5,20 +5,25 @@ import struct
 from dataclasses import replace
 
 from frtaudio.audio.cursor import Cursor
-from frtaudio.audio.fmt_chunk import COMPRESSED, parse_fmt
-from frtaudio.audio.format import AudioFormat, Chunk
-from frtaudio.audio.riff import RIFX, UNKNOWN_SIZE, Dialect, HeaderError, chunk_label
+from frtaudio.audio.fmt_chunk import COMPRESSED, float_scale, holds_floats, parse_fmt
+from frtaudio.audio.format import AudioFormat, Chunk, HeaderError
+from frtaudio.audio.riff import RIFX, UNKNOWN_SIZE, Dialect, chunk_label, identify
 from frtaudio.audio.samples import Samples, decode, sample_bytes
 from frtaudio.audio.tags import info_chunk, info_fields, is_info
+from frtaudio.audio.wav_tail import (
+    COMMON_CHUNKS,
+    FREE_OF_BYTE_ORDER,
+    NOT_CARRIED,
+    chunks_at_end,
+    is_chain,
+    is_remark,
+)
 
 MAX_METADATA_BYTES = 64 * 2**20
 MAX_CHUNKS = 4096
 
-# Filler, and chunks that describe the old samples (counts, peaks, checksums), are not carried over.
-_NOT_CARRIED = (b"JUNK", b"junk", b"PAD ", b"FLLR", b"fact", b"PEAK", b"levl", b"MD5 ")
-_FREE_OF_BYTE_ORDER = (b"iXML", b"axml", b"_PMX", b"id3 ", b"ID3 ")
-_COMMON_CHUNKS = (b"LIST", b"bext", b"cue ", b"smpl", *_FREE_OF_BYTE_ORDER, *_NOT_CARRIED)
 _LOOK_AHEAD = 4096
+_FAR_AHEAD = 2**20
 _ENDLESS = 2**64
 
 
@@ -50,7 +55,11 @@ class WavSource:
         if declared is None:
             has_ended = len(cursor.peek(dialect.header_size)) < dialect.header_size
             raise HeaderError("the file ends before any audio" if has_ended else "no data chunk can be found")
-        self._declared = self._long_size if declared == UNKNOWN_SIZE else declared
+        # In RF64 the 32-bit size means nothing, and recorders leave all kinds of values in it.
+        has_long_size = (
+            container == "RF64" and self._long_size != UNKNOWN_SIZE and 0 < self._long_size < 2**62
+        )
+        self._declared = self._long_size if has_long_size or declared == UNKNOWN_SIZE else declared
         self._start = cursor.position
         self._end = self._start + self._declared
         self._settled = cursor.size is not None
@@ -61,6 +70,11 @@ class WavSource:
         if self._fmt is None:
             raise HeaderError("it has no fmt chunk")
         format, repairs = parse_fmt(self._fmt, dialect.order)
+        self._scale: float | None = float_scale(self._fmt) if dialect.order == "<" else None
+        if self._scale and holds_floats(self._first_sound()):
+            format = replace(format, subtype="FLOAT")
+        else:
+            self._scale = None
         self.format: AudioFormat = replace(format, container=container, chunks=tuple(self._chunks))
         self.notes += repairs
         self._frame_size: int = format.channels * sample_bytes(format.subtype)
@@ -75,7 +89,23 @@ class WavSource:
         if len(stored) < wanted and not self._settled:
             stored += self._settle_pipe(wanted - len(stored))
         whole = stored[: len(stored) - len(stored) % self._frame_size]
-        return decode(whole, self.format.subtype, self._dialect.order).reshape(-1, self.format.channels)
+        samples = decode(whole, self.format.subtype, self._dialect.order).reshape(-1, self.format.channels)
+        return samples * self._scale if self._scale else samples
+
+    def arrived(self, frames: int, patience: float) -> int:
+        """How many of `frames` a pipe can give at once, after up to `patience` s of waiting for the first."""
+        size = self._frame_size
+        return self._cursor.arrived(size, frames * size, patience) // size
+
+    def _first_sound(self) -> bytes:
+        """Some of the audio, past any digital silence unless in a pipe."""
+        cursor = self._cursor
+        while not (ahead := cursor.peek(_FAR_AHEAD)).strip(b"\0") and ahead and cursor.size:
+            cursor.read(_FAR_AHEAD)
+        if cursor.size:
+            ahead = ahead[: max(self._end - cursor.position, 0)]
+            cursor.move_to(self._start)
+        return ahead
 
     def _read_audio(self, count: int) -> bytes:
         return self._cursor.read(max(min(count, self._end - self._cursor.position), 0))
@@ -109,21 +139,26 @@ class WavSource:
             if self._audio_ends_here():
                 self._read_trailing_chunks()
                 return
-        self._end = file_size
+        self._cursor.move_to(max(file_size - _FAR_AHEAD, self._start))
+        self._end = self._cursor.position + chunks_at_end(self._cursor.peek(_FAR_AHEAD), self._dialect)
+        self._cursor.move_to(self._end)
+        self._read_trailing_chunks()
 
     def _audio_ends_here(self) -> bool:
-        """Whether what follows is nothing, a little padding, an ID3 tag or a chunk, and so not samples."""
+        """Whether what follows is nothing, a little padding, text, a tag or a chunk, and so not samples."""
         ahead = self._cursor.peek(_LOOK_AHEAD)
         size = self._cursor.position - self._start
         padding = self._dialect.padding(size)
         if len(ahead) <= padding or (size and len(ahead) < _LOOK_AHEAD and not any(ahead)):
             return True
-        return any(self._is_metadata(ahead[skipped:]) for skipped in (padding, 0))
-
-    def _is_metadata(self, ahead: bytes) -> bool:
-        if ahead.startswith((*_COMMON_CHUNKS, b"ID3\2", b"ID3\3", b"ID3\4", b"APETAGEX")):
+        if size and any(is_remark(ahead[skipped:]) for skipped in (padding, 0)):
             return True
-        if ahead.startswith(b"TAG") and len(ahead) == 128:
+        return any(self._is_metadata(skipped) for skipped in (padding, 0))
+
+    def _is_metadata(self, skipped: int) -> bool:
+        """Whether a chunk, or another WAV file, begins `skipped` bytes on."""
+        ahead = self._cursor.peek(_LOOK_AHEAD)[skipped:]
+        if ahead.startswith(COMMON_CHUNKS) or identify(ahead):
             return True
         header = self._dialect.unpack(ahead)
         if header is None:
@@ -134,25 +169,35 @@ class WavSource:
         is_named = size > 0 if len(name) > 4 else bool(re.fullmatch(rb"\w[\w ]{3}", name))
         is_last = self._cursor.size is not None and 0 <= self._cursor.size - end <= 2
         fits = size <= MAX_METADATA_BYTES and end <= min(self._riff_end, self._cursor.size or _ENDLESS)
-        return is_named and (is_last or fits)
+        return is_named and (
+            is_last or fits or is_chain(self._cursor.peek(_FAR_AHEAD)[skipped:], self._dialect)
+        )
 
     def _read_trailing_chunks(self) -> None:
         self._skip_padding(self._end - self._start)
-        if self._read_chunks() is not None:
+        if self._read_chunks(is_trailing=True) is not None:
             self.notes.append("there is a second data chunk, which is left out")
+        elif identify(rest := self._cursor.peek(_LOOK_AHEAD)):
+            self.notes.append(
+                "is several WAV files joined end to end; only the first is read. Join them with sox"
+            )
+        elif len(rest) == _LOOK_AHEAD and any(rest) and not is_remark(rest):
+            self.notes.append("what follows the metadata at its end is not understood, and is left out")
 
-    def _read_chunks(self) -> int | None:
+    def _read_chunks(self, is_trailing: bool = False) -> int | None:
         """Read chunks up to the start of the audio, and return its declared size; None if none comes."""
         for _ in range(MAX_CHUNKS):
             header = self._dialect.unpack(self._cursor.peek(self._dialect.header_size))
             if header is None:
+                return None
+            if is_trailing and (identify(ahead := self._cursor.peek(_LOOK_AHEAD)) or is_remark(ahead)):
                 return None
             name, size = header
             self._cursor.read(self._dialect.header_size)
             if name == b"data":
                 return size
             end = self._cursor.position + size
-            if name not in _NOT_CARRIED:
+            if name not in NOT_CARRIED:
                 self._read_payload(name, size)
             self._cursor.move_to(end)
             self._skip_padding(size)
@@ -172,7 +217,7 @@ class WavSource:
         elif name == b"ds64":
             riff_size, self._long_size = struct.unpack_from("<QQ", payload.ljust(16, b"\0"))
             self._riff_end = self._dialect.header_size + riff_size
-        elif self._dialect != RIFX or name in _FREE_OF_BYTE_ORDER:
+        elif self._dialect != RIFX or name in FREE_OF_BYTE_ORDER:
             self._chunks.append((name, payload))
         elif is_info((name, payload)):
             self._chunks.append(info_chunk(dict(info_fields(payload, RIFX))))
@@ -184,8 +229,8 @@ class WavSource:
         padding = self._dialect.padding(size)
         if padding:
             ahead = self._cursor.peek(_LOOK_AHEAD)
-            known = (b"fmt ", b"data", *_COMMON_CHUNKS)
-            if ahead.startswith(known, padding) or not (ahead.startswith(known) or self._is_metadata(ahead)):
+            known = (b"fmt ", b"data", *COMMON_CHUNKS)
+            if ahead.startswith(known, padding) or not (ahead.startswith(known) or self._is_metadata(0)):
                 self._cursor.read(padding)
 
     def _note_length(self, found: int) -> None:

@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
@@ -52,6 +53,7 @@ class Job:
         self._output: AudioWriter | None = None
         self._writers: list[AudioWriter] = []
         self._watchers: list[Watcher] = []
+        self._is_unchanged = False  # followed only for an output that could be a copy
         self._claimed: set[str] = set()
 
     def __enter__(self) -> Self:
@@ -76,13 +78,23 @@ class Job:
         *,
         bitrate: float | str | None = None,
     ) -> AudioFormat:
-        """Send the stages' output to `path`, by default in the input's format. Returns the format used."""
-        self._output = self._open_writer(path, subtype, format or self.reader.format, bitrate)
+        """Send the stages' output to `path`, by default in the input's format. Returns the format used.
+
+        A lossy output gets `bitrate`, in kbit/s, or else the input's. If it is of the input's kind and no
+        sample changes, it is a copy of the input.
+        """
+        source = self.reader.format
+        format = replace(format, tags=source.tags, extras=source.extras) if format else source
+        self._output = self._open_writer(path, subtype, format, bitrate)
+        if self._output.may_copy:
+            self._is_unchanged = True
+            self.watch(self._compare)
         return self._output.format
 
     def write_removed(self, path: PathLike, subtype: str | None = None) -> None:
         """Send the input less the output to `path`. The output's rounding counts, so the two sum exactly."""
-        writer = self._open_writer(path, subtype, self.reader.format)
+        sound_alone = replace(self.reader.format, tags=(), extras=(), origin=None)
+        writer = self._open_writer(path, subtype, sound_alone)
         stored_as = (self._output or writer).format.subtype
         self.watch(lambda before, after: writer.write(before - _rounded(after, stored_as)))
 
@@ -100,8 +112,13 @@ class Job:
         self.stages = [each.start(self.stream) for each in settings]
         unanswered: deque[Real] = deque()  # input whose output is yet to come
 
-        def blocks() -> Iterator[Real]:
-            for block in self.reader.blocks(block_frames(self.stream.channels)):
+        def blocks() -> Iterator[Real | None]:
+            is_live = any(writer.is_live for writer in self._writers)
+            read = self.reader.live_blocks if is_live else self.reader.blocks
+            for block in read(block_frames(self.stream.channels)):
+                if block is None:  # a slow feed has no more for now
+                    yield None
+                    continue
                 if self._watchers:
                     unanswered.append(block)
                 yield block
@@ -116,7 +133,12 @@ class Job:
                 before = _take(unanswered, len(block))
                 for watcher in self._watchers:
                     watcher(before, block)
+        if self._output and self._is_unchanged:
+            self._output.copy_input()
         return self.stages
+
+    def _compare(self, before: Real, after: Real) -> None:
+        self._is_unchanged = self._is_unchanged and np.array_equal(before, after)
 
     def _claim(self, path: PathLike) -> None:
         place = "-" if is_standard(path) else os.path.realpath(path)

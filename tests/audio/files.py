@@ -15,7 +15,7 @@ from frtaudio.audio.reader import AudioReader
 from frtaudio.audio.writer import AudioWriter
 
 RAMP = np.arange(-3000, 3000, dtype="<i2").reshape(-1, 2) * 7
-SUFFIXES = [".wav", ".rf64", ".w64", ".flac", ".aiff", ".ogg", ".opus", ".mp3"]
+SUFFIXES = [".wav", ".rf64", ".w64", ".flac", ".aiff", ".ogg", ".opus", ".mp3", ".m4a", ".mkv", ".webm"]
 
 
 def chunk(name, payload, size=None, order="<", pad=True):

@@ -4,6 +4,7 @@ import os
 import pty
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import pytest
@@ -75,3 +76,18 @@ def test_a_terminal_is_refused():
     assert b"standard input: is a terminal" in copy(stdin=terminal).stderr
     os.close(controller)
     os.close(terminal)
+
+
+def test_a_slow_feed_is_answered_while_it_is_still_open():
+    command = "filter - - --via frft:1 --stop 900:1100 --size 256 --quiet"
+    program = [sys.executable, "-c", "from frtaudio.cli.main import main; main()", *command.split()]
+    with subprocess.Popen(program, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        watchdog = threading.Timer(120, process.kill)
+        watchdog.start()
+        process.stdin.write(riff(fmt(), data(RAMP[:2000], size=0xFFFFFFFF)))
+        process.stdin.flush()
+        early = process.stdout.read(44 + 4 * (2000 - 255))
+        process.stdin.close()
+        late = process.stdout.read()
+        watchdog.cancel()
+    assert (len(early), len(early + late)) == (44 + 4 * (2000 - 255), 44 + 4 * 2000)

@@ -19,7 +19,8 @@ FORMS = [
     *((container, subtype, "BIG") for container in ("WAV", "AIFF") for subtype in PCM[:3]),
     ("WAV", "FLOAT", "BIG"),
     ("FLAC", "PCM_24", "FILE"),
-    ("OGG", "VORBIS", "FILE"),
+    ("CAF", "ALAC_24", "FILE"),
+    ("AU", "ULAW", "FILE"),
     ("NIST", "PCM_16", "FILE"),
 ]
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from frtaudio.audio.format import AUDIO_SUFFIXES, AudioFormat
+from frtaudio.audio.format import CONTAINER_OF_SUFFIX, AudioFormat
 from frtaudio.audio.staging import check_target, staged_file
 from frtaudio.audio.writer import AudioWriter
 from frtaudio.errors import FileError
@@ -41,7 +41,7 @@ def test_a_file_is_hidden_until_complete_and_then_ordinary(tmp_path, saved):
         part.write_bytes(b"new")
         assert list(tmp_path.iterdir()) == [part]
         assert part.name.startswith(".")
-        assert part.suffix not in AUDIO_SUFFIXES
+        assert part.suffix not in CONTAINER_OF_SUFFIX
     assert contents(tmp_path) == {target.name: b"new"}
     assert target.stat().st_mode == saved(b"").stat().st_mode
 

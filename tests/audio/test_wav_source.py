@@ -51,6 +51,62 @@ def test_what_surrounds_the_audio_is_not_read_as_samples(read_bytes, content):
     np.testing.assert_array_equal(read_bytes(content)[0] * 2**15, RAMP)
 
 
+@pytest.mark.parametrize("before", [b"", chunk(b"JUNK", bytes(6))], ids=["audio", "chunk"])
+@pytest.mark.parametrize(
+    "text", [b"x\n", b"Recorded by the pond\r\n", "Grüße, 雨\0".encode(), b"a line\n" * 999]
+)
+def test_text_after_a_wav_is_ignored(read_bytes, before, text):
+    samples, reader = read_bytes(riff(fmt(), data(), before) + text)
+    np.testing.assert_array_equal(samples * 2**15, RAMP)
+    assert reader.notes == []
+
+
+@pytest.mark.parametrize("level", [0x55, 0x7E, 0x80])
+def test_quiet_8_bit_audio_is_not_text(read_bytes, level):
+    samples, _ = read_bytes(riff(fmt(channels=1, bits=8), chunk(b"data", bytes([level]) * 900, size=100)))
+    assert len(samples) == 900
+
+
+@pytest.mark.parametrize("size", [None, 0, 400])
+@pytest.mark.parametrize("names", [(b"guan", b"wamd"), (b"wamd", b"abcd"), (b"abcd", b"efgh")])
+def test_chunks_after_stale_sizes_stay_metadata(saved, names, size):
+    if size is not None and names[0] == b"abcd":
+        names = (b"LIST", b"efgh")  # with no size to go by, the first has to be a known one
+    chunks = tuple((name, b"GUANO|Version: 1.0\n") for name in names)
+    samples, reader = read(saved(riff(fmt(), data(size=size), *(chunk(*each) for each in chunks), size=36)))
+    np.testing.assert_array_equal(samples * 2**15, RAMP)
+    assert reader.format.chunks == chunks
+
+
+@pytest.mark.parametrize("short_size", [0x00FFFFFF, 0, 400])
+def test_rf64_goes_by_its_ds64_chunk(read_bytes, short_size):
+    sizes = chunk(b"ds64", np.array([0, RAMP.nbytes, len(RAMP)], "<u8").tobytes() + bytes(4))
+    content = riff(sizes, fmt(), data(size=short_size), chunk(b"JUNK", bytes(40)))
+    samples, reader = read_bytes(b"RF64" + content[4:])
+    np.testing.assert_array_equal(samples * 2**15, RAMP)
+    assert reader.notes == []
+
+
+def test_joined_wav_files_are_reported(read_bytes):
+    samples, reader = read_bytes(riff(fmt(), data()) * 2)
+    assert (len(samples), reader.format.chunks) == (3000, ())
+    assert ["joined end to end" in note for note in reader.notes] == [True]
+
+
+@pytest.mark.parametrize(
+    ("bits", "extension", "stored"),
+    [
+        (24, b"", (RAMP * 256.0).astype("<f4")),
+        (32, b"\2\0\1\0", RAMP.astype("<f4")),
+        (24, b"", RAMP.astype("<i4") << 16),
+    ],
+    ids=["24.0", "16.8", "integers"],
+)
+def test_cool_edit_floats_under_the_tag_of_integers(read_bytes, bits, extension, stored):
+    header = chunk(b"fmt ", fmt(bits=32)[8:-2] + bytes([bits, 0]) + extension)
+    np.testing.assert_array_equal(read_bytes(riff(header, data(stored)))[0] * 2**15, RAMP)
+
+
 def test_a_pad_byte_is_not_a_sample(read_bytes):
     samples, _ = read_bytes(riff(fmt(channels=1, bits=8), chunk(b"data", b"\x00\x80\xc0"), TITLE))
     assert samples.tolist() == [[-1], [0], [0.5]]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from frtaudio.audio.format import AudioFormat
+from frtaudio.audio.format import LOSSY_SUBTYPES, AudioFormat
 from frtaudio.audio.target_format import SUBTYPES
 from frtaudio.errors import FileError, ParameterError
 from tests.audio.files import RAMP, SUFFIXES, chunk, copy, data, ffmpeg, fmt, info, read, riff, write
@@ -57,13 +57,15 @@ def test_floats_keep_their_overs(tmp_path):
 @pytest.mark.parametrize("frames", [0, 1, 7])
 def test_the_shortest_files_keep_their_length(tmp_path, suffix, frames):
     path, format = tmp_path / f"Été 1{suffix.upper()}", AudioFormat(8000, 1, "PCM_U8")
-    if (suffix, frames) == (".opus", 0):
+    if not frames and suffix in (".opus", ".mp3", ".m4a", ".mkv", ".webm"):
         with pytest.raises(FileError, match="no samples"):
             write(path, np.zeros(0), format)
         return
     write(path, np.full(frames, 0.25), format)
     samples, reader = read(path)
-    assert (len(samples), reader.notes) == (frames, [])
+    padding = 1024 if frames and reader.format.subtype in LOSSY_SUBTYPES else 0  # which FFmpeg may leave in
+    assert frames <= len(samples) <= frames + padding
+    assert reader.notes == []
 
 
 @pytest.mark.parametrize(("rate", "channels"), [(1, 1), (7919, 64), (10**7, 1024)])
@@ -106,7 +108,7 @@ def test_b_format_stays_b_format(tmp_path, saved):
 @pytest.mark.parametrize(("frames", "container"), [(100, "WAV"), (3000, "RF64")])
 def test_wav_becomes_rf64_just_when_it_must(tmp_path, monkeypatch, frames, container, hint):
     monkeypatch.setattr("frtaudio.audio.wav_sink.LARGEST_RIFF", 5000)
-    monkeypatch.setattr("frtaudio.audio.wav_sink._MOVE_STEP", 150)
+    monkeypatch.setattr("frtaudio.audio.staging._MOVE_STEP", 150)
     write(tmp_path / "out.wav", RAMP[:frames] / 2**15, AudioFormat(8000, 2, "PCM_16"), frames=hint)
     assert soundfile.info(tmp_path / "out.wav").format == container
     np.testing.assert_array_equal(soundfile.read(tmp_path / "out.wav", dtype="int16")[0], RAMP[:frames])

@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
+import soundfile
 
 from frtaudio.errors import FileError
 from frtaudio.pipeline.batch.plan import plan
@@ -25,6 +26,15 @@ def names(*inputs, out_dir="out"):
 def test_a_folder_gives_its_contents_and_a_file_its_name():
     touch("in/a.WAV", "in/day 1/b.flac", "else/where/c.mp3", "else/d.caf")
     assert names("in", "else/where/c.mp3", "else/d.caf") == ["a.WAV", "c.mp3", "d.caf.wav", "day 1/b.flac"]
+
+
+def test_phone_recordings_are_taken_and_audio_under_other_suffixes_is_named():
+    touch("in/a.m4a", "in/b.WEBM", "in/c.caf", "in/notes.txt", "in/empty.bin")
+    soundfile.write("in/d.bak", [0.0] * 10, 8000, format="WAV")
+    passed_over = []
+    items = plan(["in"], Path("out"), passed_over=passed_over.append)
+    assert [item.name.name for item in items] == ["a.m4a", "b.WEBM", "c.caf.wav"]
+    assert passed_over == [Path("in/d.bak")]
 
 
 def test_hidden_and_other_files_are_passed_over_unless_named():

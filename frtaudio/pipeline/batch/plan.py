@@ -1,18 +1,29 @@
 """Which files a batch takes and where each one's output goes. Planning writes nothing."""
 
+import mimetypes
 import os
 import unicodedata
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from frtaudio.audio.format import AUDIO_SUFFIXES
+from frtaudio.audio.format import CONTAINER_OF_SUFFIX
+from frtaudio.audio.reader import AudioReader
 from frtaudio.audio.staging import PathLike, is_standard
 from frtaudio.errors import FileError
 
 REPORT_NAME = "frtaudio-report.csv"
+
+# Taken from folders too, and written as WAV.
+_READ_ONLY_SUFFIXES = (
+    *(".aac", ".ac3", ".amr", ".ape", ".au", ".caf", ".mp2", ".wma", ".wv"),
+    *(".avi", ".flv", ".m2ts", ".mpeg", ".mpg", ".mts", ".ogv", ".wmv"),
+)
+_SUFFIXES = frozenset([*CONTAINER_OF_SUFFIX, *_READ_ONLY_SUFFIXES])
+
+PassOver = Callable[[Path], None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,13 +35,26 @@ class Item:
     problem: str = ""
 
 
-def plan(inputs: Sequence[PathLike], out_dir: Path, protected: Iterable[Path] = ()) -> list[Item]:
-    """The items of a batch, in order of name. No output may land on an input or a `protected` file."""
-    found = (item for argument in inputs for item in _expand(argument, out_dir))
+def plan(
+    inputs: Sequence[PathLike],
+    out_dir: Path,
+    protected: Iterable[Path] = (),
+    passed_over: PassOver = lambda _: None,
+) -> list[Item]:
+    """The items of a batch, in order of name. No output may land on an input or a `protected` file.
+
+    `passed_over` is called for each file in a folder that holds audio, but is left out for its suffix.
+    """
+    others: list[Path] = []
+    found = (item for argument in inputs for item in _expand(argument, out_dir, others))
     unique = {(item.name, _identity(item.source) or item.source): item for item in found}
     items = sorted(unique.values(), key=lambda item: item.name)
+    taken = {identity for _, identity in unique}
+    for path in dict.fromkeys(others):
+        if _identity(path) not in taken and _holds_audio(path):
+            passed_over(path)
     if not items:
-        suffixes = ", ".join(sorted(AUDIO_SUFFIXES))
+        suffixes = ", ".join(sorted(_SUFFIXES))
         raise FileError(f"{', '.join(map(str, inputs))}: no audio files found (suffixes: {suffixes})")
     readable = [item for item in items if not item.problem]
     _refuse_collisions(readable, out_dir)
@@ -38,7 +62,7 @@ def plan(inputs: Sequence[PathLike], out_dir: Path, protected: Iterable[Path] = 
     return items
 
 
-def _expand(argument: PathLike, out_dir: Path) -> Iterator[Item]:
+def _expand(argument: PathLike, out_dir: Path, others: list[Path]) -> Iterator[Item]:
     """A folder's contents go straight into the output folder, and so does a file."""
     path = Path(argument)
     if is_standard(argument) or not os.fspath(argument):
@@ -46,12 +70,12 @@ def _expand(argument: PathLike, out_dir: Path) -> Iterator[Item]:
     if not os.path.lexists(path):
         raise FileError(f"{path}: there is no such file or folder")
     if _is_folder(path):
-        yield from _walk(path, out_dir)
+        yield from _walk(path, out_dir, others)
     else:
-        yield _item(path, Path(path.name if _is_audio(path) else f"{path.name}.wav"))
+        yield _item(path, Path(path.name))
 
 
-def _walk(root: Path, out_dir: Path) -> Iterator[Item]:
+def _walk(root: Path, out_dir: Path, others: list[Path]) -> Iterator[Item]:
     """Each folder is entered once, and links come last, so that a folder keeps its real name."""
     seen = set() if _identity(root) == _identity(out_dir) else {_identity(out_dir)}
     folders = deque([root])
@@ -67,8 +91,10 @@ def _walk(root: Path, out_dir: Path) -> Iterator[Item]:
             continue
         for path in paths:
             if not _is_folder(path):
-                if _is_audio(path):
+                if path.suffix.lower() in _SUFFIXES:
                     yield _item(path, path.relative_to(root))
+                else:
+                    others.append(path)
             elif not os.path.islink(path):  # noqa: PTH114
                 folders.appendleft(path)
             elif not any(inner.resolve().is_relative_to(path.resolve()) for inner in (folder, root)):
@@ -76,6 +102,8 @@ def _walk(root: Path, out_dir: Path) -> Iterator[Item]:
 
 
 def _item(source: Path, name: Path) -> Item:
+    if name.suffix.lower() not in CONTAINER_OF_SUFFIX:
+        name = name.with_name(f"{name.name}.wav")
     is_special = _identity(source) and not source.is_file()  # opening a FIFO would wait for ever
     return Item(source, name, "is not an ordinary file" if is_special else "")
 
@@ -119,8 +147,15 @@ def _refuse_obstacles(items: Sequence[Item], out_dir: Path, inputs: Iterable[Pat
                 raise FileError(f"{folder}: is not a folder; move it, or choose another --out-dir")
 
 
-def _is_audio(path: Path) -> bool:
-    return path.suffix.lower() in AUDIO_SUFFIXES
+def _holds_audio(path: Path) -> bool:
+    kind = mimetypes.guess_type(path.name)[0] or ""
+    if kind.startswith(("text/plain", "text/csv", "image/")) or not os.path.isfile(path):  # noqa: PTH113
+        return False
+    try:
+        with AudioReader(path.absolute()):
+            return True
+    except FileError:
+        return False
 
 
 def _is_folder(path: Path) -> bool:
