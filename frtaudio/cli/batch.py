@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from typing import Annotated
+from warnings import warn
 
 from typer import Argument, Exit, Option
 
@@ -18,6 +19,7 @@ def command(
     ],
     out_dir: Annotated[str, Option(metavar="DIR", help="The folder for the outputs and the report.")],
     subtype: options.Subtype = None,
+    bitrate: options.Bitrate = None,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster, such as tcp://HOST:8786.")
     ] = None,
@@ -37,17 +39,25 @@ def command(
     from frtaudio.pipeline.batch.run import run_batch
 
     console = Console(as_json, quiet)
+    passed_over: list[str] = []
+
+    def pass_over(path: Path) -> None:
+        passed_over.append(str(path))
+        warn(f"{path}: holds audio, but is passed over for its suffix; name it to have it done", stacklevel=1)
+
     with console.progress(out_dir) as progress:
         lines = run_batch(
             pipeline_file,
             inputs,
             out_dir,
             subtype=subtype,
+            bitrate=bitrate,
             force=force,
             threads=threads,
             scheduler=scheduler,
             progress=progress,
             notify=tell,
+            passed_over=pass_over,
         )
     report = str(Path(out_dir, REPORT_NAME))
     counts = {status: sum(line.status == status for line in lines) for status in STATUSES}
@@ -60,9 +70,12 @@ def command(
     if len(warnings) > _WARNINGS_SHOWN:
         warnings[_WARNINGS_SHOWN:] = [f"{len(warnings) - _WARNINGS_SHOWN:,} more in {report}"]
     tally = ", ".join(f"{count:,} {status}" for status, count in counts.items() if count)
+    if passed_over:
+        tally += f"; {len(passed_over):,} more passed over"
     summary = [f"{counted(len(lines), 'file')}: {tally}. Report: {report}"]
+    files = [line.as_json() for line in lines]
     console.finish(
-        {**counts, "report": report, "files": [line.as_json() for line in lines]}, summary, warnings
+        {**counts, "report": report, "files": files, "passed_over": passed_over}, summary, warnings
     )
     if counts["failed"] or counts["missed"]:
         raise Exit(1)

@@ -33,7 +33,7 @@ def stamp(path: Path) -> str:
     return f"{status.st_size}:{status.st_mtime_ns}:{start}"
 
 
-def fingerprint(pipeline: Pipeline, subtype: str | None) -> str:
+def fingerprint(pipeline: Pipeline, subtype: str | None, bitrate: float | None = None) -> str:
     """A digest of all that decides an output, apart from its input. Files count by content, not by path."""
     settings = repr(pipeline)
     for path in pipeline.files:
@@ -42,7 +42,8 @@ def fingerprint(pipeline: Pipeline, subtype: str | None) -> str:
                 settings = settings.replace(repr(path), hashlib.file_digest(file, "sha256").hexdigest())
         except OSError as error:
             raise FileError(f"{path}: cannot be read: {error.strerror}") from error
-    return hashlib.sha256(repr((frtaudio.__version__, settings, subtype)).encode()).hexdigest()
+    asked = () if bitrate is None else (bitrate,)  # so that older ledgers keep their fingerprints
+    return hashlib.sha256(repr((frtaudio.__version__, settings, subtype, *asked)).encode()).hexdigest()
 
 
 @dataclass(frozen=True)

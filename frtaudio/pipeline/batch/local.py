@@ -25,7 +25,7 @@ class _Worker:
     def __init__(self) -> None:
         try:
             self.process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "frtaudio.pipeline.batch.worker"],
+                [sys.executable, "-P", "-m", "frtaudio.pipeline.batch.worker", str(os.getpid())],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},

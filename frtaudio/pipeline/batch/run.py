@@ -8,6 +8,7 @@ from contextlib import closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
+from frtaudio.audio.bitrate import parse_bitrate
 from frtaudio.audio.staging import PathLike, staged_file, write_errors
 from frtaudio.audio.target_format import SUBTYPES
 from frtaudio.engine.workers import MAX_THREADS, available_cores, check_threads
@@ -15,7 +16,7 @@ from frtaudio.errors import FileError, ParameterError, not_one_of
 from frtaudio.pipeline.batch.cluster import connected, run_on_cluster
 from frtaudio.pipeline.batch.ledger import Entry, Ledger, fingerprint, open_ledger, stamp
 from frtaudio.pipeline.batch.local import run_locally
-from frtaudio.pipeline.batch.plan import REPORT_NAME, Item, plan
+from frtaudio.pipeline.batch.plan import REPORT_NAME, Item, PassOver, plan
 from frtaudio.pipeline.batch.report import Line, write_report
 from frtaudio.pipeline.batch.task import Endings, Result, Task
 from frtaudio.pipeline.job import Progress
@@ -31,25 +32,29 @@ def run_batch(
     out_dir: PathLike,
     *,
     subtype: str | None = None,
+    bitrate: float | str | None = None,
     force: bool = False,
     threads: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
     notify: Notify = lambda _: None,
+    passed_over: PassOver = lambda _: None,
 ) -> list[Line]:
     """Run a pipeline file on files and folders, write the report, and return its lines.
 
     `force` redoes every file and replaces whatever is in an output's place. `progress` is called with
     the bytes of input done and in all, and `notify` with a message for each file that fails.
+    `passed_over` is called for each file that holds audio, but is left out because of its suffix.
     """
     if not os.fspath(out_dir):
         raise ParameterError("out_dir", "is empty; name a folder")
     folder, subtype = Path(out_dir), _checked_subtype(subtype)
+    kilobits = None if bitrate is None else parse_bitrate(bitrate)
     # A cluster's workers run in other folders, and must find the files that the pipeline names.
     pipeline = Pipeline.load(Path(pipeline_file).absolute() if scheduler else pipeline_file)
-    items = plan(inputs, folder, [Path(pipeline_file), *pipeline.files])
+    items = plan(inputs, folder, [Path(pipeline_file), *pipeline.files], passed_over)
     with _executor(scheduler, threads, notify) as execute, open_ledger(folder) as ledger:
-        batch = _Batch(pipeline, subtype, folder, ledger, force, notify)
+        batch = _Batch(pipeline, subtype, kilobits, folder, ledger, force, notify)
         lines = [batch.add(item) for item in items]
         try:
             batch.run(execute, progress)
@@ -86,13 +91,14 @@ class _Batch:
         self,
         pipeline: Pipeline,
         subtype: str | None,
+        bitrate: float | None,
         out_dir: Path,
         ledger: Ledger,
         force: bool,
         notify: Notify,
     ) -> None:
-        self._task = partial(Task, pipeline, subtype)
-        self._fingerprint = fingerprint(pipeline, subtype)
+        self._task = partial(Task, pipeline, subtype, bitrate=bitrate)
+        self._fingerprint = fingerprint(pipeline, subtype, bitrate)
         self._out_dir, self._ledger, self._force, self._notify = out_dir, ledger, force, notify
         self._due: dict[Task, tuple[Item, str, Line]] = {}  # with the input's stamp from before the work
 

@@ -6,6 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import frtaudio
+from frtaudio.audio.format import LOSSY_SUBTYPES
+from frtaudio.audio.reader import AudioReader
+from frtaudio.audio.target_format import target_format
 from frtaudio.errors import FileError, FrtAudioError
 from frtaudio.pipeline.pipeline import Pipeline
 
@@ -19,6 +22,7 @@ class Task:
     source: Path
     draft: Path
     size: int  # of the source, in bytes
+    bitrate: float | None = None  # kbit/s, for a lossy output
     version: str = frtaudio.__version__
 
 
@@ -52,7 +56,13 @@ def perform(task: Task, threads: int) -> Result:
     try:
         check_wanted()
         report = task.pipeline.run(
-            task.source, task.draft, subtype=task.subtype, force=True, threads=threads, progress=check_wanted
+            task.source,
+            task.draft,
+            subtype=task.subtype,
+            bitrate=_bitrate(task),
+            force=True,
+            threads=threads,
+            progress=check_wanted,
         )
     except FrtAudioError as error:
         return Result(unnamed(str(error)))
@@ -66,6 +76,15 @@ def perform(task: Task, threads: int) -> Result:
         warnings=[unnamed(warning) for warning in report["warnings"]],
         stages=[_figures(stage) for stage in report["stages"]],
     )
+
+
+def _bitrate(task: Task) -> float | None:
+    """A folder may mix lossy and lossless files, and the bitrate is meant for the lossy ones."""
+    if task.bitrate is None:
+        return None
+    with AudioReader(task.source) as reader:
+        written, _ = target_format(task.draft, reader.format, task.subtype)
+    return task.bitrate if written.subtype in LOSSY_SUBTYPES else None
 
 
 def _figures(stage: dict[str, Any]) -> dict[str, Any]:
