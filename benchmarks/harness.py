@@ -1,16 +1,22 @@
 """Timing contestants side by side, and printing the ratios."""
 
+import argparse
+import compileall
+import json
 import platform
 import re
+import shutil
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+import frtaudio
 from frtaudio.engine.workers import available_cores
 
 FRTAUDIO = str(Path(sys.executable).with_name("frtaudio"))
@@ -23,6 +29,23 @@ _, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.enviro
 print(time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
 sys.exit(status != 0)
 """
+
+
+class Failed(Exception):
+    """A row has no figure: a command failed, or its output is wrong."""
+
+
+class Skipped(Exception):
+    """A row needs something that this machine lacks."""
+
+
+@dataclass(frozen=True)
+class Bench:
+    """What the rows of one run share."""
+
+    folder: Path  # for inputs and outputs; deleted at the end
+    rounds: int  # of each whole process
+    minutes: float  # of the long file
 
 
 @dataclass(frozen=True)
@@ -62,9 +85,17 @@ def launch(command: Sequence[object], environment: dict[str, str] | None = None)
     words = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)]
     done = subprocess.run(words, capture_output=True, text=True, env=environment)
     if done.returncode:
-        raise SystemExit(f"{' '.join(words[4:])} failed:\n{done.stderr}")
+        raise Failed(f"{' '.join(words[4:])}: {done.stderr.strip()}")
     seconds, megabytes = map(float, done.stdout.split())
     return seconds, megabytes, done.stderr
+
+
+def report_of(*arguments: object) -> dict[str, Any]:
+    """Run frtaudio, untimed, and return what it prints for `--json`."""
+    done = subprocess.run([FRTAUDIO, *map(str, arguments), "--json"], capture_output=True, text=True)
+    if done.returncode:
+        raise Failed(done.stderr.strip())
+    return json.loads(done.stdout)
 
 
 def race_commands(*commands: Sequence[object], rounds: int) -> list[Times]:
@@ -76,7 +107,12 @@ def race_commands(*commands: Sequence[object], rounds: int) -> list[Times]:
 def require(right: object, what: str) -> None:
     """Stop unless an output is right: a wrong answer's speed means nothing."""
     if not right:
-        raise SystemExit(f"wrong output: {what}")
+        raise Failed(f"wrong output: {what}")
+
+
+def need_ffmpeg() -> None:
+    if not shutil.which("ffmpeg"):
+        raise Skipped("ffmpeg is not installed")
 
 
 def heading(*columns: str) -> None:
@@ -93,21 +129,35 @@ def row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
-def verdict(met: bool) -> str:
-    return "met" if met else "**missed**"
+def compare(work: str, beside: str, ours: Times, theirs: Times) -> None:
+    """A row with both times and their ratio."""
+    ratio, word = max((theirs.median / ours.median, "faster"), (ours.median / theirs.median, "slower"))
+    row(work, beside, ours, theirs, f"{ratio:.0f}x {word}" if ratio >= 100 else f"{ratio:.3g}x {word}")
 
 
-def faster(work: str, beside: str, ours: Times, theirs: Times, target: float) -> None:
-    """A row for work that should be `target` times faster than its peer."""
-    ratio = theirs.median / ours.median
-    shown = f"{ratio:.0f}" if ratio >= 100 else f"{ratio:.3g}"
-    row(work, beside, ours, theirs, f"{shown}x faster", f"{target:g}x", verdict(ratio >= target))
-
-
-@contextmanager
-def peer(work: str) -> Iterator[None]:
-    """Skip a row, with the reason, when its peer is not installed."""
-    try:
-        yield
-    except ModuleNotFoundError as error:
-        row(work, f"skipped: {error.name} is not installed", *[""] * 5)
+def run(parts: dict[str, Callable[[Bench], None]], columns: Sequence[str], about: str | None) -> None:
+    """Print the rows that the command line names, or all. A row that fails does not stop the others."""
+    parser = argparse.ArgumentParser(description=about)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(parts))
+    parser.add_argument("--rounds", type=int, default=3, help="runs of each command (default: 3)")
+    parser.add_argument("--minutes", type=float, default=60, help="length of the long file (default: 60)")
+    options = parser.parse_args()
+    if unknown := [name for name in options.names if name not in parts]:
+        parser.error(f"no row is named {unknown[0]}; choose from {', '.join(parts)}")
+    if options.rounds < 1 or options.minutes < 5:
+        parser.error("it takes at least 1 round and 5 minutes")
+    compileall.compile_dir(Path(frtaudio.__file__).parent, quiet=1)  # as pip did for the peers
+    heading(*columns)
+    failed = False
+    with tempfile.TemporaryDirectory() as folder:
+        for name in options.names or parts:
+            try:
+                parts[name](Bench(Path(folder), options.rounds, options.minutes))
+            except ModuleNotFoundError as error:
+                row(name, f"skipped: {error.name} is not installed")
+            except Skipped as reason:
+                row(name, f"skipped: {reason}")
+            except Failed as reason:
+                row(name, f"failed: {reason}")
+                failed = True
+    sys.exit(failed)

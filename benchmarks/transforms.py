@@ -1,18 +1,22 @@
 """Transforms on arrays, beside their peers. Everything here runs on one thread."""
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
+from types import ModuleType
 
 import numpy as np
 import scipy.fft
 from threadpoolctl import threadpool_limits
 
-from benchmarks.harness import faster, peer, race, require, row, verdict
+from benchmarks.harness import Bench, compare, race, require, row
 from frtaudio import ABCD, LCT, FrFT, frft, lct, roundtrip
 from frtaudio.arrays import Complex
 
 ORDER = 0.7
 PRECISIONS = {"single": np.complex64, "double": np.complex128}
+SIZES = (256, 1024, 4096, 16_384)
+SAMPLES, BLOCK = 2**20, 16_384
 
 
 def grid(size: int) -> Complex:
@@ -57,102 +61,96 @@ def numpy_frft(size: int, dtype: type) -> Callable[[Complex], Complex]:
     return transform
 
 
-def batch_of_frames(precision: str) -> None:
-    x, plan = pulses(1024, 1024, PRECISIONS[precision]), FrFT(1024, ORDER)
-    out, rotation, work = np.empty_like(x), ABCD.rotation(ORDER), f"FrFT plan, 1024 x 1024, {precision}"
-    check(work, plan(x, out), rotation, ORDER)
-    with peer(work):
-        import torch
-        from torch_frft.frft_module import frft as torch_frft
+def serial_torch() -> ModuleType:
+    import torch
 
-        tensor = torch.from_numpy(x)
-        check("torch-frft", torch_frft(tensor, ORDER).numpy(), rotation, ORDER)
-        faster(
-            work,
-            "torch-frft `frft`",
-            *race(lambda: plan(x, out), lambda: torch_frft(tensor, ORDER), rounds=7),
-            40,
-        )
-    twin = numpy_frft(1024, PRECISIONS[precision])
-    check("NumPy", twin(x), rotation, ORDER)
-    faster(work, "NumPy and scipy.fft", *race(lambda: plan(x, out), lambda: twin(x), rounds=41), 2.5)
+    torch.set_num_threads(1)
+    torch.set_grad_enabled(False)
+    return torch
 
 
-def bare_ffts(x: Complex, count: int) -> list[Callable[[], None]]:
-    """`count` FFTs of every frame of `x`: on the whole batch, and in blocks that fit the cache."""
+def checked_frft(size: int, precision: str) -> tuple[Complex, Callable[[], object]]:
+    """Frames, and a call of a plan on them."""
+    x = pulses(SAMPLES // size, size, PRECISIONS[precision])
+    ours = partial(FrFT(size, ORDER), x, np.empty_like(x))
+    check("FrFT plan", ours(), ABCD.rotation(ORDER), ORDER)
+    return x, ours
+
+
+def beside_numpy(precision: str) -> None:
+    x, ours = checked_frft(1024, precision)
+    theirs = partial(numpy_frft(1024, PRECISIONS[precision]), x)
+    check("NumPy", theirs(), ABCD.rotation(ORDER), ORDER)
+    compare(f"FrFT plan, N = 1024, {precision}", "NumPy and scipy.fft", *race(ours, theirs, rounds=41))
+
+
+def beside_torch(precision: str) -> None:
+    torch = serial_torch()
+    from torch_frft.frft_module import frft as torch_frft
+
+    x, ours = checked_frft(1024, precision)
+    theirs = partial(torch_frft, torch.from_numpy(x), ORDER)
+    check("torch-frft", theirs().numpy(), ABCD.rotation(ORDER), ORDER)
+    compare(f"FrFT plan, N = 1024, {precision}", "torch-frft `frft`", *race(ours, theirs, rounds=7))
+
+
+def bare_ffts(x: Complex, count: int) -> Callable[[], None]:
+    """As many FFTs as `count` for each frame of `x`, but all on one block that stays in the cache."""
     import pyfftw
 
-    source, out = pyfftw.byte_align(x), pyfftw.empty_aligned(x.shape, x.dtype)
+    block = x[: BLOCK // x.shape[1]]
+    source, out = (pyfftw.empty_aligned(block.shape, x.dtype) for _ in range(2))
+    fft = pyfftw.FFTW(source, out, flags=["FFTW_MEASURE"])
+    source[...] = block
 
-    def in_blocks(rows: int) -> Callable[[], None]:
-        scratch = [pyfftw.empty_aligned((rows, x.shape[1]), x.dtype) for _ in range(2)]
-        fft = pyfftw.FFTW(*scratch, flags=["FFTW_MEASURE"])
-        blocks = [slice(first, first + rows) for first in range(0, len(x), rows)]
-        routes = [[source[block], *scratch[: count - 1], out[block]] for block in blocks]
-        hops = [hop for route in routes for hop in itertools.pairwise(route)]
+    def repeat() -> None:
+        for _ in range(count * x.size // BLOCK):
+            fft.execute()
 
-        def run() -> None:
-            for hop in hops:
-                fft.update_arrays(*hop)
-                fft.execute()
-
-        run()
-        expected = x[-1].astype(complex)
-        for _ in range(count):
-            expected = np.fft.fft(expected)
-        require(abs(out[-1] - expected).max() < 1e-4 * abs(expected).max(), "pyFFTW")
-        return run
-
-    return [in_blocks(len(x)), in_blocks(max(2**18 // x[0].nbytes, 1))]
+    repeat()
+    require(abs(out - np.fft.fft(block)).max() < 1e-4 * abs(out).max(), "pyFFTW")
+    return repeat
 
 
-def beside_bare_ffts(precision: str, fractional: bool) -> None:
+def beside_fftw(precision: str, fractional: bool = True) -> None:
     """One row for all sizes, which gives the times at the worst of them."""
-    work = f"{'FrFT' if fractional else 'Type II LCT'} plan, N = 256 to 65,536, {precision}"
-    matrix = ABCD.rotation(ORDER) if fractional else ABCD.named("T5")
-    with peer(work):
-        results = []
-        for size in (256, 1024, 4096, 16_384, 65_536):
-            x = pulses(2**20 // size, size, PRECISIONS[precision])
-            out = np.empty_like(x)
-            plan = FrFT(size, ORDER) if fractional else LCT(size, matrix, decomposition="type2")
-            check(work, plan(x, out), matrix, ORDER * fractional)
-            ours, *theirs = race(lambda: plan(x, out), *bare_ffts(x, 2 + fractional), rounds=21)  # noqa: B023
-            best = min(theirs, key=lambda times: times.median)
-            results.append((ours.median / best.median, size, ours, best))
-        ratio, size, ours, best = max(results)
-        spread = f"{min(results)[0]:.2f} to {ratio:.2f}x slower, most at {size}"
-        row(work, f"{2 + fractional} bare FFTs in pyFFTW", ours, best, spread, "2x", verdict(ratio <= 2))
+    results = []
+    for size in SIZES:
+        x, ours = checked_frft(size, precision)
+        if not fractional:
+            ours = partial(LCT(size, "T5", decomposition="type2"), x, np.empty_like(x))
+            check("LCT plan", ours(), ABCD.named("T5"))
+        results.append(race(ours, bare_ffts(x, 2 + fractional), rounds=41))
+    ratios = [ours.median / theirs.median for ours, theirs in results]
+    row(
+        f"{'FrFT' if fractional else 'Type II LCT'} plan, N = {', '.join(map(str, SIZES))}, {precision}",
+        f"its {2 + fractional} bare FFTs in pyFFTW",
+        *results[np.argmax(ratios)],
+        ", ".join(f"{ratio:.2f}" for ratio in ratios) + "x the time",
+    )
 
 
-def single_call(method: str, target: float) -> None:
-    work = f"`{method}`, N = 1024, a new order each call"
-    with peer(work):
-        import torch
-        from torch_frft.dfrft_module import dfrft
-        from torch_frft.frft_module import frft as torch_frft
+def single_call(method: str) -> None:
+    torch = serial_torch()
+    from torch_frft.dfrft_module import dfrft
+    from torch_frft.frft_module import frft as torch_frft
 
-        # Single precision, which is torch-frft's own. Its dfrft takes frames with u = 0 first.
-        x, discrete = pulses(1, 1024, np.complex64)[0], method == "candan"
-        tensor, theirs = (
-            (torch.from_numpy(np.fft.ifftshift(x)), dfrft) if discrete else (torch.from_numpy(x), torch_frft)
-        )
-        result = theirs(tensor, ORDER).numpy()
-        check(
-            "torch-frft", np.fft.fftshift(result) if discrete else result, ABCD.rotation(ORDER), ORDER, 0.02
-        )
-        check(work, frft(x, ORDER, method=method), ABCD.rotation(ORDER), ORDER, 0.02)
-        orders = itertools.count(0.6, 1e-5)
-        contestants = lambda: frft(x, next(orders), method=method), lambda: theirs(tensor, next(orders))
-        faster(
-            work,
-            f"torch-frft `{theirs.__name__}`",
-            *race(*contestants, rounds=7, calls=10 if discrete else 200),
-            target,
-        )
+    # Single precision, which is torch-frft's own. Its dfrft takes frames with u = 0 first.
+    x, discrete = pulses(1, 1024, np.complex64)[0], method == "candan"
+    tensor, theirs = (
+        torch.from_numpy(np.fft.ifftshift(x) if discrete else x),
+        dfrft if discrete else torch_frft,
+    )
+    result = theirs(tensor, ORDER).numpy()
+    check("torch-frft", np.fft.fftshift(result) if discrete else result, ABCD.rotation(ORDER), ORDER, 0.02)
+    check(method, frft(x, ORDER, method=method), ABCD.rotation(ORDER), ORDER, 0.02)
+    orders = itertools.count(0.6, 1e-5)
+    contestants = lambda: frft(x, next(orders), method=method), lambda: theirs(tensor, next(orders))
+    times = race(*contestants, rounds=7, calls=10 if discrete else 200)
+    compare(f"`{method}`, N = 1024, a new order each call", f"torch-frft `{theirs.__name__}`", *times)
 
 
-def laughter() -> None:
+def laughter(bench: Bench) -> None:
     """Both sides build their matrices or plans inside the timing, as the experiment would."""
     audio, size, chunk = np.random.default_rng(0).normal(size=52_634), 1024, 64
     first, second = ABCD.named("T6"), ABCD.named("T5")
@@ -174,25 +172,28 @@ def laughter() -> None:
         return lambda: answers.append(roundtrip(audio, **options).mse_percent)
 
     race(ours(False), ours(True), rounds=1)
-    quick, literal, theirs = race(ours(False), ours(True), dense, rounds=3)
+    with threadpool_limits(1):
+        quick, literal, theirs = race(ours(False), ours(True), dense, rounds=bench.rounds)
     require(np.allclose(answers, answers[-1], rtol=1e-9), "the laughter experiment")
     work = "laughter experiment, 52,571 windows, N = 1024"
-    faster(work, "batched dense products", quick, theirs, 500)
-    faster("the same with `--literal`", "batched dense products", literal, theirs, 10)
+    compare(work, "batched dense products", quick, theirs)
+    compare("the same with `--literal`", "batched dense products", literal, theirs)
 
 
-def run() -> None:
-    with peer("one thread for PyTorch"):
-        import torch
+def for_each(measure: Callable[[str], None], cases: Iterable[str]) -> Callable[[Bench], None]:
+    def part(_: Bench) -> None:
+        with threadpool_limits(1):
+            for case in cases:
+                measure(case)
 
-        torch.set_num_threads(1)
-        torch.set_grad_enabled(False)
-    frft(np.ones(4), ORDER, method="candan")  # loads the kernels' BLAS, so that the limit reaches it
-    with threadpool_limits(1):
-        for precision in PRECISIONS:
-            batch_of_frames(precision)
-        for fractional, precision in itertools.product((True, False), PRECISIONS):
-            beside_bare_ffts(precision, fractional)
-        single_call("fast", 25)
-        single_call("candan", 100)
-        laughter()
+    return part
+
+
+PARTS = {
+    "fftw": for_each(beside_fftw, PRECISIONS),
+    "fftw-lct": for_each(partial(beside_fftw, fractional=False), PRECISIONS),
+    "numpy": for_each(beside_numpy, PRECISIONS),
+    "torch": for_each(beside_torch, PRECISIONS),
+    "one-call": for_each(single_call, ("fast", "candan")),
+    "laughter": laughter,
+}

@@ -1,5 +1,7 @@
 """What all transforms share: a plan runs a list of steps over the last axis of a batch."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from frtaudio.arrays import Complex, complex_type
+from frtaudio.arrays import Complex, check_axis, complex_type, refuse_path
 from frtaudio.errors import ParameterError
 
 # step(source, out) transforms the rows of `source` into `out`. Both are contiguous, (frames, size) and of the
@@ -81,6 +83,7 @@ class Plan(ABC):
 
 def as_signal(values: ArrayLike) -> NDArray[Any]:
     """`values` as an array of numbers with at least one axis."""
+    refuse_path("x", values)
     try:
         x = np.asarray(values)
     except ValueError:
@@ -97,10 +100,7 @@ def along_axis(
 ) -> Complex:
     """Apply `transform_for(size)` along one axis of `values`."""
     x = as_signal(values)
-    if not isinstance(axis, int | np.integer) or not -x.ndim <= axis < x.ndim:
-        raise ParameterError(
-            "axis", f"must be from {-x.ndim} to {x.ndim - 1} for shape {x.shape}, not {axis!r}"
-        )
+    check_axis(axis, x.shape)
     if x.shape[axis] == 0:
         raise ParameterError("x", f"has no samples along axis {axis}")
     return transform_for(x.shape[axis])(x.swapaxes(axis, -1)).swapaxes(axis, -1)
