@@ -3,8 +3,9 @@
 import numpy as np
 
 from frtaudio.arrays import Complex, Real
-from frtaudio.kernels.jit import kernel
+from frtaudio.kernels.jit import inlined, kernel
 from frtaudio.kernels.power import Tapers, dechirped_power
+from frtaudio.kernels.vectors import Row, Vector, unrolled
 
 BLOCK = 16  # bins; a peak's background is its own block and the two beside it
 _SPILL = 0.1  # of the next two blocks, which dechirping smears into these
@@ -12,24 +13,23 @@ _LEAKAGE = 1e-6  # of the whole frame, through the window's side lobes
 _SILENCE = 1e-5  # a fainter tone may be the rounding of samples whose peak is 1
 
 
-@kernel
+@unrolled
+def _summarise(power: Row, peaks: Row, totals: Row) -> None:
+    """Set `peaks` to the highest bin of each block, and `totals` to the sums of the first spectrum."""
+    vectors = BLOCK // power.lanes
+    for out, combine in (peaks, Vector.larger), (totals, Vector.__add__):
+        for block in out.size.range():
+            out.fold(block, combine, [power[block * vectors + k] for k in range(vectors)])
+
+
+@inlined
 def _sharpest_peak(power: Real, peaks: Real, totals: Real, out: Real) -> None:
     """Judge one frame's power spectra, the plain one first. The next two arguments are room to work in."""
     count, blocks = peaks.shape
-    ranks, highest = power.view(np.int32), peaks.view(np.int32)  # an integer maximum vectorises
-    for row in range(count):
-        for block in range(blocks):
-            top = np.int32(0)
-            for n in range(BLOCK):
-                top = max(top, ranks[row, block * BLOCK + n])
-            highest[row, block] = top
+    _summarise(power, peaks, totals)
     floor = (_SILENCE * power.shape[1]) ** 2
     for block in range(blocks):
-        total = np.float32(0)
-        for n in range(BLOCK):
-            total += power[0, block * BLOCK + n]
-        totals[block] = total
-        floor += _LEAKAGE * float(total)
+        floor += _LEAKAGE * float(totals[block])
 
     best, best_row, best_block = 0.0, 0, 0
     for block in range(blocks):
@@ -41,8 +41,8 @@ def _sharpest_peak(power: Real, peaks: Real, totals: Real, out: Real) -> None:
             if peaks[row, block] > max(steady, best * background):
                 best, best_row, best_block = peaks[row, block] / background, row, block
     peak = best_block * BLOCK
-    while ranks[best_row, peak] != highest[best_row, best_block]:
-        peak += 1
+    for _ in range(BLOCK - 1):
+        peak += power[best_row, peak] != peaks[best_row, best_block]
     out[0], out[1], out[2] = best, best_row, peak
 
 

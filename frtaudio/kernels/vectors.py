@@ -8,6 +8,7 @@ Python's own loops, lists and recursion then cost nothing at run time; `Index.ra
 import inspect
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 from llvmlite import ir
@@ -82,6 +83,11 @@ class Vector:
         one, sign = self.real.type(1.0), self.real.type(-1.0)
         return self._with("fmul", one, self.code.select(when.value, sign, one) if when else sign)
 
+    def larger(self, other: "Vector") -> "Vector":
+        """In each lane, the larger of the two real parts."""
+        real = self.code.select(self.code.fcmp_ordered(">", self.real, other.real), self.real, other.real)
+        return Vector(self.code, real, self.imag)
+
     def picked(self, real: Iterable[int], imag: Iterable[int]) -> "Vector":
         """A vector of this one's numbers, which are counted through the real parts and then the imaginary."""
         return Vector(self.code, *(_shuffle(self.code, self.real, self.imag, part) for part in (real, imag)))
@@ -115,7 +121,8 @@ class Row:
         self._numbers = code.bitcast(array.data, number.as_pointer())
         self.lanes: int = VECTOR_BYTES // self._bytes
         self._type = ir.VectorType(number, self.lanes)
-        self.count = Index(code, array.nitems) // self.lanes
+        self.size = Index(code, array.nitems)
+        self.count = self.size // self.lanes
 
     def _address(self, place: Index, kind: Any) -> Any:
         return self._code.bitcast(
@@ -142,6 +149,15 @@ class Row:
         single = ir.VectorType(self._type.element, 1)
         parts = (self._code.load(self._address(place * 2 + k, single), align=self._bytes) for k in (0, 1))
         return Vector(self._code, *(_shuffle(self._code, part, part, [0] * self.lanes) for part in parts))
+
+    def fold(self, place: Index, combine: Callable[[Vector, Vector], Vector], vectors: list[Vector]) -> None:
+        """Combine all lanes of all `vectors` into one element of a real row."""
+        total = reduce(combine, vectors)
+        for bit in range(self.lanes.bit_length() - 1):
+            total = combine(total, total.mixed(total, [n ^ self.lanes >> bit + 1 for n in range(self.lanes)]))
+        self._code.store(
+            self._code.extract_element(total.real, _INT(0)), self._address(place, self._type.element)
+        )
 
     def prefetch(self, index: Index) -> None:
         """Start bringing a vector into the second-level cache."""
