@@ -5,7 +5,7 @@ import json
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from numbers import Real
 from os import PathLike
@@ -26,7 +26,8 @@ class Entry:
     """One item of a list: a time range, the `band` in Hz that it covers, and perhaps its (s, Hz) `track`.
 
     It names chirps that the blind search finds, unless `follow` asks for its track to be followed unjudged.
-    `place` says where it was written, for messages.
+    `place` says where it was written, for messages. A `single` entry stands for one chirp that was found; any
+    other is a box that the user drew, and stands for all that lie in it.
     """
 
     start_s: float
@@ -35,6 +36,7 @@ class Entry:
     track: Points = field(default=(), repr=False)
     follow: bool = False
     place: str = field(default="", compare=False)
+    single: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.end_s < self.start_s:
@@ -141,7 +143,9 @@ def _from_object(item: Any, place: str) -> Entry:
     hertz = [hz for _, hz in track] or [
         _number(keys[key], key) for key in ("start_hz", "end_hz") if key in keys
     ]
-    return Entry(start, end, (min(hertz, default=0.0), max(hertz, default=math.inf)), track, follow, place)
+    return Entry(
+        start, end, (min(hertz, default=0.0), max(hertz, default=math.inf)), track, follow, place, single=True
+    )
 
 
 def _points(track: Any) -> Points:
@@ -184,10 +188,11 @@ def _from_labels(text: str, source: str) -> list[Entry]:
                 raise ValueError(f"expected {wanted}, not {' '.join(cells)!r:.60}")
             low, high = (_typed_number(cell, has_points) for cell in pair)
             if cells[0] != "\\":
-                entries.append(open_label := Entry(low, high, place=f"{source}line {number}"))
+                ours = bool(re.match(r"chirp \d", " ".join(cells[2:])))  # as `label_text` names it
+                entries.append(open_label := Entry(low, high, place=f"{source}line {number}", single=ours))
             elif open_label:
                 band = max(low, 0), math.inf if high < 0 else high  # Audacity writes -1 for an open end
-                entries[-1] = Entry(open_label.start_s, open_label.end_s, band, place=open_label.place)
+                entries[-1] = replace(open_label, band=band)
                 open_label = None
             else:
                 raise ValueError("a frequency range has no label above it; delete both lines of a label")

@@ -30,7 +30,7 @@ def command(
     quiet: options.Quiet = False,
     as_json: options.Json = False,
 ) -> None:
-    """Measure each FrFT method's accuracy, unitarity, additivity and cost."""
+    """Measure each FrFT method's accuracy and cost."""
     from frtaudio.experiments.methods import compare_methods
 
     console = Console(as_json, quiet)

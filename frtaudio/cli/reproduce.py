@@ -42,7 +42,7 @@ def command(
     quiet: options.Quiet = False,
     as_json: options.Json = False,
 ) -> None:
-    """Compute the papers' tables, and print their values beside ours.
+    """Compute the papers' tables, beside their own values.
 
     They are those of Koç (2019) and of Koç and Ozaktas (2021), and the two filtering figures in Bultheel
     and Martínez's survey.

@@ -57,6 +57,7 @@ def test_audacity_leaves_a_range_open_with_minus_one(read):
 def test_our_own_labels_read_back(read):
     chirp = SimpleNamespace(**FOUND, track=((1, 900), (1.5, 950), (2, 400)))
     assert read(label_text([chirp])) == (Entry(1, 2, (400, 950)),)
+    assert [entry.single for entry in read(label_text([chirp]) + LABELS)] == [True, False, False]
 
 
 def test_only_tracks_that_the_search_did_not_find_are_followed(read):
