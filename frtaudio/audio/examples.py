@@ -1,12 +1,13 @@
 """Audio that a stage reads beside its stream: examples and references."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
 
 from frtaudio.arrays import Real, block_frames
 from frtaudio.audio.reader import AudioReader
-from frtaudio.errors import FileError, ParameterError
+from frtaudio.errors import FileError, FrtAudioWarning, ParameterError
 
 
 def read_example(
@@ -30,4 +31,6 @@ def read_example(
                     break
     except FileError as error:
         raise ParameterError(name, str(error)) from None
+    for note in reader.notes:
+        warnings.warn(note, FrtAudioWarning, stacklevel=2)
     return np.concatenate(blocks), samplerate

@@ -50,6 +50,11 @@ def sound_track(container: InputContainer) -> av.AudioStream:
     return max(decodable, key=lambda track: bool(track.disposition & Disposition.default))
 
 
+def codec_name(stream: Stream) -> str | None:
+    """None for a coding that FFmpeg does not know, such as an iPhone's spatial sound."""
+    return getattr(stream, "name", None)
+
+
 def is_cover(stream: Stream) -> bool:
     """Whether `stream` is cover art, which FFmpeg presents as a video of one frame."""
     return bool(stream.disposition & Disposition.attached_pic)
@@ -72,7 +77,9 @@ def other_streams(container: InputContainer) -> list[Stream]:
         stream
         for stream in container.streams
         if stream.index != sound
-        and not (stream.type == "data" and stream.name == "bin_data" and 0 < stream.frames <= 2 * chapters)
+        and not (
+            stream.type == "data" and codec_name(stream) == "bin_data" and 0 < stream.frames <= 2 * chapters
+        )
     ]
 
 

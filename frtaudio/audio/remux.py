@@ -10,7 +10,15 @@ import av
 from av.container import InputContainer, OutputContainer
 from av.stream import Stream
 
-from frtaudio.audio.media import Decoder, Packet, is_cover, is_picture, other_streams, stream_label
+from frtaudio.audio.media import (
+    Decoder,
+    Packet,
+    codec_name,
+    is_cover,
+    is_picture,
+    other_streams,
+    stream_label,
+)
 from frtaudio.audio.media_format import without_technical
 
 _HALF_MS = Fraction(1, 2000)
@@ -111,13 +119,13 @@ class Remux:
         tags = without_technical(stream.metadata)
         if stream.type == "data" and "timecode" in tags:
             return True  # it repeats a tag of the picture, from which the muxer makes it anew
-        if stream.type == "data" and not stream.name:  # FFmpeg would write it without its description
+        if stream.type == "data" and not codec_name(stream):  # FFmpeg would write it without its description
             return False
         if is_cover(stream) and stream.index not in self._covers:
             return False
         if is_cover(stream) and muxer == "matroska":
             data = bytes(self._covers[stream.index])
-            kind = "jpeg" if stream.name == "mjpeg" else stream.name
+            kind = "jpeg" if codec_name(stream) == "mjpeg" else codec_name(stream)
             self._output.add_attachment(tags.get("filename", f"cover.{kind}"), f"image/{kind}", data)
             return True
         if is_cover(stream):
@@ -130,7 +138,9 @@ class Remux:
             self._copies[stream.index] = _add_copy(self._output, stream)
             return True
         if has_place and is_picture(stream):
-            raise OSError(f"this kind of file cannot hold the {stream.name} picture; write a .mkv file")
+            raise OSError(
+                f"this kind of file cannot hold the {codec_name(stream) or 'unknown'} picture; write a .mkv file"
+            )
         return False
 
 
@@ -154,6 +164,6 @@ def _add_copy(output: OutputContainer, stream: Stream) -> Stream:
     copy.metadata.clear()
     copy.metadata.update(without_technical(stream.metadata))
     copy.disposition = stream.disposition
-    if stream.name == "hevc" and output.format.name in ("mp4", "mov") and stream.codec_tag == "hvc1":
+    if codec_name(stream) == "hevc" and output.format.name in ("mp4", "mov") and stream.codec_tag == "hvc1":
         copy.codec_tag = "hvc1"  # Apple's players refuse FFmpeg's default
     return copy

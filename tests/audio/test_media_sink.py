@@ -72,6 +72,23 @@ def test_a_dropped_picture_is_reported(tmp_path, name):
     assert copy(source, tmp_path / name).notes == [f"{tmp_path / name}: is written without the picture"]
 
 
+def test_a_track_in_an_unknown_coding_is_passed_over_and_reported(tmp_path, saved):
+    ffmpeg(
+        "-i",
+        encode(tmp_path / "a.mkv", SOUND, "aac"),
+        "-map",
+        "0",
+        "-map",
+        "0",
+        "-c",
+        "copy",
+        tmp_path / "b.mkv",
+    )
+    source = saved((tmp_path / "b.mkv").read_bytes().replace(b"A_AAC", b"A_XYZ", 1))
+    assert copy(source, tmp_path / "out.mkv").notes[0].endswith("without another sound track")
+    assert len(read(tmp_path / "out.mkv")[0]) >= len(SOUND)
+
+
 def test_a_picture_that_does_not_fit_is_refused(tmp_path):
     source = encode(tmp_path / "in.mp4", SOUND[:9600], "aac", video="mpeg4")
     with pytest.raises(FileError, match=r"cannot hold the mpeg4 picture; write a \.mkv"):

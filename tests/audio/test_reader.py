@@ -5,8 +5,9 @@ import pytest
 import soundfile
 from scipy.io import wavfile
 
+from frtaudio.audio.examples import read_example
 from frtaudio.audio.reader import AudioReader
-from frtaudio.errors import FileError
+from frtaudio.errors import FileError, FrtAudioWarning
 from tests.audio.files import RAMP, data, fmt, piped, read, riff
 
 PCM = ["PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE", "ULAW", "ALAW"]
@@ -102,6 +103,11 @@ def test_any_file_name_will_do(tmp_path, name):
 def test_bad_input_is_refused_with_its_cause(read_bytes, content, cause):
     with pytest.raises(FileError, match=rf"^(.*in\.wav|/dev/fd/\d+): .*{cause}"):
         read_bytes(content)
+
+
+def test_a_cut_example_draws_a_warning(saved):
+    with pytest.warns(FrtAudioWarning, match=r"in\.wav: cut off"):
+        read_example("example", saved(riff(fmt(), data())[:4044]), 10**6)
 
 
 def test_a_missing_file_and_a_folder_are_named(tmp_path):
