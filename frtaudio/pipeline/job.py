@@ -110,10 +110,13 @@ class Job:
     def run(self, settings: Sequence[Startable], progress: Progress | None = None) -> list[Any]:
         """Stream the whole input through the stages, and return them finished."""
         self.stages = [each.start(self.stream) for each in settings]
+        is_live = any(writer.is_live for writer in self._writers)
+        if is_live and self.reader.frames is None:  # so that a feed's first block need not wait for kernels
+            for stage in self.stages:
+                stage.warm_up()
         unanswered: deque[Real] = deque()  # input whose output is yet to come
 
         def blocks() -> Iterator[Real | None]:
-            is_live = any(writer.is_live for writer in self._writers)
             read = self.reader.live_blocks if is_live else self.reader.blocks
             for block in read(block_frames(self.stream.channels)):
                 if block is None:  # a slow feed has no more for now
