@@ -138,9 +138,9 @@ class Remux:
             self._copies[stream.index] = _add_copy(self._output, stream)
             return True
         if has_place and is_picture(stream):
-            raise OSError(
-                f"this kind of file cannot hold the {codec_name(stream) or 'unknown'} picture; write a .mkv file"
-            )
+            coding = codec_name(stream) or "unknown"
+            advice = "write a .m4a file for the sound alone" if muxer == "matroska" else "write a .mkv file"
+            raise OSError(f"this kind of file cannot hold the {coding} picture; {advice}")
         return False
 
 
