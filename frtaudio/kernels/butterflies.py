@@ -15,7 +15,7 @@ from numba.core.codegen import get_host_cpu_features
 from numpy.typing import NDArray
 
 from frtaudio.arrays import Complex
-from frtaudio.kernels.jit import inlined
+from frtaudio.kernels.jit import inlined, kernel
 from frtaudio.kernels.vectors import VECTOR_BYTES, Index, Row, Vector, unrolled
 
 # Where each first butterfly's results go; the roots of unity of the passes after it; those of the last pass.
@@ -42,11 +42,23 @@ def aligned(rows: int, size: int, dtype: np.dtype[Any]) -> Complex:
     return np.ndarray((rows, size), dtype, memory, -memory.ctypes.data % _CACHE_LINE)
 
 
+@unrolled
+def split_into(source: Row, out: Row) -> None:
+    """Copy ordinary complex numbers to a split frame."""
+    numbers = 2 * out.lanes
+    for n in out.count.range():
+        out[n] = source[n].picked(range(0, numbers, 2), range(1, numbers, 2))
+
+
+@kernel
+def _split(tables: Complex, out: Complex) -> None:
+    split_into(tables, out)
+
+
 def split(tables: Complex) -> Complex:
     """An aligned, split copy of `(rows, size)` tables."""
-    out, lanes = aligned(len(tables), tables.shape[1], tables.dtype), 2 * VECTOR_BYTES // tables.itemsize
-    parts = out.view(tables.real.dtype).reshape(-1, 2, lanes)
-    parts[:, 0], parts[:, 1] = tables.real.reshape(-1, lanes), tables.imag.reshape(-1, lanes)
+    out = aligned(len(tables), tables.shape[1], tables.dtype)
+    _split(np.ascontiguousarray(tables), out)
     return out
 
 

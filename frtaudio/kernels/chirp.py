@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from frtaudio.arrays import Complex, Real
-from frtaudio.kernels.butterflies import Twiddles, aligned, beats_library, fft, split, twiddles
+from frtaudio.kernels.butterflies import Twiddles, aligned, beats_library, fft, split, split_into, twiddles
 from frtaudio.kernels.jit import kernel
 from frtaudio.kernels.vectors import Row, unrolled
 
@@ -49,13 +49,6 @@ def multiply_rows(source: Complex, table: Complex, out: Complex) -> None:
 
 
 @unrolled
-def _split_row(source: Row, out: Row) -> None:
-    numbers = 2 * out.lanes
-    for n in out.count.range():
-        out[n] = source[n].picked(range(0, numbers, 2), range(1, numbers, 2))
-
-
-@unrolled
 def _interleave_product(source: Row, table: Row, out: Row) -> None:
     order = [lane + part * out.lanes for lane in range(out.lanes) for part in (0, 1)]
     for n in out.count.range():
@@ -68,7 +61,7 @@ def _apply_chirps(
 ) -> None:
     frame, room, last = work[0], work[1], len(tables) - 1
     for row in range(len(out)):
-        _split_row(source[row], frame)
+        split_into(source[row], frame)
         for step in range(last):
             ahead = out[row] if step == last - 2 else source[min(row + 1, len(out) - 1)]
             fft(frame, tables[step], step == last - 1 and not last_forward, constants, room, frame, ahead)
