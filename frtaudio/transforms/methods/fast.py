@@ -1,5 +1,6 @@
 """The default FrFT: whole quarter turns by FFT, and the rest by Type II (Koç and Ozaktas 2021, Eq. 25)."""
 
+import cmath
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from frtaudio.arrays import Complex
+from frtaudio.kernels.chirp import chirp_chain, fill_chirp
 from frtaudio.transforms.abcd import ABCD
 from frtaudio.transforms.factoring import rotation_factors
 from frtaudio.transforms.operators import coordinates
@@ -17,7 +19,10 @@ from frtaudio.transforms.shears import shear_step
 def fast_steps(size: int, order: float, dtype: np.dtype[Any]) -> Sequence[Step]:
     """One fused step."""
     rotation = ABCD.rotation(order)
-    return [_step(size, rotation_factors(rotation.a, rotation.b), dtype)]
+    factors = rotation_factors(rotation.a, rotation.b)
+    # The DFT is already the FrFT of order 1. Type II gives the LCT, which lags the FrFT by half its angle.
+    phase = sum(math.asin(factor.b) / 2 for factor in factors if factor.a == 1)
+    return [shear_step(size, factors, phase, "formal", dtype)]
 
 
 def fast_derivative_steps(size: int, order: float, dtype: np.dtype[Any]) -> Sequence[Step]:
@@ -59,26 +64,25 @@ def split_order(order: float) -> tuple[int, float, int]:
     return (0, angle, turns) if rotation.b < 0 else (turns, angle, 0)
 
 
-def _step(size: int, factors: Sequence[ABCD], dtype: np.dtype[Any]) -> Step:
-    # The DFT is already the FrFT of order 1. Type II gives the LCT, which lags the FrFT by half its angle.
-    phase = sum(math.asin(factor.b) / 2 for factor in factors if factor.a == 1)
-    return shear_step(size, factors, phase, "formal", dtype)
-
-
 def fill_orders(rows: Complex, orders: Sequence[float], out: Complex) -> None:
     """Write the FrFT of `(frames, size)` rows at each of `orders` to `out`, `(orders, frames, size)`.
 
-    Orders share their quarter turns, and only the chirps are built for each.
+    Orders share their quarter turns. What is left needs two chirps, as its first and last are the same,
+    and no plan: a convolution is the same wherever time 0 lies, so its DFTs need no centring.
     """
     size = rows.shape[1]
-    turned = {0: rows}
+    squares = coordinates(size) ** 2
+    uncentred = np.fft.ifftshift(squares)
+    turn = {count: fast_steps(size, count, rows.dtype)[0] for count in (1, 2, -1)}
+    turned, tables = {0: rows}, np.empty((3, size), rows.dtype)
     for order, result in zip(orders, out, strict=True):
         before, angle, after = split_order(order)
         if before not in turned:
             turned[before] = np.empty_like(rows)
-            _step(size, [ABCD.rotation(before)], rows.dtype)(rows, turned[before])
-        chirp = ABCD.chirp_multiplication(math.tan(angle / 2))
-        factors = [chirp, ABCD.chirp_convolution(math.sin(angle)), chirp] if angle else []
-        _step(size, [*factors, ABCD.rotation(after)] if after else factors, rows.dtype)(
-            turned[before], result
-        )
+            turn[before](rows, turned[before])
+        fill_chirp(tables[0], squares, -math.tan(angle / 2), squares, 0.0, 1 + 0j)
+        fill_chirp(tables[1], uncentred, -math.sin(angle), squares, 0.0, cmath.rect(1 / size, angle / 2))
+        tables[2] = tables[0]
+        chirp_chain(tables, False)(turned[before], result)
+        if after:
+            turn[after](result, result)
