@@ -8,13 +8,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from frtaudio.arrays import Complex, Real, finite_number, frame_size, positive_rate, refuse_path
+from frtaudio.arrays import Complex, Real, check_axis, finite_number, frame_size, positive_rate, refuse_path
+from frtaudio.engine.workers import Workers
 from frtaudio.errors import ParameterError
 from frtaudio.transforms.focus import best_chirps
 from frtaudio.transforms.plan import as_signal
@@ -40,7 +42,7 @@ class Chirplet(NamedTuple):
 
     Examples
     --------
-    >>> Chirplet(0.5, 0.01, 1000, 20_000, amplitude=1, phase=0).rate_hz_per_s
+    >>> frtaudio.Chirplet(0.5, 0.01, 1000, 20_000, amplitude=1, phase=0).rate_hz_per_s
     20000
     """
 
@@ -53,7 +55,13 @@ class Chirplet(NamedTuple):
 
 
 def decompose(
-    audio: ArrayLike, samplerate: float, count: int = 100, *, tolerance: float = 1e-6
+    audio: ArrayLike,
+    samplerate: float,
+    count: int = 100,
+    *,
+    tolerance: float = 1e-6,
+    axis: int = 0,
+    threads: int | None = None,
 ) -> tuple[list[Chirplet], Real]:
     """Write audio as a sum of Gaussian chirps, by matching pursuit (Bultan 1999).
 
@@ -67,6 +75,10 @@ def decompose(
         The most chirplets to take.
     tolerance : float
         Stop once this share of the energy is left: -60 dB by default.
+    axis : int
+        The axis of time, if the one channel has an axis of its own.
+    threads : int, optional
+        For the first search of all scales. The pursuit after it is serial.
 
     Returns
     -------
@@ -76,18 +88,20 @@ def decompose(
 
     Examples
     --------
-    >>> ping = resynthesise([Chirplet(0.1, 0.01, 1000, 20_000, 1, 0)], 1600, 8000)
-    >>> (found,), left = decompose(ping, 8000, count=1)
+    >>> ping = frtaudio.resynthesise([frtaudio.Chirplet(0.1, 0.01, 1000, 20_000, 1, 0)], 1600, 8000)
+    >>> (found,), left = frtaudio.decompose(ping, 8000, count=1)
     >>> round(found.rate_hz_per_s)
     20000
     """
-    left, samplerate = _one_channel(audio), positive_rate(samplerate)
+    left, samplerate = _one_channel(audio, axis), positive_rate(samplerate)
     if not isinstance(count, int | np.integer) or count < 0:
         raise ParameterError("count", f"must be a whole number, 0 or more, not {count!r}")
     peak = float(np.abs(left).max()) or 1.0
     left /= peak  # the search is in single precision
     enough = max(finite_number("tolerance", tolerance), 0) * (left @ left)
-    scales = [_Scale(size, left) for size in _FRAMES if size <= max(2 * len(left), _FRAMES[0])]
+    with Workers(threads) as workers:
+        sizes = [size for size in _FRAMES if size <= max(2 * len(left), _FRAMES[0])]
+        scales = workers.map(partial(_Scale, signal=left), sizes)
     found: list[Chirplet] = []
     while len(found) < count and left @ left > enough:
         atom = _fitted(_strongest(scales, left), left)
@@ -116,7 +130,7 @@ def resynthesise(chirplets: Iterable[Chirplet], length: int, samplerate: float) 
 
     Examples
     --------
-    >>> resynthesise([Chirplet(1, 1, 0, 0, amplitude=2, phase=0)], 3, 1).round(2).tolist()
+    >>> frtaudio.resynthesise([frtaudio.Chirplet(1, 1, 0, 0, amplitude=2, phase=0)], 3, 1).round(2).tolist()
     [1.21, 2.0, 1.21]
     """
     audio, samplerate = np.zeros(frame_size(length)), positive_rate(samplerate)
@@ -128,9 +142,12 @@ def resynthesise(chirplets: Iterable[Chirplet], length: int, samplerate: float) 
     return audio
 
 
-def _one_channel(audio: ArrayLike) -> Real:
+def _one_channel(audio: ArrayLike, axis: int) -> Real:
     refuse_path("audio", audio)
     samples = as_signal(audio)
+    check_axis(axis, samples.shape)
+    if samples.size == samples.shape[axis]:
+        samples = samples.ravel()
     if samples.ndim != 1 or not 1 <= len(samples) <= MAX_SAMPLES:
         raise ParameterError(
             "audio", f"must be one channel of 1 to {MAX_SAMPLES} samples, not {samples.shape}"

@@ -30,7 +30,7 @@ class Wigner:
 
     Examples
     --------
-    >>> plane = wigner([1, 1j], 4)
+    >>> plane = frtaudio.wigner([1, 1j], 4)
     >>> plane.seconds.tolist(), plane.hertz.tolist()
     ([0.0, 0.25], [-2.0, -1.0, 0.0, 1.0])
     """
@@ -48,7 +48,7 @@ class Ambiguity:
 
     Examples
     --------
-    >>> ambiguity([1, 1j], 4).seconds.tolist()
+    >>> frtaudio.ambiguity([1, 1j], 4).seconds.tolist()
     [-0.25, 0.0, 0.25]
     """
 
@@ -67,7 +67,7 @@ class RadonWigner:
 
     Examples
     --------
-    >>> radon_wigner(np.ones(64), 80, [0, 1, 1.5]).rates.round().tolist()
+    >>> frtaudio.radon_wigner(np.ones(64), 80, [0, 1, 1.5]).rates.round().tolist()
     [inf, 0.0, 100.0]
     """
 
@@ -93,7 +93,7 @@ def analytic(x: ArrayLike) -> Complex:
 
     Examples
     --------
-    >>> np.allclose(analytic([1, 0, -1, 0]), [1, 1j, -1, -1j])
+    >>> np.allclose(frtaudio.analytic([1, 0, -1, 0]), [1, 1j, -1, -1j])
     True
     """
     signal = one_signal(x)
@@ -122,7 +122,7 @@ def wigner(x: ArrayLike, samplerate: float, *, times: ArrayLike | None = None) -
     Examples
     --------
     >>> time = np.arange(2000) / 8000
-    >>> plane = wigner(np.exp(2j * np.pi * (500 + 6000 * time / 2) * time), 8000, times=[0.1])
+    >>> plane = frtaudio.wigner(np.exp(2j * np.pi * (500 + 6000 * time / 2) * time), 8000, times=[0.1])
     >>> print(plane.hertz[plane.values.argmax()])
     1100.0
     """
@@ -161,7 +161,7 @@ def ambiguity(x: ArrayLike, samplerate: float, *, lags: ArrayLike | None = None)
     Examples
     --------
     >>> time = np.arange(2000) / 8000
-    >>> echo = ambiguity(np.exp(1j * np.pi * 6000 * time**2), 8000, lags=[0.02])
+    >>> echo = frtaudio.ambiguity(np.exp(1j * np.pi * 6000 * time**2), 8000, lags=[0.02])
     >>> print(echo.hertz[abs(echo.values).argmax()])
     120.0
     """
@@ -202,7 +202,7 @@ def radon_wigner(
     Examples
     --------
     >>> time = np.arange(2000) / 8000
-    >>> rays = radon_wigner(np.exp(1j * np.pi * 300 * (time - 0.125) ** 2), 8000)
+    >>> rays = frtaudio.radon_wigner(np.exp(1j * np.pi * 300 * (time - 0.125) ** 2), 8000)
     >>> print(rays.rates[rays.values.max(axis=1).argmax()].round(-1))
     300.0
     """

@@ -48,10 +48,9 @@ def best_order(x: ArrayLike, *, axis: int | None = None) -> float | Real:
 
     Examples
     --------
-    >>> from frtaudio import rate_for_order
     >>> time = np.arange(4096) / 16_000
     >>> sweep = np.cos(2 * np.pi * (1000 + 1343 * time / 2) * time)
-    >>> round(rate_for_order(best_order(sweep), 4096, 16_000))
+    >>> round(frtaudio.rate_for_order(frtaudio.best_order(sweep), 4096, 16_000))
     1343
     """
     axis = chosen_axis(x, axis)
@@ -70,7 +69,7 @@ def _best_orders(frames: NDArray[Any]) -> NDArray[Any]:
 
 def _best_order(frame: NDArray[Any]) -> float:
     size = len(frame)
-    frame = frame.astype(np.result_type(frame, float))
+    frame = frame.astype(complex if frame.dtype.kind == "c" else float)
     frame /= np.abs(frame).max() or 1
     if frame.dtype.kind != "c":  # without its offset, and without the mirror image that falls as it rises
         frame = analytic(frame - frame.mean())

@@ -30,10 +30,15 @@ class ShortTime:
     values : ndarray, shape (frames, size)
         `values[i, j]` belongs to the frame centred on `seconds[i]`, and to `hertz[j]` on the domain's axis,
         on which `frtaudio filter --via` takes its bands.
+    plan : FrFT
+    hop : int
+    samplerate : float
+    length, real : int, bool
+        The signal's samples, and whether they were real.
 
     Examples
     --------
-    >>> frames = short_time_frft(np.ones(8), 4, 1, size=4, hop=2)
+    >>> frames = frtaudio.short_time_frft(np.ones(8), 4, 1, size=4, hop=2)
     >>> frames.seconds.tolist(), frames.hertz.tolist()
     ([0.0, 0.5, 1.0, 1.5, 2.0], [-2.0, -1.0, 0.0, 1.0])
     """
@@ -42,8 +47,8 @@ class ShortTime:
     plan: FrFT
     hop: int
     samplerate: float
-    length: int  # of the signal
-    real: bool  # whether the signal was
+    length: int
+    real: bool
 
     @property
     def seconds(self) -> Real:
@@ -103,7 +108,7 @@ def short_time_frft(
     Examples
     --------
     >>> x = np.sin(np.arange(1000))
-    >>> np.allclose(short_time_frft(x, 8000, 0.9, size=256).inverse(), x)
+    >>> np.allclose(frtaudio.short_time_frft(x, 8000, 0.9, size=256).inverse(), x)
     True
     """
     signal, samplerate, plan = one_signal(x), positive_rate(samplerate), FrFT(size, order)

@@ -44,7 +44,7 @@ class ABCD:
 
     Examples
     --------
-    >>> ABCD.rotation(1) @ ABCD.scaling(2)
+    >>> frtaudio.ABCD.rotation(1) @ frtaudio.ABCD.scaling(2)
     ABCD(a=0.0, b=0.5, c=-2.0, d=0.0)
     """
 

@@ -51,10 +51,9 @@ def frft_derivative(
 
     Examples
     --------
-    >>> from frtaudio import frft
     >>> x = np.random.default_rng(0).normal(size=64)
-    >>> difference = (frft(x, 0.7 + 1e-7) - frft(x, 0.7 - 1e-7)) / 2e-7
-    >>> np.allclose(frft_derivative(x, 0.7), difference)
+    >>> difference = (frtaudio.frft(x, 0.7 + 1e-7) - frtaudio.frft(x, 0.7 - 1e-7)) / 2e-7
+    >>> np.allclose(frtaudio.frft_derivative(x, 0.7), difference)
     True
     """
     plan_for = partial(_Derivative, order=order, method=method, approximation=approximation)

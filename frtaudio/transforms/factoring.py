@@ -43,7 +43,7 @@ def factors(matrix: MatrixLike, decomposition: str = "auto") -> Factors:
 
     Examples
     --------
-    >>> [(step.b, step.c) for step in factors([[3, 2], [4, 3]], "type2")]
+    >>> [(step.b, step.c) for step in frtaudio.factors([[3, 2], [4, 3]], "type2")]
     [(0.0, 1.0), (2.0, 0.0), (0.0, 1.0)]
     """
     check_choice("decomposition", decomposition, DECOMPOSITIONS)

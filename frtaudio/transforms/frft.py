@@ -75,7 +75,7 @@ class FrFT(Plan):
 
     Examples
     --------
-    >>> plan = FrFT(4, 1)
+    >>> plan = frtaudio.FrFT(4, 1)
     >>> abs(plan(np.ones(4))).round(9).tolist()
     [0.0, 0.0, 2.0, 0.0]
     """
@@ -144,7 +144,7 @@ def frft(
     --------
     >>> u = (np.arange(256) - 128) / 16
     >>> chirp = np.exp(-1j * np.pi * u**2 - (u / 3) ** 2)
-    >>> abs(frft(chirp, [0, 0.5, 1])).max(axis=1).round(1).tolist()
+    >>> abs(frtaudio.frft(chirp, [0, 0.5, 1])).max(axis=1).round(1).tolist()
     [1.0, 6.3, 1.0]
     """
     return _transform(x, order, 1, method, approximation, chosen_axis(x, axis))
@@ -172,7 +172,7 @@ def ifrft(
 
     Examples
     --------
-    >>> ifrft(frft([1, 2, 3], 0.7), 0.7).real.round(9).tolist()
+    >>> frtaudio.ifrft(frtaudio.frft([1, 2, 3], 0.7), 0.7).real.round(9).tolist()
     [1.0, 2.0, 3.0]
     """
     return _transform(x, order, -1, method, approximation, chosen_axis(x, axis))

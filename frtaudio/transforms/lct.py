@@ -40,7 +40,7 @@ class LCT(Plan):
 
     Examples
     --------
-    >>> plan = LCT(3, "T1")
+    >>> plan = frtaudio.LCT(3, "T1")
     >>> plan.inverse(plan([1, 2, 3])).real.round(9).tolist()
     [1.0, 2.0, 3.0]
     """
@@ -121,7 +121,7 @@ def lct(
     Examples
     --------
     >>> u = (np.arange(256) - 128) / 16
-    >>> wider = lct(np.exp(-np.pi * u**2), [[2, 0], [0, 0.5]])
+    >>> wider = frtaudio.lct(np.exp(-np.pi * u**2), [[2, 0], [0, 0.5]])
     >>> np.allclose(wider, np.exp(-np.pi * (u / 2) ** 2) / np.sqrt(2))
     True
     """
@@ -154,7 +154,7 @@ def ilct(
 
     Examples
     --------
-    >>> ilct(lct([1, 2, 3], "T1"), "T1").real.round(9).tolist()
+    >>> frtaudio.ilct(frtaudio.lct([1, 2, 3], "T1"), "T1").real.round(9).tolist()
     [1.0, 2.0, 3.0]
     """
     return along_axis(

@@ -37,7 +37,7 @@ def order_for_rate(rate: float | Numbers, size: int, samplerate: float) -> float
 
     Examples
     --------
-    >>> order_for_rate([0, 62_500], 1024, 8000).tolist()
+    >>> frtaudio.order_for_rate([0, 62_500], 1024, 8000).tolist()
     [1.0, 1.5]
     """
     diagonal = _diagonal_rate(size, samplerate)
@@ -67,7 +67,7 @@ def rate_for_order(order: float | Numbers, size: int, samplerate: float) -> floa
 
     Examples
     --------
-    >>> rate_for_order([0.5, 1, 1.5], 1024, 8000).round().tolist()
+    >>> frtaudio.rate_for_order([0.5, 1, 1.5], 1024, 8000).round().tolist()
     [-62500.0, 0.0, 62500.0]
     """
     diagonal = _diagonal_rate(size, samplerate)

@@ -38,10 +38,8 @@ def sampled_lct(x: ArrayLike, matrix: MatrixLike) -> Complex:
 
     Examples
     --------
-    >>> import numpy as np
-    >>> from frtaudio import lct
     >>> pulse = np.exp(-np.pi * ((np.arange(256) - 128) / 16) ** 2)
-    >>> np.allclose(sampled_lct(pulse, "T4"), lct(pulse, "T4"))
+    >>> np.allclose(frtaudio.sampled_lct(pulse, "T4"), frtaudio.lct(pulse, "T4"))
     True
     """
     rotation, scaling, chirp = as_matrix(matrix).iwasawa()

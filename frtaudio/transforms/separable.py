@@ -46,7 +46,7 @@ def frftn(
 
     Examples
     --------
-    >>> abs(frftn(np.ones((2, 2)), [1, 1])).round(9).tolist()
+    >>> abs(frtaudio.frftn(np.ones((2, 2)), [1, 1])).round(9).tolist()
     [[0.0, 0.0], [0.0, 2.0]]
     """
     transform = partial(frft, method=method, approximation=approximation)
@@ -70,7 +70,7 @@ def ifrftn(
 
     Examples
     --------
-    >>> np.allclose(ifrftn(frftn(np.eye(4), [0.3, 1.2]), [0.3, 1.2]), np.eye(4))
+    >>> np.allclose(frtaudio.ifrftn(frtaudio.frftn(np.eye(4), [0.3, 1.2]), [0.3, 1.2]), np.eye(4))
     True
     """
     transform = partial(ifrft, method=method, approximation=approximation)
@@ -104,7 +104,7 @@ def lctn(
 
     Examples
     --------
-    >>> abs(lctn(np.ones((2, 2)), ["frft:1", [[0, 1], [-1, 0]]])).round(9).tolist()
+    >>> abs(frtaudio.lctn(np.ones((2, 2)), ["frft:1", [[0, 1], [-1, 0]]])).round(9).tolist()
     [[0.0, 0.0], [0.0, 2.0]]
     """
     transform = partial(lct, decomposition=decomposition, operators=operators)
@@ -133,7 +133,7 @@ def ilctn(
 
     Examples
     --------
-    >>> np.allclose(ilctn(lctn(np.eye(4), ["T1", "T2"]), ["T1", "T2"]), np.eye(4))
+    >>> np.allclose(frtaudio.ilctn(frtaudio.lctn(np.eye(4), ["T1", "T2"]), ["T1", "T2"]), np.eye(4))
     True
     """
     transform = partial(ilct, decomposition=decomposition, operators=operators)

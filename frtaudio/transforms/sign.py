@@ -36,7 +36,7 @@ def composition_sign(matrices: Sequence[ABCD]) -> int:
 
     Examples
     --------
-    >>> composition_sign([ABCD.rotation(2), ABCD.rotation(2)])
+    >>> frtaudio.composition_sign([frtaudio.ABCD.rotation(2), frtaudio.ABCD.rotation(2)])
     -1
     """
     return -1 if round((swept_angle(matrices) - swept_angle([product(matrices)])) / math.tau) % 2 else 1

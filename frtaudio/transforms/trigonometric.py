@@ -37,7 +37,7 @@ def fractional_cosine(
 
     Examples
     --------
-    >>> np.allclose(fractional_cosine(fractional_cosine([1, 2, 3], 0.4), -0.4), [2, 2, 2])
+    >>> np.allclose(frtaudio.fractional_cosine(frtaudio.fractional_cosine([1, 2, 3], 0.4), -0.4), [2, 2, 2])
     True
     """
     return _by_parity(x, order, method, chosen_axis(x, axis), even=1, odd=0)
@@ -60,7 +60,7 @@ def fractional_sine(x: ArrayLike, order: float, *, method: str = "fast", axis: i
 
     Examples
     --------
-    >>> np.allclose(fractional_sine(fractional_sine([1, 2, 3], 0.4), -0.4), [-1, 0, 1])
+    >>> np.allclose(frtaudio.fractional_sine(frtaudio.fractional_sine([1, 2, 3], 0.4), -0.4), [-1, 0, 1])
     True
     """
     return _by_parity(x, order, method, chosen_axis(x, axis), even=0, odd=1)
@@ -85,7 +85,7 @@ def fractional_hartley(
 
     Examples
     --------
-    >>> np.allclose(fractional_hartley(fractional_hartley([1, 2, 3], 0.4), -0.4), [1, 2, 3])
+    >>> np.allclose(frtaudio.fractional_hartley(frtaudio.fractional_hartley([1, 2, 3], 0.4), -0.4), [1, 2, 3])
     True
     """
     return _by_parity(x, order, method, chosen_axis(x, axis), even=1, odd=1)

@@ -41,7 +41,7 @@ def zoom_frft(x: ArrayLike, order: float, *, centre: float = 0.0, zoom: float = 
     Examples
     --------
     >>> tone = np.exp(2j * np.pi * 1.23 * (np.arange(256) - 128) / 16)
-    >>> points, values = zoom_frft(tone, 1, centre=1.2, zoom=100)
+    >>> points, values = frtaudio.zoom_frft(tone, 1, centre=1.2, zoom=100)
     >>> print(points[abs(values).argmax()].round(2))
     1.23
     """
@@ -92,7 +92,7 @@ def non_fresnel_frft(x: ArrayLike, order: float) -> tuple[Real, Complex]:
 
     Examples
     --------
-    >>> points, values = non_fresnel_frft(np.ones(4), 1 / 3)
+    >>> points, values = frtaudio.non_fresnel_frft(np.ones(4), 1 / 3)
     >>> points.round(9).tolist()
     [-0.5, -0.25, 0.0, 0.25]
     """

@@ -71,3 +71,10 @@ def test_speech_needs_fewer_numbers_than_its_largest_fourier_terms(corpus):
 def test_bad_arguments_are_named(arguments, name):
     with pytest.raises(ParameterError, match=f"^{name}: "):
         decompose(*arguments)
+
+
+def test_a_channel_axis_and_threads_change_nothing(rng):
+    audio = rng.normal(size=500)
+    expected = decompose(audio, 8000, 3, threads=1)[0]
+    assert decompose(audio[:, None], 8000, 3, threads=2)[0] == expected
+    assert decompose(audio[None], 8000, 3, axis=-1)[0] == expected
