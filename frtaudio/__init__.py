@@ -15,6 +15,12 @@ _NAMES_IN = {
     "analysis.distributions": "Ambiguity RadonWigner Wigner ambiguity analytic radon_wigner wigner",
     "analysis.order": "best_order",
     "analysis.short_time": "ShortTime short_time_frft",
+    "applications.compression": "Compressed compress",
+    "applications.multiplexing": "demultiplex multiplex",
+    "applications.optics": "free_space graded_index propagate thin_lens",
+    "applications.scrambling": "scramble unscramble",
+    "applications.separation": "separate",
+    "applications.tomography": "wigner_from_magnitudes",
     "chirps.chirp": "Chirp",
     "errors": "FileError FrtAudioError FrtAudioWarning ParameterError PipelineError",
     "filters.products": "fractional_convolution fractional_correlation fractional_hilbert mask_domains",
@@ -32,7 +38,9 @@ _NAMES_IN = {
     "transforms.derivative": "frft_derivative",
     "transforms.factoring": "factors",
     "transforms.frft": "FrFT frft ifrft",
+    "transforms.hankel": "canonical_hankel fractional_hankel hankel_radii",
     "transforms.lct": "LCT ilct lct",
+    "transforms.nonseparable": "ilct2 lct2",
     "transforms.rates": "order_for_rate rate_for_order",
     "transforms.sampled": "sampled_lct",
     "transforms.separable": "frftn ifrftn ilctn lctn",
@@ -59,6 +67,17 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     )
     from frtaudio.analysis.order import best_order as best_order
     from frtaudio.analysis.short_time import ShortTime as ShortTime, short_time_frft as short_time_frft
+    from frtaudio.applications.compression import Compressed as Compressed, compress as compress
+    from frtaudio.applications.multiplexing import demultiplex as demultiplex, multiplex as multiplex
+    from frtaudio.applications.optics import (
+        free_space as free_space,
+        graded_index as graded_index,
+        propagate as propagate,
+        thin_lens as thin_lens,
+    )
+    from frtaudio.applications.scrambling import scramble as scramble, unscramble as unscramble
+    from frtaudio.applications.separation import separate as separate
+    from frtaudio.applications.tomography import wigner_from_magnitudes as wigner_from_magnitudes
     from frtaudio.chirps.chirp import Chirp as Chirp
     from frtaudio.errors import (
         FileError as FileError,
@@ -87,7 +106,13 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from frtaudio.transforms.derivative import frft_derivative as frft_derivative
     from frtaudio.transforms.factoring import factors as factors
     from frtaudio.transforms.frft import FrFT as FrFT, frft as frft, ifrft as ifrft
+    from frtaudio.transforms.hankel import (
+        canonical_hankel as canonical_hankel,
+        fractional_hankel as fractional_hankel,
+        hankel_radii as hankel_radii,
+    )
     from frtaudio.transforms.lct import LCT as LCT, ilct as ilct, lct as lct
+    from frtaudio.transforms.nonseparable import ilct2 as ilct2, lct2 as lct2
     from frtaudio.transforms.rates import order_for_rate as order_for_rate, rate_for_order as rate_for_order
     from frtaudio.transforms.sampled import sampled_lct as sampled_lct
     from frtaudio.transforms.separable import frftn as frftn, ifrftn as ifrftn, ilctn as ilctn, lctn as lctn

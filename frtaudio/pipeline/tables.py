@@ -10,14 +10,17 @@ from frtaudio.engine.stage import Settings
 from frtaudio.errors import ParameterError, not_one_of
 from frtaudio.stages.filter import Filter
 from frtaudio.stages.find import Find
+from frtaudio.stages.find_watermark import FindWatermark
 from frtaudio.stages.hilbert import Hilbert
 from frtaudio.stages.polygon import Polygon
 from frtaudio.stages.remove_chirps import RemoveChirps
 from frtaudio.stages.roundtrip import RoundTrip
+from frtaudio.stages.watermark import Watermark
 from frtaudio.stages.wiener import Wiener
 
 KINDS: dict[str, type[Settings]] = {
-    each.kind: each for each in (Filter, Find, Hilbert, Polygon, RemoveChirps, RoundTrip, Wiener)
+    each.kind: each
+    for each in (Filter, Find, FindWatermark, Hilbert, Polygon, RemoveChirps, RoundTrip, Watermark, Wiener)
 }
 
 
