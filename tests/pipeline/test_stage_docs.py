@@ -42,7 +42,9 @@ def test_the_references_pipelines_run(rng):
         assert Pipeline(tomllib.loads(text)["stage"])(rng.normal(size=9000), 16_000).shape == (9000,)
 
 
-@pytest.mark.parametrize("page", ["api", "live", "methods", "tutorial"])
+@pytest.mark.parametrize(
+    "page", ["analysis", "api", "applications", "live", "methods", "transforms", "tutorial"]
+)
 def test_a_pages_code_prints_what_its_comments_say(page, capsys, monkeypatch):
     monkeypatch.chdir(ROOT)
     code = "".join(text for _, text in blocks((ROOT / "docs" / f"{page}.md").read_text("utf-8"), "python"))
