@@ -95,7 +95,7 @@ def _correlations(rows: NDArray[Any], orders: NDArray[Any]) -> NDArray[Any]:
 
 
 def _diagonaliser(correlations: NDArray[Any]) -> NDArray[Any]:
-    """Pham's (2001) criterion, by Ono's (2011) updates: a row heeds the stretches that lack its source.
+    """Pham and Cardoso's (2001) criterion by Ono's (2011) updates: a row heeds where its source is quiet.
 
     The rows need not be orthogonal, so sources that are slightly correlated still come apart. Stretches
     count by their power, or the many that hold only noise would outvote the rest.

@@ -61,7 +61,8 @@ def as_settings(table: Mapping[str, Any], folder: Path) -> Settings:
     arguments = {}
     for key, field in options.items():
         if key in values:
-            is_file = field.metadata["convert"] is path and isinstance(values[key], str)
+            takes_file = field.metadata.get("file", field.metadata["convert"] is path)
+            is_file = takes_file and isinstance(values[key], str)
             arguments[field.name] = folder / values[key] if is_file else values[key]
         elif field.default is MISSING:
             raise ParameterError(key, "missing")
