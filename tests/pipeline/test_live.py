@@ -6,7 +6,11 @@ import pytest
 import soundfile
 
 from frtaudio import Pipeline
+from frtaudio.engine.series import run_blocks
+from frtaudio.engine.stage import Stream
+from frtaudio.engine.workers import Workers
 from frtaudio.errors import FrtAudioWarning, ParameterError, PipelineError
+from frtaudio.stages.domain import Domain
 
 RATE = 8000
 NOTCH = {"kind": "filter", "via": "frft:1", "stop": "900:1100", "size": 256}
@@ -109,3 +113,15 @@ def test_an_arrays_warnings_are_in_the_report_or_else_issued():
     (warning,) = pipeline.run_array(np.zeros(100), RATE)[1]["warnings"]
     with pytest.warns(FrtAudioWarning, match=warning):
         pipeline(np.zeros(100), RATE)
+
+
+def test_a_transform_in_a_slow_pipe_passes_on_each_whole_frame(rng):
+    audio, domain = rng.normal(size=(250, 1)), Domain("frft:0.5", size=100)
+    with Workers(1) as workers:
+        stream = Stream(RATE, 1, audio.dtype, workers)
+        paused = list(
+            run_blocks([domain.start(stream)], [audio[:50], None, audio[50:150], None, audio[150:]])
+        )
+        whole = np.concatenate(list(run_blocks([domain.start(stream)], [audio])))
+    assert [len(block) for block in paused] == [100, 150]
+    np.testing.assert_allclose(np.concatenate(paused), whole, rtol=0, atol=1e-12)
