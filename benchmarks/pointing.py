@@ -1,0 +1,62 @@
+"""Removal by `example` and by `reference`, under real recordings of the same energy.
+
+FRTAUDIO_CORPUS=... python -m benchmarks.pointing [--development] [ROW...]
+
+The score is the sound's energy over that of (output - host), in dB. By default the rooms and hosts are those
+that were held out while the methods were developed. Rows are chosen by their numbers.
+"""
+
+import argparse
+import os
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks import pointing_scenes as scenes
+from frtaudio import FrtAudioWarning, remove_chirps
+
+
+def score(scene: scenes.Scene) -> float:
+    error = remove_chirps(scene.host + scene.sound, scene.samplerate, threads=1, **scene.options) - scene.host
+    scored = slice(None) if scene.scored is None else scene.scored
+    return float(20 * np.log10(np.linalg.norm(scene.sound[scored]) / np.linalg.norm(error[scored])))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("rows", nargs="*", type=int)
+    parser.add_argument("--development", action="store_true", help="use the other rooms and hosts")
+    arguments = parser.parse_args()
+    if not (folder := os.environ.get("FRTAUDIO_CORPUS")):
+        print("Skipped: set FRTAUDIO_CORPUS to the folder of real recordings.")
+        return
+    warnings.simplefilter("ignore", FrtAudioWarning)  # a miss scores 0
+    corpus = scenes.Corpus(Path(folder), not arguments.development)
+    rows = {
+        "example: fire alarm in a room, under music": scenes.examples(corpus, scenes.fire_alarm, "music"),
+        "example: two-tone siren driving past": scenes.examples(corpus, scenes.two_tone_siren, ""),
+        "example: smoke alarm in a room": scenes.examples(corpus, scenes.smoke_alarm, ""),
+        "reference: real sweeps, under speech": scenes.recorded(corpus, "sweeps", "speech"),
+        "reference: real phone pings": scenes.recorded(corpus, "pings", "", "iphone"),
+        "reference: real PC pings, in their own noise": scenes.recorded(corpus, "pings", "", "pc"),
+        "reference: one sweep in a room": scenes.played(corpus, scenes.sweep),
+        "reference: pings in a room": scenes.played(corpus, scenes.pings),
+        "reference: 8 s of noise in a room": scenes.played(corpus, scenes.noise_burst),
+    }
+    print("| | scenes | median, dB | worst, dB | CPU s a minute |\n|---|---|---|---|---|")
+    for number, (title, row) in enumerate(rows.items(), 1):
+        if number in (arguments.rows or [number]):
+            scores, cost, minutes = [], 0.0, 0.0
+            for scene in row:
+                began = time.process_time()
+                scores.append(score(scene))
+                cost += time.process_time() - began
+                minutes += len(scene.host) / scene.samplerate / 60
+            cells = f"{len(scores)} | {np.median(scores):.1f} | {min(scores):.1f} | {cost / minutes:.1f}"
+            print(f"| {title} | {cells} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

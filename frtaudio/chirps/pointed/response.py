@@ -1,0 +1,163 @@
+"""Tell a room's response from other sound, once the played signal has been divided out of a recording.
+
+Each arrival is then a click and its decay, as in a swept-sine measurement. Other sounds only cross it, at
+some frequencies or in some arrivals.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, ndimage
+
+from frtaudio.arrays import Real
+from frtaudio.chirps.pointed.spectra import TINY, istft, power, smooth, stft, wiener_gain
+
+Cells = tuple[NDArray[np.int64], Real]
+
+LEAD = 2  # frames of a response that come before its arrival
+_EARLY = 4  # frames from the arrival on, in which the response is strong enough to be measured as it is
+_BAND_GROWTH, _BANDS_ALIKE = 0.2, 13  # bands of a quarter octave, which decay alike over three octaves
+FEWEST_REPEATS = 4  # with fewer, a median cannot outvote another sound
+_MOVING = 0.06  # of the arrivals' power. If more than this is not shared, the source or the room moves
+_ROUNDS = 4
+
+
+@dataclass(frozen=True)
+class Arrivals:
+    """Where a signal `starts`, in order and to a fraction of a sample, and its relative `gains`."""
+
+    starts: Real
+    gains: Real
+
+
+def _bands(bins: int) -> NDArray[np.int64]:
+    edges = [0]
+    while (edge := edges[-1] + max(int(_BAND_GROWTH * edges[-1]), 2)) < bins:
+        edges.append(edge)
+    return np.array(edges)
+
+
+def _decay(powers: Real, steady: Real) -> Real:
+    """The response's expected power by delay and bin, from `(arrivals, delays, bins)` powers.
+
+    Medians over the arrivals and over the bands set other sounds aside.
+    """
+    edges = _bands(len(steady))
+    widths = np.diff(edges, append=len(steady))
+    level = np.median(np.add.reduceat(powers, edges, axis=-1), axis=0) / widths
+    quiet = np.add.reduceat(steady, edges) / widths
+    early = level[LEAD : LEAD + _EARLY].mean(0) + TINY
+    shape = ndimage.median_filter(np.maximum(level - quiet, 0) / early, (1, _BANDS_ALIKE), mode="mirror")
+    # A room only dies away. What swells again, or returns after sinking into the noise, is another sound.
+    late = shape[LEAD + _EARLY - 1 :]
+    np.minimum(late, 1.5 * np.minimum.accumulate(smooth(late, 5, 1)), out=late)
+    audible = shape * early > 0.5 * quiet
+    audible[LEAD + _EARLY :] = np.minimum.accumulate(audible[LEAD + _EARLY :])
+    return (shape * early * audible).repeat(widths, axis=1)
+
+
+def _expected(powers: Real, steady: Real, starts: Real, span: float, size: int, skip: float = 0) -> Cells:
+    """The frames that follow `starts`, from `skip` to `span` samples, and the responses' power there."""
+    delays = np.arange(-LEAD, max(int(2 * span / size) - LEAD + 1, _EARLY + 1))
+    rows = (np.rint(2 * starts / size).astype(int)[:, None] + delays) % len(powers)
+    first = int(2 * skip / size)
+    return rows[:, first:], _decay(powers[rows], steady)[first:]
+
+
+def _shared(clicks: Real, arrivals: Arrivals, span: int, size: int) -> Real:
+    """What the responses in `clicks` have in common, sample for sample. In a still room that is all."""
+    hop, whole = size // 2, np.floor(arrivals.starts).astype(int)
+    count = hop * fft.next_fast_len(span // hop + 6, real=True)
+    places = (whole[:, None] + np.arange(count) - 2 * size) % len(clicks)
+    shifts = np.exp(2j * np.pi * np.outer(arrivals.starts - whole, fft.rfftfreq(count))).astype(np.complex64)
+    gains = arrivals.gains[:, None].astype(np.float32)
+    spectra = np.array([stft(each, size) for each in fft.irfft(fft.rfft(clicks[places]) * shifts) / gains])
+    mean = np.median(spectra.real, axis=0) + 1j * np.median(spectra.imag, axis=0)
+    for _ in range(2):  # each cell of each copy counts by the inverse of its own misfit
+        misfit = smooth(power(spectra - mean), 3, 5)
+        weights = 1 / (misfit + 0.1 * np.median(misfit, axis=0) + TINY)
+        weights /= weights.sum(0)
+        mean = (weights * spectra).sum(0)
+    error, level = (smooth(each, 3, 9) for each in ((weights**2 * power(spectra - mean)).sum(0), power(mean)))
+    template = istft(mean * np.maximum(1 - 1.5 * error / (level + TINY), 0))
+    copies = fft.irfft(fft.rfft(template) * shifts.conj()) * gains
+    # Each copy hands over to the next, just before that arrives.
+    since, spans = np.arange(count) - size, np.minimum(np.diff(whole, append=whole[-1] + span), span)[:, None]
+    fades = np.clip(since / hop, 0, 1) * np.clip((spans + hop - since) / hop, 0, 1)
+    return np.bincount(places.ravel(), (copies * fades).ravel(), len(clicks)).astype(np.float32)
+
+
+def _responses(clicks: Real, band: Real, arrivals: Arrivals, tail: int, size: int, length: int) -> Real:
+    """The responses in `clicks`: what they share, which is subtracted, and the rest, which is masked.
+
+    `band` is 1 in the bins that the played signal fills.
+    """
+    starts, spans = arrivals.starts, np.minimum(np.diff(arrivals.starts, append=np.inf), tail)
+    period = round(np.median(spans)) if len(starts) >= FEWEST_REPEATS else 0
+    shared = _shared(clicks, arrivals, period + 1, size) if period else np.zeros_like(clicks)
+    spectra = stft(clicks - shared, size)
+    powers = power(spectra)
+    whole = power(stft(clicks, size)) if period else powers
+    quietest, steady = 1.3 * np.quantile(smooth(powers[: 2 * length // size + 1], 3, 3), [0.05, 0.3], axis=0)
+    # An arrival that no other follows soon has a tail of its own.
+    alone = np.flatnonzero(spans > 1.5 * period)
+    parts = [_expected(whole, steady, starts[[k]], spans[k], size, period) for k in alone]
+    if period:
+        rows, unshared = _expected(powers, steady, starts, period, size)
+        usual = _expected(whole, steady, starts, period, size)[1]
+        if unshared.sum(0) @ band < _MOVING * usual.sum(0) @ band:
+            parts.append((rows, unshared))
+        else:
+            # Its echoes never cancel, so may fill nearly all the time, and its first paths vary widely.
+            parts.append(_expected(powers, steady := quietest, starts, period, size))
+            usual[LEAD - 1 : LEAD + _EARLY] = 15 * usual.max(0)
+            parts += [(each, np.minimum(_decay(powers[each[None]], steady), usual)) for each in rows]
+    variance = np.zeros_like(powers)
+    for rows, expected in parts:
+        variance[rows] = np.maximum(variance[rows], expected)
+    # Medians fall short of means, and a cell that is left costs more than one that is taken in error.
+    variance = 1.5 * variance + 0.15 * smooth(variance, 3, 5)
+    # Where the shared part is strong, a loud rest is an arrival that is unlike the others.
+    most = 6 * variance + (smooth(power(stft(shared, size)), 3, 9) if period else 0)
+    return np.stack([shared, istft(spectra * wiener_gain(variance, most, powers, steady, bins=1, wary=1))])
+
+
+def flattened(played: Real, size: int, duration: int) -> tuple[NDArray[np.complex64], bool]:
+    """The spectrum of `played[:duration]` over its trend, and whether that is flat, as a sweep's is."""
+    spectrum = fft.rfft(played)
+    energy = power(spectrum).astype(float)
+    trend = ndimage.uniform_filter1d(energy, max(len(played) // size, 16 * len(played) // duration) | 1)
+    trend = np.maximum(trend, 0) + 1e-5 * energy.mean() + TINY
+    ripple = np.average((np.sqrt(energy / trend) - 1) ** 2, weights=trend)  # 0.23 for noise
+    return (spectrum / np.sqrt(trend)).astype(np.complex64), bool(ripple < 0.1)
+
+
+def as_heard(
+    heard: Real, length: int, played: Real, duration: int, arrivals: Arrivals, tail: int, size: int
+) -> Real:
+    """The part of `heard[:length]` that is `played[:duration]`, in a room that rings for up to `tail`.
+
+    A second row holds the share of that which was masked. Dividing by a spectrum that has notches
+    would amplify other sound, so the division is damped there, and repeated on what is left over.
+    """
+    spectrum, flat = flattened(played, size, duration)
+    damping = 0.01 if flat else 0.3
+    inverse = (1 + damping) * spectrum.conj() / (power(spectrum) + damping)
+    own = power(stft(played, size)).sum(0)
+    band = (own > 1e-3 * own.max()).astype(np.float32)
+
+    def played_into(response: Real) -> Real:
+        sound = fft.irfft(fft.rfft(response) * spectrum)
+        sound[length:] = 0
+        return sound
+
+    response, sound = np.zeros_like(heard), np.zeros_like(heard)
+    for _ in range(1 if flat else _ROUNDS):
+        clicks = response + fft.irfft(fft.rfft(heard - sound) * inverse)
+        shared, masked = _responses(
+            clicks, band, arrivals, tail, size, max(length - duration // 2, length // 2)
+        )
+        response = shared + masked
+        sound = played_into(response)
+    return np.stack([sound, played_into(masked) if shared.any() else sound])

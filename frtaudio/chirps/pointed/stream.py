@@ -1,0 +1,123 @@
+"""Remove a sound that was pointed at from a stream, in overlapping windows."""
+
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from frtaudio.arrays import Real
+from frtaudio.chirps.chirp import Chirp
+from frtaudio.chirps.pointed.listing import merged
+from frtaudio.engine.stage import Stage, Stream
+from frtaudio.errors import ParameterError
+
+_CORE_S, _MOST_CORE_FRAMES = 20.0, 1 << 20  # what one window cleans
+_SHORTEST_CORE_S = 0.5
+_FADE_S = 0.02  # from one window's estimate to the next one's
+_MOST_BUSY = 2  # windows, whose working copies take some 100 bytes a frame
+
+
+class Sound(Protocol):
+    """What is to go. To be found at one frame, it needs some frames `before` and `after` that."""
+
+    kind: str
+    absent: str  # the warning if it is nowhere
+    before: int
+    after: int
+
+    def find(self, samples: Real, channel: int, wanted: Callable[[Chirp], bool]) -> tuple[Real, list[Chirp]]:
+        """Its samples, which are exactly zero away from it, and its occurrences, timed from `samples[0]`."""
+
+
+def _later(chirp: Chirp, seconds: float) -> Chirp:
+    track = tuple((time + seconds, hertz) for time, hertz in chirp.track)
+    return replace(chirp, start_s=track[0][0], end_s=track[-1][0], track=track)
+
+
+class SoundRemover(Stage):
+    """Windows lie at fixed places and are cleaned each on its own, so blocks and threads change no bit.
+
+    It removes the occurrences that `admits` allows, and after `flush` lists them in `chirps`.
+    """
+
+    def __init__(
+        self, stream: Stream, sound: Sound, admits: Callable[[Chirp, bool], bool], look_ahead: float | None
+    ) -> None:
+        self.chirps: list[Chirp] = []
+        self._stream, self._sound, self._admits = stream, sound, admits
+        rate = stream.samplerate
+        usual = self._core = max(min(round(_CORE_S * rate), _MOST_CORE_FRAMES), sound.after, 1)
+        if look_ahead is not None:
+            self._core = min(usual, int(look_ahead * rate) - sound.after)
+            if self._core < max(_SHORTEST_CORE_S * rate, 1):
+                least = np.ceil(10 * (sound.after / rate + _SHORTEST_CORE_S)) / 10
+                raise ParameterError("look_ahead", f"this {sound.kind} needs {least:g} s, not {look_ahead:g}")
+        self._before = sound.before + (usual - self._core) // 4  # the past stands in for the future
+        self.lag = self._core + sound.after
+        self._held: list[Real] = [stream.silence(0)]  # the stream from `_before` frames before `_next`
+        self._next = self._seen = 0  # the first frame that no window cleans yet, and the first yet to come
+        self._busy: deque[Future[tuple[Real, Real, list[Chirp]]]] = deque()
+        self._fading = stream.silence(0)  # the last window's estimate of the next one's start
+
+    def process(self, block: Real) -> Real:
+        self._held.append(block.copy())
+        self._seen += len(block)
+        return self._advance(self.lag, min(self._stream.workers.threads, _MOST_BUSY) - 1)
+
+    def catch_up(self) -> list[Real]:
+        return self._collect(0)
+
+    def flush(self) -> Real:
+        rest = np.concatenate([self._advance(1, _MOST_BUSY - 1), *self._collect(0)])
+        self.chirps = merged(self.chirps)
+        self.notes = () if self.chirps else (self._sound.absent,)
+        return rest
+
+    def _advance(self, needed: int, leave: int) -> Real:
+        """Start a window for as long as `needed` frames are waiting, and return what is ready."""
+        ready = [self._stream.silence(0)]
+        while self._seen - self._next >= needed:
+            held, offset = np.concatenate(self._held), max(self._next - self._before, 0)
+            window = held[: self._next + self.lag - offset]
+            self._busy.append(self._stream.workers.submit(self._clean, window, offset, self._next - offset))
+            self._next += self._core
+            self._held = [held[max(self._next - self._before, 0) - offset :]]
+            ready += self._collect(leave)
+        return np.concatenate(ready)
+
+    def _collect(self, leave: int) -> list[Real]:
+        ready = []
+        while len(self._busy) > leave:
+            core, sound, chirps = self._busy.popleft().result()
+            count = len(self._fading)
+            sound[:count] += np.linspace(1, 0, count)[:, None] * (self._fading - sound[:count])
+            sound, self._fading = sound[: len(core)], sound[len(core) :].copy()
+            ready.append(np.subtract(core, sound, out=core.copy(), where=sound != 0))
+            self.chirps += chirps
+        return ready
+
+    def _clean(self, window: Real, offset: int, first: int) -> tuple[Real, Real, list[Chirp]]:
+        """The core from frame `first` on; its sound, for a fade longer; and the chirps that reach it."""
+        rate = self._stream.samplerate
+        kept = slice(first, first + self._core + int(_FADE_S * rate))
+        sound, chirps = np.zeros_like(window[kept]), []
+
+        def wanted(chirp: Chirp) -> bool:
+            cut = chirp.start_s <= 0 < offset or chirp.end_s * rate >= first + self.lag - 1
+            return self._admits(_later(chirp, offset / rate), cut)
+
+        for channel, samples in enumerate(window.T):
+            if samples.min() < samples.max():
+                found, listed = self._sound.find(samples - samples.mean(dtype=float), channel, wanted)
+                sound[:, channel] = found[kept]
+                chirps += [
+                    each for each in listed if each.start_s * rate < kept.stop and first < each.end_s * rate
+                ]
+        return (
+            window[first : first + self._core],
+            sound,
+            [_later(each, offset / rate) for each in merged(chirps)],
+        )

@@ -1,0 +1,120 @@
+import numpy as np
+import pytest
+from scipy import signal
+
+from frtaudio import FrtAudioWarning, ParameterError, remove_chirps
+from frtaudio.chirps.pointed.arrivals import clock_drift
+from frtaudio.chirps.pointed.spectra import padded
+from frtaudio.stages.remove_chirps import RemoveChirps
+from tests.signals import decibels, in_blocks, sweep
+
+RATE = 8000
+TIME = np.arange(10 * RATE) / RATE
+NOTES = 0.2 * np.sin(2 * np.pi * 330 * 1.26 ** (TIME * 3 // 1 * 5 % 7) * TIME)
+
+
+def in_room(dry, rng):
+    room = 0.05 * rng.normal(size=RATE // 4) * 10 ** (-12 * TIME[: RATE // 4])
+    room[0] = 1
+    return signal.fftconvolve(dry, room)[: len(dry)]
+
+
+def measurement(time):
+    """Three seconds from 100 to 3500 Hz."""
+    fades = np.clip(np.minimum(time, 3 - time) / 0.01, 0, 1)
+    return fades * signal.chirp(time.clip(0, 3), 100, 3, 3500, "logarithmic")
+
+
+def pings(time, period):
+    since = time % period
+    return np.sin(np.pi * (since / 0.1).clip(0, 1)) ** 0.5 * signal.chirp(since, 500, 0.1, 3500) * (time > 0)
+
+
+def test_a_sweep_goes_with_its_room_from_a_padded_reference_at_another_rate(rng):
+    sound, played = in_room(measurement(TIME - 2), rng), measurement(np.arange(5 * 44_100) / 44_100 - 1)
+    output = remove_chirps(sound + NOTES, RATE, reference=(played, 44_100))
+    assert decibels(sound, output - NOTES) > 20
+    away = (TIME < 1.9) | (TIME > 8.1)
+    assert np.array_equal(output[away], (sound + NOTES)[away])
+
+
+def test_a_loudspeakers_distortion_goes_too(rng):
+    played, fine = measurement(TIME), measurement(np.arange(40 * RATE) / (4 * RATE) - 2)
+    driven = signal.resample_poly(np.tanh(3 * fine), 1, 4)
+    assert decibels(driven, driven - 1.21 * measurement(TIME - 2)) < 15
+    sound = in_room(driven, rng)
+    assert decibels(sound, remove_chirps(sound + NOTES / 4, RATE, reference=played) - NOTES / 4) > 19
+
+
+def test_pings_on_another_clock_are_listed_and_go_whatever_the_blocks_and_threads(rng):
+    time = np.arange(25 * RATE) / RATE
+    sound = in_room(pings(time * 1.0001 - 0.3, 0.5), rng)
+    host = sound.std() * rng.normal(size=len(time))
+    audio, settings = (sound + host)[:, None], RemoveChirps(reference=pings(TIME[:800], 1))
+    output, report = in_blocks(settings, audio, RATE, len(audio), 1)
+    other_output, other_report = in_blocks(settings, audio, RATE, 4099, 3)
+    assert np.array_equal(output, other_output) and report == other_report
+    assert decibels(sound, output[:, 0] - host) > 14
+    starts = [chirp["start_s"] for chirp in report["chirps"]]
+    assert starts == pytest.approx((0.3 + 0.5 * np.arange(50)) / 1.0001, abs=0.002)
+
+
+@pytest.mark.parametrize("drift", [-2e-4, 0, 1e-4])
+def test_a_noises_drift_is_measured_and_it_goes(rng, drift):
+    hertz, phases = rng.uniform(100, 3500, 500), rng.uniform(0, 7, 500)
+
+    def noise(time):
+        return np.cos((2 * np.pi * np.outer(time, hertz) + phases).astype("f4")).sum(1) / 16
+
+    played, sound = noise(TIME[: 3 * RATE]), np.zeros(6 * RATE)
+    sound[RATE : 4 * RATE] = noise(TIME[: 3 * RATE] / (1 + drift))
+    heard = padded(sound, 128, 3 * RATE)
+    known = np.pad(played, (0, len(heard) - len(played)))
+    assert clock_drift(heard, known, len(played), 128) == pytest.approx(drift, abs=5e-6)
+    assert decibels(sound, remove_chirps(sound, RATE, reference=played)) > 15
+
+
+def test_no_hole_is_left_in_a_steady_background(rng):
+    noise = 0.003 * rng.normal(size=len(TIME))
+    output = remove_chirps(in_room(measurement(TIME - 2), rng) + noise, RATE, reference=measurement(TIME))
+    spectrum = np.fft.rfft(measurement(TIME))
+    clicks = np.fft.irfft(np.fft.rfft(output) * np.exp(-1j * np.angle(spectrum)))  # the sweep stands upright
+    levels = clicks[2 * RATE : round(2.4 * RATE)].reshape(-1, 400).std(1) / noise.std()
+    assert levels.min() > 0.7 and np.median(levels) < 1.3
+
+
+def test_each_channel_has_its_own_arrivals_and_limits_choose_among_them():
+    left, right = (measurement(TIME - start) for start in (0.5, 6))
+    audio = np.stack([left, right + left / 2], axis=1)
+    output = remove_chirps(audio.T, RATE, axis=-1, reference=measurement(TIME), time=(7, None)).T
+    assert np.array_equal(output[: 5 * RATE], audio[: 5 * RATE]) and np.array_equal(output[:, 0], left)
+    assert decibels(right, output[:, 1] - left / 2) > 30
+
+
+def test_another_chirp_stays_and_the_user_is_told():
+    audio = NOTES + sweep(len(TIME), RATE, 1, 3000, 4, 300)
+    with pytest.warns(FrtAudioWarning, match="reference was not found"):
+        assert np.array_equal(remove_chirps(audio, RATE, reference=measurement(TIME)), audio)
+
+
+@pytest.mark.filterwarnings("ignore:the reference was not found")
+@pytest.mark.parametrize("frames", [0, 1, 63, 5000])
+@pytest.mark.parametrize("level", [0, 1e-300, 1e300])
+def test_scraps_come_back(rng, frames, level):
+    audio = level * rng.normal(size=frames)
+    assert np.array_equal(remove_chirps(audio, RATE, reference=pings(TIME[:800], 1)), audio)
+
+
+@pytest.mark.parametrize(
+    ("reference", "cause"),
+    [
+        (np.zeros(900), "is silent"),
+        (np.ones(9), "must last"),
+        ((np.hanning(9000) * np.sin(2.0 * np.arange(9000)), 48_000), "no sound below 4000 Hz"),
+        ("nowhere.wav", "no such file"),
+        (7, "expected one file name"),
+    ],
+)
+def test_a_useless_reference_is_refused(reference, cause):
+    with pytest.raises(ParameterError, match=f"reference: .*{cause}"):
+        remove_chirps(NOTES, RATE, reference=reference)
