@@ -65,7 +65,7 @@ class Times:
         scale, unit = next(
             each for each in ((1, "s"), (1e3, "ms"), (1e6, "µs")) if self.median * each[0] >= 1
         )
-        return f"{self.median * scale:.3g} {unit} ±{spread:.0%}".replace("%", " %")
+        return f"{self.median * scale:.3g} {unit}" + f" ±{100 * spread:.0f} %" * (len(self.seconds) > 1)
 
 
 def race(*contestants: Callable[[], object], rounds: int, calls: int = 1) -> list[Times]:
