@@ -1,22 +1,42 @@
-"""A chirp as it is listed for the user, in seconds and hertz."""
+"""Chirps and near misses as they are listed for the user, in seconds and hertz."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
 
 import numpy as np
 
-from frtaudio.arrays import Real
-from frtaudio.chirps.tone import Tone
+from frtaudio.chirps.track import Track
 
-_FEWEST_POINTS, _POINTS_PER_SECOND = 33, 16  # of a track
+LIST_VERSION = 1
+_FEWEST_POINTS, _POINTS_PER_SECOND, _POINTS_PER_PERIOD = 33, 16, 12  # of a track
+_TOGETHER = 0.1  # of their sweep, within which two tracks are one
+_FEWEST_PINGS, _LONGEST_PING_S, _LONGEST_PERIOD_S = 3, 1.0, 30.0
+
+Points = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True)
 class Chirp:
-    """One chirp that was found. Frequencies are the fundamental's.
+    """One sweep, ping or siren that was found. Frequencies are the fundamental's.
 
-    `rate_hz_per_s` is negative for a falling chirp; for a curved one it is the rate of the best straight fit.
-    `level_db` is its RMS level in the loudest channel, where a full-scale square wave has 0 dB.
-    `track` holds (seconds, Hz) points from start to end.
+    Attributes
+    ----------
+    start_s, end_s : float
+        Where it sounds, without its echoes.
+    start_hz, end_hz : float
+        Its frequency there.
+    rate_hz_per_s : float
+        That of the best straight fit, negative if it falls.
+    level_db : float
+        Its RMS level in the loudest channel, where a full-scale square wave has 0 dB.
+    track : tuple of (float, float)
+        Seconds and Hz, from start to end.
+    kind : str
+        "sweep"; "ping", one of a train; "siren", which includes alarms; "glide", which only a raised
+        sensitivity takes; or "tone", which was pointed at.
+    period_s : float or None
+        The time from one ping of its train to the next, or of one cycle of a siren that repeats.
     """
 
     start_s: float
@@ -25,37 +45,87 @@ class Chirp:
     end_hz: float
     rate_hz_per_s: float
     level_db: float
-    track: tuple[tuple[float, float], ...] = field(repr=False)
+    track: Points = field(repr=False)
+    kind: str = "sweep"
+    period_s: float | None = None
 
 
-def _along(seconds: Real, hertz: Real, rate: float, level_db: float) -> Chirp:
-    track = tuple(zip(seconds.tolist(), hertz.tolist(), strict=True))
-    (start_s, start_hz), (end_s, end_hz) = track[0], track[-1]
-    return Chirp(start_s, end_s, start_hz, end_hz, float(rate), float(level_db), track)
+@dataclass(frozen=True)
+class NearMiss:
+    """A glide that was left alone, and why."""
+
+    start_s: float
+    end_s: float
+    track: Points = field(repr=False)
+    reason: str
 
 
-def _hertz(chirp: Chirp, seconds: Real) -> Real:
-    times, frequencies = np.transpose(chirp.track)
-    return np.interp(seconds, times, frequencies)
+def _points(track: Track, period: float | None = None) -> Points:
+    step = min((track.end - track.start) / (_FEWEST_POINTS - 1.5), 1 / _POINTS_PER_SECOND)
+    seconds, hertz = track.every(min(step, (period or np.inf) / _POINTS_PER_PERIOD) or 1)
+    return tuple(zip(seconds.tolist(), hertz.tolist(), strict=True))
 
 
-def _are_one(earlier: Chirp, later: Chirp) -> bool:
-    """Whether two chirps overlap in time, and run together there to within a hundredth of their sweep."""
-    shared = np.linspace(max(earlier.start_s, later.start_s), min(earlier.end_s, later.end_s), 9)
-    sweep = np.ptp([hertz for _, hertz in earlier.track + later.track])
-    apart = np.median(abs(_hertz(earlier, shared) - _hertz(later, shared)))
-    return bool(shared[0] < shared[-1] and apart < 0.01 * sweep)
+def track_of(listed: Chirp | NearMiss) -> Track:
+    """The track of a chirp or near miss, as arrays."""
+    return Track(*np.transpose(listed.track))
+
+
+def describe(
+    track: Track, kind: str, level_db: float, period: float | None = None, rate: float | None = None
+) -> Chirp:
+    """The chirp along a track. Its `rate` is the best straight fit's, unless that is known better."""
+    points = _points(track, period)
+    if rate is None:
+        seconds, hertz = np.transpose(points)
+        centred = seconds - seconds.mean()
+        rate = centred @ hertz / (centred @ centred or 1)
+    (start_s, start_hz), (end_s, end_hz) = points[0], points[-1]
+    return Chirp(start_s, end_s, start_hz, end_hz, float(rate), float(level_db), points, kind, period)
+
+
+def near_miss(track: Track, reason: str) -> NearMiss:
+    """The near miss along a track."""
+    return NearMiss(track.start, track.end, _points(track), reason)
+
+
+def report_of(chirps: Iterable[Chirp], near_misses: Iterable[NearMiss]) -> dict[str, Any]:
+    """The list that `detect --json` prints."""
+
+    def row(listed: Chirp | NearMiss) -> dict[str, Any]:
+        values = {each.name: getattr(listed, each.name) for each in fields(listed) if each.name != "track"}
+        return values | {"track": [[round(seconds, 6), round(hertz, 2)] for seconds, hertz in listed.track]}
+
+    return {"version": LIST_VERSION, "chirps": [*map(row, chirps)], "near_misses": [*map(row, near_misses)]}
+
+
+def _apart(earlier: Chirp, later: Chirp) -> float:
+    """How far two chirps lie apart while both sound, as a share of their sweep."""
+    first, last = max(earlier.start_s, later.start_s), min(earlier.end_s, later.end_s)
+    if first >= last:
+        return np.inf
+    one, other, shared = track_of(earlier), track_of(later), np.linspace(first, last, 33)
+    sweep = np.ptp(np.concatenate([one.hertz, other.hertz])) + 0.1 * one.hertz.min()
+    return float(np.median(abs(one.at(shared) - other.at(shared))) / sweep)
 
 
 def _joined(earlier: Chirp, later: Chirp) -> Chirp:
     seam = (max(earlier.start_s, later.start_s) + min(earlier.end_s, later.end_s)) / 2
-    points = [point for point in earlier.track if point[0] < seam]
-    points += [point for point in later.track if point[0] >= seam]
+    points = (
+        *(each for each in earlier.track if each[0] < seam),
+        *(each for each in later.track if each[0] >= seam),
+    )
     shares = seam - earlier.start_s, later.end_s - seam
-    rate = np.average([earlier.rate_hz_per_s, later.rate_hz_per_s], weights=shares)
     power = np.average([1, 10 ** ((later.level_db - earlier.level_db) / 10)], weights=shares)
-    seconds, hertz = np.transpose(points)
-    return _along(seconds, hertz, rate, earlier.level_db + 10 * np.log10(power))
+    return replace(
+        earlier,
+        end_s=later.end_s,
+        end_hz=later.end_hz,
+        rate_hz_per_s=float(np.average([earlier.rate_hz_per_s, later.rate_hz_per_s], weights=shares)),
+        level_db=earlier.level_db + 10 * float(np.log10(power)),
+        track=points,
+        kind="siren" if later.kind == "siren" else earlier.kind,
+    )
 
 
 def join_pieces(earlier: list[Chirp], later: list[Chirp]) -> tuple[list[Chirp], list[Chirp]]:
@@ -65,21 +135,38 @@ def join_pieces(earlier: list[Chirp], later: list[Chirp]) -> tuple[list[Chirp], 
     """
     ended, joined = list(earlier), []
     for chirp in later:
-        piece = next((each for each in ended if _are_one(each, chirp)), None)
-        if piece:
+        piece = min(ended, key=lambda each: _apart(each, chirp), default=None)
+        if piece and _apart(piece, chirp) < _TOGETHER:
             ended.remove(piece)
-        joined.append(_joined(piece, chirp) if piece else chirp)
+            chirp = _joined(piece, chirp)
+        joined.append(chirp)
     return ended, joined
 
 
-def describe(tone: Tone, length: int, samplerate: float, offset: int, gain_db: float) -> Chirp:
-    """List a tone of an excerpt that has `length` samples, starts at sample `offset` and lacks `gain_db`."""
-    start, end = max(tone.start, 0), min(tone.end, length)
-    count = min(int(_POINTS_PER_SECOND * (end - start) / samplerate), len(tone.phase))
-    samples = np.linspace(start, end, max(count, _FEWEST_POINTS))
-    frequency = np.clip(np.interp(samples, tone.samples, tone.frequency), 0, 0.5)
-    gate = tone.gate(tone.samples, tone.step) ** 2 + 1e-9
-    power = (abs(tone.envelope * tone.audible()) ** 2).sum(0) / 2 + 1e-30
-    rate = np.diff(tone.straight_frequency()).mean() / tone.step * samplerate**2
-    level_db = 10 * np.log10((power @ gate).max() / gate.sum()) + gain_db
-    return _along((offset + samples) / samplerate, frequency * samplerate, rate, level_db)
+def _repeats(chirp: Chirp, earlier: Chirp) -> bool:
+    """Whether a chirp is the next ping after an `earlier` one. A window's end may have cut either short."""
+    low, high = sorted([earlier.start_hz, earlier.end_hz])
+    return (
+        (earlier.start_s + earlier.end_s) / 2 < chirp.start_s < earlier.start_s + _LONGEST_PERIOD_S
+        and abs(chirp.rate_hz_per_s - earlier.rate_hz_per_s) < 0.15 * abs(earlier.rate_hz_per_s)
+        and min(abs(chirp.start_hz - earlier.start_hz), abs(chirp.end_hz - earlier.end_hz)) < (high - low) / 4
+    )
+
+
+def in_trains(chirps: list[Chirp]) -> list[Chirp]:
+    """The chirps by start. Short sweeps that come again and again are pings, with their train's period."""
+    trains: list[list[Chirp]] = []
+    others = []
+    for chirp in sorted(chirps, key=lambda chirp: chirp.start_s):
+        if chirp.kind != "ping" and (chirp.kind != "sweep" or chirp.end_s - chirp.start_s > _LONGEST_PING_S):
+            others.append(chirp)
+        elif train := next((each for each in reversed(trains) if _repeats(chirp, each[-1])), None):
+            train.append(chirp)
+        else:
+            trains.append([chirp])
+    for train in trains:
+        if len(train) >= _FEWEST_PINGS:
+            period = float(np.median(np.diff([ping.start_s for ping in train])))
+            train = [replace(ping, kind="ping", period_s=period) for ping in train]
+        others += train
+    return sorted(others, key=lambda chirp: chirp.start_s)

@@ -2,35 +2,37 @@
 
 import math
 from collections import deque
-from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.chirp import Chirp, describe, join_pieces
-from frtaudio.chirps.subtract import subtract_chirps
-from frtaudio.chirps.tone import Tone
+from frtaudio.chirps.chirp import Chirp, NearMiss, in_trains, join_pieces, report_of
+from frtaudio.chirps.excerpt import Excerpt, Request
 from frtaudio.engine.stage import Stage, Stream
+
+__all__ = ["ChirpRemover", "Request"]
 
 _WINDOW_S = 24.0
 # Memory shortens the window at high rates and with many channels.
 _WINDOW_SAMPLES = 1 << 21
 _FEWEST_FRAMES, _MOST_FRAMES = 1 << 17, 1 << 20
 _MARGIN_SHARE = 12  # a twelfth of the window, at each end, is context that a neighbour cleans
+_HISTORY_S = 5.0  # that a window holds before what it cleans, where the look-ahead is short
+_FADE_S = 0.02  # from one window's result to the next one's
 _PROBES = 1024  # samples that measure a DC offset
 _BUSY_BYTES = 32 << 20  # in the windows that are being cleaned at one time, with their working copies
 
 
-@dataclass(frozen=True)
-class Request:
-    """Which chirps to take. `admits` is also told whether a window's end cuts the chirp short."""
+class _Cleaned(NamedTuple):
+    """The frames that a window cleans, and what to take from them and from a fade's length more."""
 
-    admits: Callable[[Chirp, bool], bool]
-    time: tuple[float, float] = (-math.inf, math.inf)  # seconds outside which nothing is wanted
-    sensitivity: float = 1.0
+    frames: Real
+    taken: Real | None
+    chirps: list[Chirp]
+    near_misses: list[NearMiss]
+    followed: set[int]
 
 
 def _offsets(window: Real) -> Real:
@@ -40,98 +42,150 @@ def _offsets(window: Real) -> Real:
     return np.where((low > 0) | (high < 0), 2 * centre, 0)
 
 
+def _layout(stream: Stream, look_ahead: float | None) -> tuple[int, int, int]:
+    """The frames of a window before those that it cleans, how many it cleans, and the frames after them."""
+    longest = min(max(_WINDOW_SAMPLES // stream.channels, _FEWEST_FRAMES), _MOST_FRAMES)
+    size = int(min(max(_WINDOW_S * stream.samplerate, _FEWEST_FRAMES), longest))
+    margin = size // _MARGIN_SHARE
+    if look_ahead is None or look_ahead * stream.samplerate >= size - margin:
+        return margin, size - 2 * margin, margin
+    ahead = max(int(look_ahead * stream.samplerate), 2)
+    after = min(margin, ahead // 2)
+    return min(int(_HISTORY_S * stream.samplerate), size - ahead), ahead - after, after
+
+
 class ChirpRemover(Stage):
     """Cleans overlapping windows, each on its own, and keeps the middle of each.
 
-    After `flush`, `chirps` lists what was removed, by start. A chirp that spans windows is listed once.
+    After `flush`, `chirps` lists what was removed, by start, and `near_misses` what nearly was. A chirp
+    that spans windows is listed once.
     """
 
     def __init__(self, stream: Stream, request: Request) -> None:
         self.chirps: list[Chirp] = []
-        self._request = request
-        self._stream = stream
-        longest = min(max(_WINDOW_SAMPLES // stream.channels, _FEWEST_FRAMES), _MOST_FRAMES)
-        self._size = int(min(max(_WINDOW_S * stream.samplerate, _FEWEST_FRAMES), longest))
-        self._margin = self._size // _MARGIN_SHARE
-        fitting = max(_BUSY_BYTES // (self._size * stream.channels * (stream.dtype.itemsize + 4)), 1)
+        self.near_misses: list[NearMiss] = []
+        self._request, self._stream = request, stream
+        self._before, self._step, self._after = _layout(stream, request.look_ahead)
+        self.lag = self._step + self._after - 1
+        size = self._before + self._step + self._after
+        fitting = max(_BUSY_BYTES // (size * stream.channels * (stream.dtype.itemsize + 4)), 1)
         self._most_busy = min(stream.workers.threads + 1, fitting)
-        self._window = np.empty((self._size, stream.channels), stream.dtype)
+        # The first window has no history, and cleans that much more where it may look so far ahead.
+        self._window = np.empty((size, stream.channels), stream.dtype)
+        self._first, self._last = 0, self._step + (0 if request.look_ahead else self._before)
+        self.lag += self._last - self._step
         self._filled = 0
         self._offset = 0  # of the window in the stream
-        self._busy: deque[Future[tuple[Real, list[Chirp]]]] = deque()
+        self._busy: deque[Future[_Cleaned]] = deque()
+        self._fade = min(int(_FADE_S * stream.samplerate), self._after)
+        self._fading = stream.silence(0)  # what the last window would have taken from the next frames
         self._latest: list[Chirp] = []  # those of the last window, which the next may continue
+        self._followed: set[int] = set()
 
     def process(self, block: Real) -> Real:
         ready = []
         while len(block):
-            if self._filled == self._size:
-                ready += self._collect(self._most_busy - 1)
-                self._advance()
-            count = min(len(block), self._size - self._filled)
+            count = min(len(block), self._last + self._after - self._filled)
             self._window[self._filled : self._filled + count] = block[:count]
             self._filled += count
             block = block[count:]
+            if self._filled == self._last + self._after:
+                ready += self._collect(self._most_busy - 1)
+                self._advance()
         return ready[0] if len(ready) == 1 else np.concatenate([block, *ready])
+
+    def catch_up(self) -> list[Real]:
+        return self._collect(0)
+
+    def warm_up(self) -> None:
+        seconds = np.arange(24_000) / 8000
+        wail = np.cos(2 * np.pi * 1000 * seconds + 1000 * np.sin(2 * seconds)) + np.cos(
+            30_000 * (seconds % 0.3) ** 2
+        )
+        Excerpt(wail[None].astype(np.float32), 8000, Request(lambda chirp, cut: True)).clean((0, len(wail)))
 
     def flush(self) -> Real:
         ready = self._collect(self._most_busy - 1)
-        self._submit(self._window[: self._filled], self._filled)
+        self._submit(self._filled)
         ready += self._collect(0)
-        self.chirps = sorted(self.chirps + self._latest, key=lambda chirp: chirp.start_s)
+        self.chirps = in_trains(self.chirps + self._latest)
+        self.notes = tuple(
+            f"no tone lies along the track from {track[0][0]:g} to {track[-1][0]:g} s; nothing changed there"
+            for index, track in enumerate(self._request.tracks)
+            if index not in self._followed
+        )
         return np.concatenate(ready)
 
     def report(self) -> dict[str, Any]:
-        names = [field.name for field in fields(Chirp) if field.name != "track"]
-        return {"chirps": [{name: getattr(chirp, name) for name in names} for chirp in self.chirps]}
+        return report_of(self.chirps, self.near_misses)
 
-    def _submit(self, window: Real, last: int) -> None:
-        kept = self._margin if self._offset else 0, last
+    def _submit(self, last: int) -> None:
+        window, kept = self._window[: self._filled], (self._first, last)
         self._busy.append(self._stream.workers.submit(self._clean, window, self._offset, kept))
 
     def _advance(self) -> None:
         """Hand the full window over, and start the next one with its end."""
-        full, self._window, self._filled = self._window, np.empty_like(self._window), 2 * self._margin
-        self._window[: self._filled] = full[-self._filled :]
-        self._submit(full, self._size - self._margin)
-        self._offset += self._size - self._filled
+        dropped = max(self._last - self._before, 0)
+        shared = self._window[dropped : self._filled]
+        window = np.empty_like(self._window)
+        window[: len(shared)] = shared
+        self._submit(self._last)
+        self._window, self._filled = window, len(shared)
+        self._offset += dropped
+        self._first = self._last - dropped
+        self._last = self._first + self._step
 
     def _collect(self, leave: int) -> list[Real]:
         """Wait for the oldest windows until only `leave` are busy."""
         ready = []
         while len(self._busy) > leave:
-            cleaned, chirps = self._busy.popleft().result()
-            ready.append(cleaned)
-            ended, self._latest = join_pieces(self._latest, chirps)
+            cleaned = self._busy.popleft().result()
+            ready.append(self._faded_in(cleaned.frames, cleaned.taken))
+            ended, self._latest = join_pieces(self._latest, cleaned.chirps)
             self.chirps += ended
+            self.near_misses += cleaned.near_misses
+            self._followed |= cleaned.followed
         return ready
 
-    def _clean(self, window: Real, offset: int, kept: tuple[int, int]) -> tuple[Real, list[Chirp]]:
-        """Clean the `kept` frames of a window in place. Returns them, and the chirps that reach into them."""
-        request, samplerate, middle = self._request, self._stream.samplerate, window[slice(*kept)]
-        first_s, last_s = offset / samplerate, (offset + len(window)) / samplerate
-        if not len(window) or last_s < request.time[0] or request.time[1] < first_s:
-            return middle, []
+    def _faded_in(self, frames: Real, taken: Real | None) -> Real:
+        """`frames` less what is `taken`, which takes over from what the last window would have taken."""
+        fading, self._fading = self._fading, self._stream.silence(self._fade)
+        if taken is None and not fading.any():
+            return frames
+        taken = self._stream.silence(len(frames) + self._fade) if taken is None else taken
+        share = np.linspace(1, 0, len(fading), dtype=taken.dtype)[:, None]
+        taken[: len(fading)] += share * (fading - taken[: len(fading)])
+        self._fading = taken[len(frames) :].copy()
+        return np.subtract(frames, taken[: len(frames)], out=frames, where=taken[: len(frames)] != 0)
+
+    def _clean(self, window: Real, offset: int, kept: tuple[int, int]) -> _Cleaned:
+        """Find what to take from the `kept` frames of a window, and the chirps that reach into them."""
+        request, samplerate = self._request, self._stream.samplerate
+        untouched = _Cleaned(window[slice(*kept)], None, [], [], set())
+        if (
+            not len(window)
+            or (offset + len(window)) / samplerate < request.time[0]
+            or request.time[1] < offset / samplerate
+        ):
+            return untouched
         centres = _offsets(window)
         peak = max(window.max() - centres.min(), centres.max() - window.min())
         if peak == 0:
-            return middle, []
+            return untouched
         scale = np.ldexp(1.0, np.clip(math.frexp(peak)[1], -1022, 1022))  # a power of two scales exactly
-
-        def scaled(samples: Real, centre: Real) -> Real:
-            out = np.multiply(samples, 1 / scale, out=np.empty(samples.shape, np.float32))
-            return np.subtract(out, (centre / scale).astype(np.float32), out=out)
-
-        def listed(tone: Tone) -> Chirp:
-            return describe(tone, len(window), samplerate, offset, 20 * math.log10(scale))
-
-        def wanted(tone: Tone) -> bool:
-            cut = tone.start < tone.step < kept[0] or kept[1] < len(window) - tone.step < tone.end
-            return request.admits(listed(tone), cut)
-
-        audio = scaled(window.T, centres[:, None])
-        tones = subtract_chirps(audio, samplerate, kept, request.sensitivity, wanted)
-        if tones:
-            for channel, centre, residual in zip(middle.T, centres, audio[:, slice(*kept)], strict=True):
-                removed = (scaled(channel, centre) - residual) * scale
-                np.subtract(channel, removed, out=channel, where=removed != 0)
-        return middle, [listed(tone) for tone in tones if tone.start < kept[1] and kept[0] < tone.end]
+        audio = np.multiply(window.T, 1 / scale, out=np.empty(window.T.shape, np.float32))
+        audio -= (centres[:, None] / scale).astype(np.float32)
+        excerpt = Excerpt(audio, samplerate, request, offset / samplerate, 20 * math.log10(scale))
+        excerpt.clean(kept)
+        first_s, last_s = ((offset + each) / samplerate for each in kept)
+        taken = excerpt.taken[:, kept[0] : kept[1] + self._fade].T
+        return untouched._replace(
+            taken=np.multiply(taken, scale, out=np.empty(taken.shape, window.dtype))
+            if excerpt.chirps
+            else None,
+            chirps=[chirp for chirp in excerpt.chirps if chirp.start_s < last_s and first_s < chirp.end_s],
+            near_misses=[
+                miss for miss in excerpt.near_misses if first_s <= (miss.start_s + miss.end_s) / 2 < last_s
+            ],
+            followed=excerpt.followed,
+        )

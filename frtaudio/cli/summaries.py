@@ -1,30 +1,64 @@
 """The stages' reports in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from statistics import median
 from typing import Any
 
 from frtaudio.cli.console import counted, table
 
 Report = dict[str, Any]
 
+_UNITS = {"_hz_per_s": " Hz/s", "_hz": " Hz", "_db": " dB", "_s": " s", "_percent": " %"}
+_NAMES = {"size": "frame size", "rate": "sweep rate"}
 
-def chirps(report: Report, verb: str = "Removed") -> Iterator[str]:
-    """A table of the chirps."""
-    found = report["chirps"]
-    if not found:
+
+def chirps(report: Report, verb: str = "Removed", explain: bool = False) -> Iterator[str]:
+    """A table of the chirps, with one line for a train of pings, and if asked one of the near misses."""
+    found, missed = report["chirps"], report["near_misses"]
+    if found:
+        yield f"{verb} {counted(len(found), 'chirp')}:"
+        header = ["no.", "kind", "start s", "end s", "from Hz", "to Hz", "rate Hz/s", "level dB"]
+        yield from table(header, map(_source_row, _sources(found)), left=2)
+    elif missed:
+        yield f"No chirps found, but {counted(len(missed), 'glide')} came near."
+        if not explain:
+            yield "`detect --explain` says where and why. Try --sensitivity 2, or point at it with --track."
+    else:
         yield "No chirps found."
-        return
-    yield f"{verb} {counted(len(found), 'chirp')}:"
-    columns = {
-        "start_s": ("start s", ".3f"),
-        "end_s": ("end s", ".3f"),
-        "start_hz": ("from Hz", ".0f"),
-        "end_hz": ("to Hz", ".0f"),
-        "rate_hz_per_s": ("rate Hz/s", "+.1f"),
-        "level_db": ("level dB", ".1f"),
-    }
-    rows = [[format(chirp[key], style) for key, (_, style) in columns.items()] for chirp in found]
-    yield from table([title for title, _ in columns.values()], rows)
+    if explain and missed:
+        yield "Left alone:"
+        lines = table(["start s", "end s", "low Hz", "high Hz"], map(_near_miss_row, missed))
+        for line, reason in zip(lines, ["why", *(miss["reason"] for miss in missed)], strict=True):
+            yield f"{line}  {reason}"
+        yield "To take one, raise --sensitivity, or point at it with --track."
+    elif explain:
+        yield "Nothing else came near."
+
+
+def _sources(found: list[Report]) -> Iterable[list[tuple[int, Report]]]:
+    """The numbered chirps, with the pings of each train together."""
+    sources: dict[object, list[tuple[int, Report]]] = {}
+    for number, chirp in enumerate(found, 1):
+        in_train = chirp["kind"] == "ping" and chirp["period_s"]
+        key = (chirp["period_s"], chirp["rate_hz_per_s"] > 0) if in_train else number
+        sources.setdefault(key, []).append((number, chirp))
+    return sources.values()
+
+
+def _source_row(source: list[tuple[int, Report]]) -> list[str]:
+    (first, opening), (last, closing) = source[0], source[-1]
+    kind = counted(len(source), "ping") if len(source) > 1 else opening["kind"]
+    if opening["period_s"]:
+        kind += f" every {opening['period_s']:.3f} s"
+    styles = {"start_hz": ".0f", "end_hz": ".0f", "rate_hz_per_s": "+.1f", "level_db": ".1f"}
+    typical = [format(median(chirp[key] for _, chirp in source), style) for key, style in styles.items()]
+    numbers = f"{first}-{last}" if len(source) > 1 else str(first)
+    return [numbers, kind, f"{opening['start_s']:.3f}", f"{closing['end_s']:.3f}", *typical]
+
+
+def _near_miss_row(miss: Report) -> list[str]:
+    hertz = [frequency for _, frequency in miss["track"]]
+    return [f"{miss['start_s']:.3f}", f"{miss['end_s']:.3f}", f"{min(hertz):.0f}", f"{max(hertz):.0f}"]
 
 
 def roundtrip(report: Report) -> Iterator[str]:
@@ -61,9 +95,21 @@ def matches(report: Report) -> Iterator[str]:
 
 
 def figures(report: Report) -> Iterator[str]:
-    """Any other report: its numbers and words on one line."""
-    shown = {key: f"{value:.6g}" if isinstance(value, float) else value for key, value in report.items()}
-    yield ", ".join(f"{key} {value}" for key, value in shown.items() if key != "kind")
+    """Any other report in words and units: its figures on one line, and a line for each item of a list."""
+    parts, items = [], []
+    for key, value in report.items():
+        if isinstance(value, list) and all(isinstance(each, dict) for each in value):
+            items += value
+        elif key != "kind" and value is not None:
+            suffix = next((each for each in _UNITS if key.endswith(each)), "")
+            name = key.removesuffix(suffix).replace("_", " ")
+            if isinstance(value, bool):
+                value = "yes" if value else "no"
+            shown = f"{value:.6g}" if isinstance(value, float) else value
+            parts.append(f"{_NAMES.get(name, name)} {shown}{_UNITS.get(suffix, '')}")
+    yield ", ".join(parts) or "Done."
+    for item in items:
+        yield from figures(item)
 
 
 def of_stage(report: Report) -> Iterator[str]:

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from frtaudio.chirps.follow import best_ridge
-from frtaudio.chirps.search import SWEEPS, Seed, find_seeds
+from frtaudio.chirps.find.follow import best_ridge
+from frtaudio.chirps.find.search import SWEEPS, Seed, find_seeds
 from frtaudio.transforms.focus import best_chirps
 
 

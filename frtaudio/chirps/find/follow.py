@@ -6,7 +6,7 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.curves import likeliest_run, sweep_law
-from frtaudio.chirps.search import Seed
+from frtaudio.chirps.find.search import Seed
 from frtaudio.kernels.carrier import FRAME_POINTS, follow_ridge
 
 FEWEST_FRAMES = 3

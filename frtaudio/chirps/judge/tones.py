@@ -11,8 +11,10 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.curves import local_mean, sweep_law, trend
-from frtaudio.chirps.follow import FEWEST_FRAMES, Ridge, without_detours
-from frtaudio.chirps.tone import POINTS_PER_CROSSING, Tone
+from frtaudio.chirps.find.follow import FEWEST_FRAMES, Ridge, without_detours
+from frtaudio.chirps.judge.glides import outgrows_a_voice
+from frtaudio.chirps.subtract.tone import POINTS_PER_CROSSING, Tone
+from frtaudio.chirps.track import Event, Refusal, Track
 from frtaudio.kernels.splines import project
 
 _LEAST_EVIDENCE = 20.0  # nats: noise passes for a tone in exp(-20), or 2e-9, of the tracks that are tried
@@ -22,8 +24,8 @@ _SIGMAS = 3.0  # of waver that noise may hide
 # These describe voices and instruments, not noise, so they are measured and not derived.
 _LEAST_AREA = 12.0  # of a sweep that is exact
 _AREA_PER_RADIAN = 450.0  # more for each radian of waver
-_SIREN_AREA = 2000.0  # enough for any shape, and for a tone with overtones
-_GLISSANDO_AREA = 10_000.0  # enough even for one glide between two held notes
+_WAIL_AREA = 500.0
+_WINDING_AREA = 2000.0  # of any shape, with or without overtones
 _SYLLABLE_AREA = 75.0  # the most that one rise or fall of a speaker's pitch covers
 _SYLLABLE_S = 0.05  # and the least time that it takes
 _WIDEST_VIBRATO, _WIDEST_SLIDE = 1.2, 2.5  # highest over lowest frequency
@@ -56,17 +58,10 @@ def _net_area(frequency: Real, step: float) -> float:
     return abs(frequency[-1] - frequency[0]) * step * (len(frequency) - 1)
 
 
-def glide_area(frequency: Real, step: float, sensitivity: float) -> float:
-    """The area of all the rises and falls that go beyond vibrato and intonation.
-
-    Held notes add nothing. `sensitivity` stretches both time and frequency.
-    """
-    change = np.diff(frequency)
-    starts = np.append(0, np.flatnonzero(np.diff(change > 0)) + 1)
-    roots = sensitivity * np.add.reduceat(np.sqrt(abs(change) * step), starts)
-    turns = np.log(np.maximum(frequency[np.append(starts, -1)], 1e-6))
-    wide = sensitivity * abs(np.diff(turns)) > np.log(_WIDEST_VIBRATO)
-    return roots[wide & (roots**2 > _SYLLABLE_AREA)].sum() ** 2
+def _winds(frequency: Real, step: float, sensitivity: float) -> bool:
+    """Whether the rises and falls have the area that a raised `sensitivity` asks of a glide of any shape."""
+    area = np.sqrt(abs(np.diff(frequency)) * step).sum() ** 2
+    return bool(area * (sensitivity**2 - 1) > _WINDING_AREA)
 
 
 def is_promising(ridge: Ridge, sensitivity: float) -> bool:
@@ -76,7 +71,9 @@ def is_promising(ridge: Ridge, sensitivity: float) -> bool:
         return False
     if (ridge.prominence - _NOISE_PROMINENCE).sum() * sensitivity < _LEAST_EVIDENCE / 4:
         return False
-    if _RIDGE_SLACK * glide_area(ridge.frequency, ridge.hop, sensitivity) > _SIREN_AREA:
+    if _winds(ridge.frequency, _RIDGE_SLACK * ridge.hop, sensitivity) or (
+        ridge.area > 2 * _WAIL_AREA and ridge.frequency.max() > _WIDEST_VIBRATO * ridge.frequency.min()
+    ):
         return True
     energy = np.exp(np.minimum(ridge.prominence, np.median(ridge.prominence))).sum()
     if not _may_waver(leniency * ridge.area, _hidden_waver(energy)):
@@ -119,8 +116,8 @@ def _is_slide(tone: Tone, audio: Real) -> bool:
     return _held_ends(tone, audio) >= (1 if playable else 2)
 
 
-def is_sweep(tone: Tone, clarity: float, audio: Real, samplerate: float, sensitivity: float) -> bool:
-    """Whether a tone that sounds alone is too exact for a voice."""
+def _is_exact(tone: Tone, clarity: float, samplerate: float, sensitivity: float) -> bool:
+    """Whether a tone follows its law too exactly for a voice."""
     power = (abs(tone.envelope) ** 2).sum((0, 1)) + 1e-30
     evenness = np.mean(np.sqrt(power)) ** 2 / np.mean(power)  # a faded stretch adds little area
     with_fades = 1 + POINTS_PER_CROSSING / len(power)  # the grid ends where they are half way
@@ -128,14 +125,14 @@ def is_sweep(tone: Tone, clarity: float, audio: Real, samplerate: float, sensiti
     if area < _SYLLABLE_AREA and tone.end - tone.start > _SYLLABLE_S * samplerate:
         return False
     waver = max(_waver(tone.frequency, power, tone.step), _hidden_waver(clarity * len(power)))
-    return _may_waver(area, waver) and not _is_slide(tone, audio)
+    return _may_waver(area, waver)
 
 
 def _is_wail(frequency: Real, step: float) -> bool:
-    """Whether the frequency rises and falls along an exact sinusoid, as an electronic siren's does."""
+    """Whether the frequency rises and falls along an exact sinusoid, as a synthesised siren's does."""
     area, even = float(np.ptp(frequency) * step * len(frequency)), np.ones(len(frequency))
     turns = np.ptp(frequency) > 1.1 * abs(frequency[-1] - frequency[0])
-    if not turns or area < _SIREN_AREA / 4 or frequency.max() < _WIDEST_VIBRATO * frequency.min():
+    if not turns or area < _WAIL_AREA or frequency.max() < _WIDEST_VIBRATO * frequency.min():
         return False
     stiffness = -np.polyfit(frequency[1:-1], np.diff(frequency, 2), 1)[0]
     angle, phase = np.sqrt(abs(stiffness)) * np.arange(len(even)), 2 * np.pi * step * frequency.cumsum()
@@ -143,11 +140,26 @@ def _is_wail(frequency: Real, step: float) -> bool:
     return _may_waver(area, float(np.std(phase - project(phase, even, np.vstack([waves, angle * waves])))))
 
 
-def is_siren(tone: Tone, harmonic: int, audio: Real, sensitivity: float) -> bool:
-    """Whether the fundamental, of which the tone is that `harmonic`, glides too far for a voice."""
-    fundamental = tone.frequency / harmonic
-    area = glide_area(fundamental, tone.step, sensitivity)
-    if area > _SIREN_AREA:
-        one_way = abs(fundamental[-1] - fundamental[0]) > 0.9 * np.ptp(fundamental)
-        return area * sensitivity**2 > _GLISSANDO_AREA or not one_way or _held_ends(tone, audio) < 2
-    return _is_wail(fundamental, tone.step)
+def _is_siren(tone: Tone, fundamental: Track, audio: Real) -> bool:
+    return outgrows_a_voice(fundamental.legs(), 1) and _held_ends(tone, audio) < 2
+
+
+def judge_tone(
+    tone: Tone, harmonic: int | None, clarity: float, audio: Real, samplerate: float, sensitivity: float
+) -> Event | Refusal:
+    """The verdict on a tone that is present. It is that `harmonic` of a family, or sounds alone."""
+    track = tone.track(samplerate).moved(times=1 / (harmonic or 1))
+    if harmonic:
+        reason = "it is short and has overtones, like a voice"
+    elif not _is_exact(tone, clarity, samplerate, sensitivity):
+        reason = "it is too short or uneven for a machine's sweep, like a bird or a whistle"
+    elif _is_slide(tone, audio):
+        reason = "it slides from or to a held note, as an instrument does"
+    else:
+        return Event("sweep", (track,))
+    fundamental = tone.frequency / (harmonic or 1)
+    if _is_wail(fundamental, tone.step) or _is_siren(tone, track, audio):
+        return Event("siren", (track,))
+    if _winds(fundamental, tone.step, sensitivity):
+        return Event("glide", (track,))
+    return Refusal(track, reason)

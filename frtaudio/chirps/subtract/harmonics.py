@@ -6,8 +6,8 @@ import numpy as np
 from scipy import fft
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.refine import fresh_envelope, is_heard
-from frtaudio.chirps.tone import Tone, excerpt, fade_in
+from frtaudio.chirps.subtract.refine import fresh_envelope, is_heard
+from frtaudio.chirps.subtract.tone import Tone, excerpt, fade_in
 
 _HIGHEST = 40  # harmonic number
 _FINEST = 1000  # bins below the tone; finer ones would split a real line

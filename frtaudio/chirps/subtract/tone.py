@@ -8,6 +8,7 @@ import numpy as np
 
 from frtaudio.arrays import Complex, Real
 from frtaudio.chirps.curves import extrapolate, trend
+from frtaudio.chirps.track import Track
 from frtaudio.kernels.carrier import demodulate, modulate
 
 # Grid points in 1 / sqrt(rate), the time for which a chirp stays in step with a steady tone that it crosses.
@@ -77,6 +78,12 @@ class Tone:
     def loudest_channel(self) -> int:
         return int(np.argmax((abs(self.envelope) ** 2).sum((0, 2))))
 
+    def track(self, samplerate: float) -> Track:
+        """The fundamental's course from the tone's start to its end."""
+        samples = np.linspace(self.start, self.end, len(self.phase))
+        frequency = np.clip(np.interp(samples, self.samples, self.frequency), 1e-6, 0.5)
+        return Track(samples / samplerate, frequency * samplerate)
+
     def overlaps(self, other: "Tone", gap: float = 0) -> bool:
         """Whether the two sound together, or less than `gap` samples apart."""
         return self.start - gap < other.end and other.start < self.end + gap
@@ -90,12 +97,17 @@ class Tone:
         rise = fade_in(samples - self.edges[0].centre, max(self.edges[0].width, blur))
         return rise * fade_in(self.edges[1].centre - samples, max(self.edges[1].width, blur))
 
-    def straight_frequency(self) -> Real:
-        """The frequency of the linear sweep that fits the phase best, where the tone is loudest."""
+    def mean_square(self) -> float:
+        """The waveform's, in the loudest channel."""
+        gate = self.gate(self.samples, self.step) ** 2 + 1e-9
+        return float(((abs(self.envelope * self.audible()) ** 2).sum(0) @ gate).max() / gate.sum() / 2)
+
+    def rate(self) -> float:
+        """That of the linear sweep that fits the phase best where the tone is loudest, per sample squared."""
         weights = (abs(self.envelope * self.audible()) ** 2).sum((0, 1)) * self.gate(
             self.samples, self.step
         ) ** 2
-        return np.gradient(trend(self.phase, weights + 1e-30, 2), self.step, edge_order=2)
+        return float(np.diff(trend(self.phase, weights + 1e-30, 2), 2).mean()) / self.step**2
 
     def regrid(self, first: int, last: int) -> Self:
         """Keep the points from `first` up to `last`. New ones carry on the phase and hold the envelope."""

@@ -18,8 +18,8 @@ from frtaudio.chirps.curves import (
     smooth,
     smooth_sweep,
 )
-from frtaudio.chirps.follow import Ridge
-from frtaudio.chirps.tone import POINTS_PER_CROSSING, Edge, Tone
+from frtaudio.chirps.find.follow import Ridge
+from frtaudio.chirps.subtract.tone import POINTS_PER_CROSSING, Edge, Tone
 
 _FEWEST_POINTS = 12
 _DAMPING = 0.1  # per square radian: holds the phase where nothing is heard of the tone

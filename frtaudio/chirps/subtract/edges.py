@@ -7,7 +7,7 @@ from scipy import fft
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.curves import BEND_EVIDENCE, local_mean
-from frtaudio.chirps.tone import Edge, Tone, excerpt, fade_in
+from frtaudio.chirps.subtract.tone import Edge, Tone, excerpt, fade_in
 
 _REACH = 6  # grid points that an edge may move
 _MOST_REPEATS = 24  # that are fitted together

@@ -3,36 +3,12 @@
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.judge import glide_area
-from frtaudio.chirps.tone import POINTS_PER_CROSSING, Tone
+from frtaudio.chirps.subtract.tone import POINTS_PER_CROSSING, Tone
 
 _NEAR = 32 * POINTS_PER_CROSSING  # grid points within which a chirp's echoes arrive
 _LEAST_AREA = 150.0  # a smaller glide may line up with a chirp by chance
-_ADJOINING, _FURTHEST = 0.4, 2.5  # from a chirp's end, in quarters of that time or in widths of the baseband
 _GHOST = 1e-4  # of a chirp's power
 _LONGEST_DELAY_S = 0.025  # between channels: microphones 8 m apart
-
-
-def carries_on(tone: Tone, harmonic: int, known: Tone) -> bool:
-    """Whether the tone's fundamental glides on from an end of the `known` chirp, as past a sharp turn.
-
-    The further off it starts, the more area it needs. A siren's own track may go on with very little.
-    """
-    fundamental = tone.frequency / harmonic
-    # The grid is that of the overtone that was followed; this is the step that the fundamental would have.
-    rate = np.sqrt(np.mean(np.diff(known.frequency) ** 2)) / known.step
-    step = 1 / (POINTS_PER_CROSSING * np.sqrt(rate) + 1e-15)
-    for mine, theirs in (0, -1), (-1, 0):
-        gap = abs(tone.samples[mine] - known.samples[theirs]) / step
-        distance = max(gap / (_NEAR / 4), abs(fundamental[mine] - known.frequency[theirs]) * step)
-        if distance < _ADJOINING and len(known.harmonics) > 1:
-            return bool(np.ptp(fundamental) * (tone.end - tone.start) > _LEAST_AREA / 4)
-        if (
-            distance < _FURTHEST
-            and glide_area(fundamental, tone.step, 1) > _LEAST_AREA * max(distance, 1) ** 2
-        ):
-            return True
-    return False
 
 
 def _runs_along(tone: Tone, known: Tone, delays: Real) -> bool:
@@ -45,7 +21,7 @@ def _runs_along(tone: Tone, known: Tone, delays: Real) -> bool:
     return bool(misses.min() * known.step < 0.1)  # a tenth of the baseband's width
 
 
-def _is_copy(tone: Tone, known: Tone) -> bool:
+def is_copy(tone: Tone, known: Tone) -> bool:
     """Whether the tone runs fainter along the `known` chirp: an overtone, an echo, or what a fit left."""
     if tone.power > known.power / 4 or not tone.overlaps(known, _NEAR * known.step):
         return False
@@ -74,10 +50,10 @@ def without_twins(tones: list[Tone], samplerate: float) -> list[Tone]:
 def is_remnant(tone: Tone, known: Tone) -> bool:
     """Whether a tone is part of the `known` chirp, even if it would not pass for a chirp itself."""
     area = float(np.ptp(tone.frequency)) * (tone.end - tone.start)
-    return area > _LEAST_AREA and _is_copy(tone, known)
+    return area > _LEAST_AREA and is_copy(tone, known)
 
 
 def is_ghost(chirp: Tone, known: Tone) -> bool:
     """Whether a chirp is only a copy of the `known` one, or so faint beside it as to be its distortion."""
     faint = chirp.power < _GHOST * known.power and chirp.overlaps(known, _NEAR * known.step)
-    return faint or _is_copy(chirp, known)
+    return faint or is_copy(chirp, known)

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps import judge
-from frtaudio.chirps.refine import grow, is_heard
-from frtaudio.chirps.tone import Tone
+from frtaudio.chirps.judge import tones as judge
+from frtaudio.chirps.subtract.refine import grow, is_heard
+from frtaudio.chirps.subtract.tone import Tone
 
 _ALIKE = 0.83  # correlation of two envelopes: a delay of a third of 1 / bandwidth leaves this much
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from frtaudio.arrays import Real
+from frtaudio.chirps.track import Track
 from frtaudio.kernels.focus import BLOCK
 from frtaudio.transforms.focus import best_chirps
 
@@ -19,6 +20,7 @@ from frtaudio.transforms.focus import best_chirps
 SWEEPS = (18.0, 30.0, 42.0)
 _SHORTEST_S, _LONGEST_S = 0.007, 2.1
 _SHORTEST, _LONGEST = 256, 1 << 17  # samples, at high rates
+_STEADY_S = 0.3  # the frame for a tone that hardly glides
 _REACH = 4  # frames beyond a span, for the chirps that only just reach into it
 _FALSE_SEEDS_PER_FRAME = 0.1
 
@@ -63,3 +65,16 @@ def find_seeds(pair: Real, samplerate: float, first: int, last: int, like: Seed 
         for index in np.flatnonzero(gain > math.log(len(SWEEPS) * size / _FALSE_SEEDS_PER_FRAME)).tolist():
             seeds.append(Seed(start + index * hop + size // 2, size, frequency[index], rate[index]))
     return seeds
+
+
+def seeds_along(track: Track, samplerate: float, length: int) -> list[Seed]:
+    """Seeds on a track that is known roughly, in audio of `length` samples."""
+    seconds = min(math.sqrt(SWEEPS[0] / track.rate), (track.end - track.start) / 3, _STEADY_S)
+    size, points = int(seconds * samplerate) + 1, track.every(2 * seconds)
+    centres = (points.seconds[1:] + points.seconds[:-1]) / 2
+    rates = (track.at(centres + seconds / 2) - track.at(centres - seconds / 2)) / seconds
+    return [
+        Seed(int(centre * samplerate), size, hertz / samplerate, rate / samplerate**2)
+        for centre, hertz, rate in zip(centres, track.at(centres), rates, strict=True)
+        if 0 <= centre * samplerate < length
+    ]

@@ -1,0 +1,1 @@
+"""Step 1: propose tracks. Each way of finding them is one file."""

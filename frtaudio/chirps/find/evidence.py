@@ -1,0 +1,124 @@
+"""Maps of where a spectrogram stands out from its surroundings, and the paths that gather most of that.
+
+Evidence is capped, so that a loud syllable says no more than a clear siren does, and is 0 on average, so
+that a path which merely crosses other sounds gains nothing from them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from frtaudio.arrays import Real
+from frtaudio.chirps.spectrogram import Frames
+from frtaudio.chirps.track import Track
+from frtaudio.kernels.paths import best_paths
+
+_WEIGHTS = (1.0, 0.7, 0.6, 0.4, 0.3)  # of the harmonics; they fall, so that half the pitch scores less
+_FLOOR = 1e-6  # of the mean power: what lies below is the window's leakage, or a codec's
+_HIGHEST = 12  # harmonic that a path may have followed in place of its fundamental
+
+
+def log_power(frames: Frames, audio: Real, top_hz: float = np.inf) -> Real:
+    """The natural logarithm of the spectrogram of `(channels, samples)`."""
+    power = frames.power(audio, top_hz)
+    power += _FLOOR * power.mean() + 1e-20
+    return np.log(power, out=power)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A value for each cell of a spectrogram, `(frames, bins)`."""
+
+    frames: Frames
+    cells: Real
+
+    def at(self, seconds: Real, hertz: Real, clamp: bool = False) -> Real:
+        """The values in the nearest frames, interpolated between bins. Outside the map: 0, or its edge's."""
+        frame, place = np.rint(seconds / self.frames.hop_s).astype(int), hertz / self.frames.bin_hz
+        row = np.clip(frame, 0, len(self.cells) - 1)
+        column = np.clip(place, 0, self.cells.shape[1] - 1.001)
+        low, high = self.cells[row, column.astype(int)], self.cells[row, column.astype(int) + 1]
+        return (low + column % 1 * (high - low)) * (clamp | ((row == frame) & (column == place)))
+
+    def along(self, track: Track) -> Real:
+        """The sum over the harmonics at each point of a track."""
+        return np.sum(
+            [weight * self.at(track.seconds, k * track.hertz) for k, weight in enumerate(_WEIGHTS, 1)], 0
+        )
+
+    def of_pitches(self, hertz: Real) -> Real:
+        """The sum over the harmonics of each of some rising frequencies, `(frames, frequencies)`."""
+        by_bin, out = self.cells.T.copy(), np.zeros((len(hertz), len(self.cells)), np.float32)
+        for k, weight in enumerate(_WEIGHTS, 1):
+            place = (k * hertz / self.frames.bin_hz).astype(np.float32)
+            below, share = np.divmod(place[place < len(by_bin) - 1], 1)
+            out[: len(below)] += by_bin[below.astype(int)] * (weight * (1 - share))[:, None]
+            out[: len(below)] += by_bin[below.astype(int) + 1] * (weight * share)[:, None]
+        return out.T.copy()
+
+    def fundamental(self, track: Track) -> Track:
+        """The lowest member of the harmonic family that a track belongs to, or is half or a third of.
+
+        Harmonic m has neighbours at (m - 1) / m and (m + 1) / m of its frequency, or twice as far where
+        only odd harmonics sound.
+        """
+        points = track.every(self.frames.hop_s)
+        weights = (
+            np.sqrt(abs(np.gradient(points.hertz))) + 1e-9
+        )  # where it is held, notes may line up with it
+
+        def heard(times: float) -> float:
+            return float(np.average(self.at(points.seconds, times * points.hertz), weights=weights))
+
+        loudest = max(heard(k) for k in (1, 2, 3))
+        enough = max(0.3 * loudest, 3 * float(self.cells.std()) / np.sqrt(len(weights)))
+        for k in 2, 3:
+            if heard(k) > enough > max(heard(other) for other in (1, 2, 3, 5) if other != k):
+                return track.moved(times=k)
+        resolved = int(np.clip(np.median(points.hertz) / (3 * self.frames.bin_hz), 1, _HIGHEST))
+        for m in range(resolved, 1, -1):
+            between = max(heard(1 - 0.5 / m), 0)  # a click has no gaps between its harmonics
+            if min(heard(1 - 1 / m), heard(1 + 1 / m)) - between > enough or (
+                m <= 3 and heard(1 / m) - between > enough
+            ):
+                return track.moved(times=1 / m)
+        return track
+
+
+def beside(power: Evidence, track: Track, lobes: float) -> Real:
+    """The `log_power` some `lobes` of the window ahead of each point of a track, or behind if negative.
+
+    Ahead are the frequencies still to come and the moments before, where no echo can be: one row each.
+    The points are a hop apart.
+    """
+    (seconds, hertz), frames = track, power.frames
+    climb = np.gradient(hertz) + 1e-9
+    clear = lobes * np.linspace(1, 2, 4)[:, None] * 2 * (climb + np.sign(climb) * frames.bin_hz)
+    lag = np.clip(clear / climb, -60, 60) * frames.hop_s
+    return np.array([power.at(seconds, hertz + clear, True), power.at(seconds - lag, hertz, True)]).mean(1)
+
+
+def on(power: Evidence, track: Track) -> Real:
+    """The `log_power` at each point of a track and just after it."""
+    return power.at(track.seconds + np.arange(3)[:, None] * power.frames.hop_s, track.hertz, True).mean(0)
+
+
+def slopes_up_to(steepest: int, straight: int) -> NDArray[np.int64]:
+    """Rows climbed in one piece of a path: each whole number to about `straight`, then ever fewer."""
+    steps = np.arange(int(straight * np.arcsinh(steepest / straight)) + 2)
+    rising = np.unique(np.rint(straight * np.sinh(steps / straight)).astype(np.int64))
+    return np.concatenate([-rising[:0:-1], rising])
+
+
+def paths(
+    evidence: Real, hop: int, slopes: NDArray[np.int64], tolls: Real, costs: tuple[float, float, float]
+) -> list[tuple[Real, NDArray[np.int64]]]:
+    """The knots of each path that `best_paths` finds, as frames and rows."""
+    first, last = best_paths(evidence, hop, slopes, tolls.astype(np.float32), costs).T
+    breaks = np.flatnonzero(first[1:] != last[:-1]) + 1
+    return [
+        (hop * np.append(run, run[-1] + 1) - 0.5, np.append(first[run], last[run[-1]]))
+        for run in np.split(np.arange(len(first)), breaks)
+        if len(run) and first[run[0]] >= 0
+    ]

@@ -1,0 +1,64 @@
+"""Carry a sweep on along its law, for as long as a room answers it.
+
+The direct sound may fade, or be drowned by its echoes, long before the sweep ends. What still shows is
+that the track has more power than the frequencies that it has yet to reach.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from frtaudio.arrays import Real
+from frtaudio.chirps.curves import likeliest_length
+from frtaudio.chirps.find.evidence import Evidence, beside, log_power, on
+from frtaudio.chirps.spectrogram import Frames
+from frtaudio.chirps.track import Track
+
+_LOWEST_HZ = 20.0
+_RISE, _FADED = 0.5, 7.0  # nats of power by which the track must stand out, and by which it may fade
+_REACH = 8  # times its own length, by which a piece may grow at each end
+
+
+def _laws(track: Track, seconds: Real) -> Iterator[tuple[Real, float]]:
+    """The nearest linear and exponential laws at `seconds`, and the shares by which the track strays."""
+    points = track.every((track.end - track.start) / 64)
+    for there, back, scale in (np.asarray, np.asarray, 1 / points.hertz), (np.log, np.exp, 1.0):
+        weights = np.ones(len(points.seconds))
+        for _ in range(4):  # Cauchy weights, against stretches in which something else was followed
+            line = np.polyfit(points.seconds - track.start, there(points.hertz), 1, w=weights * scale)
+            strays = abs(back(np.polyval(line, points.seconds - track.start)) / points.hertz - 1)
+            weights = 1 / np.hypot(strays, 2 * np.median(strays) + 1e-6)
+        with np.errstate(over="ignore"):
+            hertz = back(np.polyval(line, seconds - track.start))
+        yield hertz, float(np.quantile(strays, 0.7))
+
+
+def straying(track: Track) -> float:
+    """The share of its frequency by which most of a track stays within a linear or exponential law."""
+    return min(strays for _, strays in _laws(track, track.seconds))
+
+
+def _heard(law: Track, piece: Track, power: Evidence) -> tuple[float, Track]:
+    """The stretch of a law around a `piece` of it that stands out, and its evidence."""
+    inside = np.flatnonzero((piece.start <= law.seconds) & (law.seconds <= piece.end))
+    if len(inside) < 2:
+        return -np.inf, piece
+    level = on(power, law)
+    gains = np.clip(level - beside(power, law, 1).max(0), -0.5, 2.5) - _RISE
+    gains[level < np.median(level[inside]) - _FADED] = -1
+    first = inside[0] - likeliest_length(gains[: inside[0]][::-1])
+    last = inside[-1] + 1 + likeliest_length(gains[inside[-1] + 1 :])
+    return gains[first:last].sum(), Track(law.seconds[first:last], law.hertz[first:last])
+
+
+def along_its_law(piece: Track, audio: Real, samplerate: float) -> Track:
+    """The whole of the sweep that a `piece` belongs to."""
+    frames, reach = Frames.resolving(piece.rate, samplerate), _REACH * (piece.end - piece.start)
+    first, last = int(max(piece.start - reach, 0) * samplerate), int((piece.end + reach) * samplerate)
+    power = Evidence(frames, log_power(frames, audio[:, first:last]))
+    piece, seconds = piece.moved(-first / samplerate), np.arange(len(power.cells)) * frames.hop_s
+    found = []
+    for hertz, _ in _laws(piece, seconds):
+        audible = (hertz > _LOWEST_HZ) & (hertz < samplerate / 2)
+        found.append(_heard(Track(seconds[audible], hertz[audible]), piece, power))
+    return max(found, key=lambda each: each[0])[1].moved(first / samplerate)

@@ -1,0 +1,72 @@
+"""Find the periods with which a spectrogram repeats, by its autocorrelation along time."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
+
+from frtaudio.arrays import Real
+from frtaudio.chirps.find.evidence import Evidence
+from frtaudio.chirps.spectrogram import OVERLAP, squared
+
+_STRETCH = 1024  # frames in which one period is looked for: a moving source keeps it for about that long
+_SHORTEST, _LONGEST = 10, 340  # frames in a period
+_LONGEST_S = 1.7  # slower glides are found one by one
+_PEAK = 8  # frames to each side within which the autocorrelation must fall again
+_BANDS = 8
+_CLEAR = 10.0  # standard deviations
+
+
+class Period(NamedTuple):
+    """The sound repeats every `seconds` from `start` to `end`, by `clarity` standard deviations."""
+
+    seconds: float
+    start: float
+    end: float
+    clarity: float
+
+
+def _peaks(cells: Real, longest: int) -> Real:
+    """How far each lag stands above the troughs on both sides, in the band where one does so most."""
+    size = fft.next_fast_len(len(cells) + longest + _PEAK, real=True)
+    edges = np.unique(np.geomspace(1, cells.shape[1], _BANDS + 2).astype(int))[:-1]
+    bands = np.column_stack(
+        [np.add.reduceat(squared(fft.rfft(cells.T, size)), edges), np.diff(edges, append=cells.shape[1])]
+    )
+    bands = np.vstack([bands[:-1] + bands[1:], bands.sum(0)])  # overlapping pairs, and all together
+    lags = np.arange(longest + _PEAK)
+    alike = fft.irfft(bands[:, :-1], size)[:, lags] / np.sqrt(1 - lags / len(cells))
+    alike *= np.sqrt(bands[:, -1:] * len(cells) / OVERLAP) / (alike[:, :1] + 1e-9)
+    troughs = sliding_window_view(alike, _PEAK, axis=1).min(-1)
+    beside = np.maximum(troughs[:, _SHORTEST - _PEAK : longest - _PEAK], troughs[:, _SHORTEST + 1 :])
+    peaks = np.pad(alike[:, _SHORTEST:longest] - np.maximum(beside, 0), ((0, 0), (_SHORTEST, 1)))
+    return peaks[peaks.max(1).argmax()]
+
+
+def _period(cells: Real, longest: int) -> tuple[float, float]:
+    """The period of a stretch of evidence, in frames, and its clarity."""
+    longest = min(longest, len(cells) // 3)
+    if longest < 2 * _SHORTEST:
+        return 0.0, 0.0
+    peaks = _peaks(cells, longest)
+    best = max(int(peaks.argmax()), _SHORTEST)
+    left, top, right = peaks[best - 1 : best + 2]
+    lag = best + (right - left) / (2 * (2 * top - left - right) + 1e-9)
+    for parts in range(best // _SHORTEST, 1, -1):  # the best lag may be several periods
+        near = np.rint(lag * np.arange(1, parts) / parts).astype(int)[:, None] + [-1, 0, 1]
+        if peaks[near].max(1).min() > top / 2:
+            return lag / parts, top
+    return lag, top
+
+
+def find_periods(evidence: Evidence) -> list[Period]:
+    """The period of each stretch that has a clear one."""
+    length, hop_s = len(evidence.cells), evidence.frames.hop_s
+    periods = []
+    for first in np.unique(np.linspace(0, max(length - _STRETCH, 0), length // _STRETCH + 1).astype(int)):
+        cells = evidence.cells[first : first + _STRETCH]
+        lag, clarity = _period(cells, min(_LONGEST, int(_LONGEST_S / hop_s)))
+        if clarity > _CLEAR:
+            periods.append(Period(lag * hop_s, first * hop_s, (first + len(cells)) * hop_s, clarity))
+    return periods

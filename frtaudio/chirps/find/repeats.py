@@ -1,0 +1,183 @@
+"""Find what sweeps again and again: yelps, alarms and trains of pings.
+
+Folded over its period, a sweep that is too faint to see alone stands out, and is traced. That shape is
+then matched at every moment, and the matches are chained, so that the period may drift.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from frtaudio.arrays import Real
+from frtaudio.chirps.find.evidence import Evidence, log_power, paths, slopes_up_to
+from frtaudio.chirps.find.periods import Period, find_periods
+from frtaudio.chirps.spectrogram import Frames
+from frtaudio.chirps.track import Track
+from frtaudio.kernels.cells import box_mean
+from frtaudio.kernels.paths import best_chain
+
+_HOPS_S = (0.0012, 0.004, 0.012)  # for pings, yelps and whoops. Periods are looked for in the last two
+_FEWEST_FRAMES, _MOST_FRAMES = 10, 900  # in a period
+_LEAST_AREA = 10.0  # of a shape that is worth matching
+_TOLLS = (0.15, 0.35)  # of the clearest evidence: the first keeps a whole yelp, the second only a ping
+_BACK, _BEFORE = 7, 5  # frames: a cell is compared with those from 12 to 2 earlier
+_STEADY, _FLAT = 30, 24  # frames and bins to each side, over which evidence is 0 on average
+
+
+@dataclass(frozen=True)
+class Repeats:
+    """A shape, in seconds from its own start, and the times at which it starts.
+
+    `strength` is the mean evidence along the shape, over all repeats. As shares of that, `evenness` is
+    what three quarters of it reach, and `as_click` and `as_note` what one moment or one frequency gathers.
+    `regularity` is the evidence of the weaker repeats over that of the strongest.
+    """
+
+    shape: Track
+    starts: Real
+    period: float
+    strength: float
+    evenness: float
+    regularity: float
+    as_click: float
+    as_note: float
+
+
+def repeat_evidence(audio: Real, frames: Frames) -> Evidence:
+    """How far each cell stands above the same frequency just before, which a room's echoes cannot raise."""
+    cells = log_power(frames, audio)
+    before = box_mean(cells, _BEFORE, 0)
+    cells[_BACK:] -= before[:-_BACK]
+    cells[:_BACK] = 0
+    np.clip(cells, -0.5, 3.5, out=cells)
+    cells -= box_mean(cells, _STEADY, 0)
+    cells -= box_mean(cells, 0, _FLAT)
+    return Evidence(frames, cells)
+
+
+def _fold(evidence: Evidence, starts: Real, first: float, last: float) -> Evidence:
+    """The mean of the evidence from `first` to `last` seconds after each start."""
+    hop_s = evidence.frames.hop_s
+    length = round((last - first) / hop_s) + 1
+    total, count = np.zeros((length, evidence.cells.shape[1]), np.float32), np.zeros((length, 1), np.float32)
+    for start in np.rint((starts + first) / hop_s).astype(int):
+        part = evidence.cells[max(start, 0) : max(start + length, 0)]
+        total[max(-start, 0) :][: len(part)] += part
+        count[max(-start, 0) :][: len(part)] += 1
+    return Evidence(evidence.frames, total / np.maximum(count, 1))
+
+
+def _one_cycle(track: Track, period: float, step: float) -> Track:
+    """One period of a longer track, from a low point that it passes again a period later."""
+    early = track.between(track.start, track.end - period).every(step)
+    start = early.seconds[np.argmin(abs(early.hertz - track.at(early.seconds + period)) + 0.2 * early.hertz)]
+    return track.between(start, start + period)
+
+
+def _trace(folded: Evidence, period: float) -> Track | None:
+    """The strongest path through the middle one of three folded periods."""
+    frames = folded.frames
+    pitches = np.arange(2, folded.cells.shape[1] - 1, 0.5) * frames.bin_hz
+    cells = folded.of_pitches(pitches)
+    cells /= box_mean(cells.max(1, keepdims=True), 2, 0).max() + 1e-9
+    piece = int(np.clip(period / frames.hop_s / 24, 2, 4))
+    slopes = slopes_up_to(40 * piece, 4)
+    for toll in _TOLLS:
+        found = paths(cells, piece, slopes, piece * (toll + 0.1 * (slopes == 0)), (1.0, 0.06, 0.6))
+        tracks = [Track(knots * frames.hop_s, pitches[rows]) for knots, rows in found]
+        tracks = [
+            _one_cycle(track, period, frames.hop_s) if track.end - track.start > period else track
+            for track in tracks
+            if track.start < 2 * period and period < track.end
+        ]
+        heard = [folded.along(track.every(frames.hop_s)) for track in tracks]
+        if not heard:
+            return None
+        best = int(np.argmax([each.sum() for each in heard]))
+        if np.quantile(heard[best], 0.15) > 0.3 * heard[best].mean():
+            break
+    shape = folded.fundamental(tracks[best])
+    return shape.moved(-shape.start)
+
+
+def _matches(evidence: Evidence, shape: Track) -> tuple[Real, int]:
+    """The evidence along a shape that starts in each frame, in about the standard deviations of chance.
+
+    Also returns how many of those starts lie before the first frame.
+    """
+    frames, points = evidence.frames, shape.every(evidence.frames.hop_s / 2)
+    lags = np.rint(points.seconds / frames.hop_s).astype(int)
+    total, count = np.zeros(len(evidence.cells) + lags[-1], np.float32), 0.0
+    for k, weight in enumerate((1, 0.6, 0.5), 1):
+        bins = np.rint(k * points.hertz / frames.bin_hz).astype(int)
+        for lag, column in zip(lags.tolist(), bins.tolist(), strict=True):
+            if column < evidence.cells.shape[1]:
+                total[lags[-1] - lag :][: len(evidence.cells)] += weight * evidence.cells[:, column]
+                count += weight**2
+    return total / (np.sqrt(3.5 * count) + 1e-9), lags[-1]
+
+
+def _chain(evidence: Evidence, shape: Track, period: Period) -> Real:
+    """The starts of the shape in and around the period's stretch."""
+    hop_s = evidence.frames.hop_s
+    matches, early = _matches(evidence, shape)
+    first, spacing = early + round(period.start / hop_s), period.seconds / hop_s
+    inside = matches[first : early + round(period.end / hop_s)]
+    peaks = np.maximum.reduceat(inside, np.arange(0, len(inside), round(spacing)))
+    toll = float(np.clip(0.4 * np.quantile(peaks, 0.75), 1, 3))
+    gains = np.minimum(matches, 4 * toll + 0.1 * matches).astype(float) - toll
+    starts = best_chain(gains, spacing, first + int(inside.argmax()))
+    return (starts - early) * hop_s
+
+
+def _improved(evidence: Evidence, starts: Real, period: Period) -> tuple[Track, Real, Period] | None:
+    """The shape that folding at `starts` shows, with better starts and a better period."""
+    shape = _trace(_fold(evidence, starts, -period.seconds, 2 * period.seconds), period.seconds)
+    if shape is None or shape.area < _LEAST_AREA or len(starts := _chain(evidence, shape, period)) < 3:
+        return None
+    span = min(len(starts) - 1, 4)
+    return shape, starts, period._replace(seconds=float(np.median(starts[span:] - starts[:-span]) / span))
+
+
+def _repeats(evidence: Evidence, period: Period) -> Repeats | None:
+    rough = _improved(
+        evidence, np.arange(period.start, period.end - period.seconds / 2, period.seconds), period
+    )
+    if not (found := rough and _improved(evidence, *rough[1:])):
+        return None
+    shape, starts, period = found
+    points = shape.every(evidence.frames.hop_s)
+    heard = evidence.at(starts[:, None] + points.seconds, points.hertz)
+    along, (weak, strong) = np.median(heard, axis=0), np.quantile(heard.mean(1), [0.3, 0.9])
+    strength = max(float(along.mean()), 1e-9)
+    # Each of the shape's frequencies at each of its times.
+    crossed = _fold(evidence, starts, 0, period.seconds).at(points.seconds[:, None], points.hertz)
+    return Repeats(
+        shape,
+        starts,
+        period.seconds,
+        strength,
+        evenness=float(np.quantile(along, 0.25)) / strength,
+        regularity=float(weak / max(strong, 1e-9)),
+        as_click=float(crossed.mean(1).max()) / strength,
+        as_note=float(crossed.mean(0).max()) / strength,
+    )
+
+
+def find_repeats(audio: Real, samplerate: float) -> Iterator[list[Repeats]]:
+    """For each period, the clearest first, what repeats with it as frames of several lengths show it."""
+
+    @cache
+    def evidence(hop_s: float) -> Evidence:
+        return repeat_evidence(audio, Frames.every(hop_s, samplerate))
+
+    periods = [period for hop_s in _HOPS_S[1:] for period in find_periods(evidence(hop_s))]
+    tried: list[float] = []
+    for period in sorted(periods, key=lambda period: -period.clarity):
+        if any(abs(period.seconds / each - 1) < 0.03 for each in tried):
+            continue
+        tried.append(period.seconds)
+        hops = [hop_s for hop_s in _HOPS_S if _FEWEST_FRAMES <= period.seconds / hop_s <= _MOST_FRAMES]
+        yield [found for hop_s in hops if (found := _repeats(evidence(hop_s), period))]

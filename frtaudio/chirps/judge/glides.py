@@ -1,0 +1,153 @@
+"""Judge slow glides. Machines glide far and smoothly for seconds; voices, animals and instruments do not.
+
+One leg that is too large for them proves a source, and the legs around it then need only look like its own.
+The limits describe voices and instruments, not noise, so they are measured and not derived.
+"""
+
+import numpy as np
+
+from frtaudio.chirps.curves import likeliest_length
+from frtaudio.chirps.find.corridor import held_on
+from frtaudio.chirps.find.evidence import Evidence
+from frtaudio.chirps.find.glides import Leg
+from frtaudio.chirps.find.laws import straying
+from frtaudio.chirps.track import Event, Refusal, Track, joined
+
+_LEAST_AREA = 320.0  # a slow slide of a voice or a string has up to 200
+_OCTAVE_S = 1.25  # the least time for an octave: a baby or a singer takes up to 1 s
+_LOWEST_TOP_HZ = 400.0  # engines and speech stay below
+_PRESENT = 0.7
+_NEAR = 0.15  # of the least size: what is worth a mention, or may be one more leg of a known siren
+_TOGETHER = 1.6  # the size that smaller legs must reach in an unbroken run
+_GLISSANDO_AREA = 10_000.0  # enough even between two held notes
+_SWEEP_WIDTH, _SWEEP_STRAYS = 3.5, 0.02  # no siren is so wide in one lawful leg
+_BRIDGE_S, _PAUSE_S = 0.45, 4.0  # gaps within a track, and between the tracks of one siren
+_RANGE = 1.3  # by which further legs may go beyond the frequencies of the proven ones
+_HOLD_S, _NOTE_S = 1.5, 0.4  # the least that a siren holds its top, and an instrument a note
+_STEADY = 0.06  # of the period
+
+
+def size(track: Track) -> float:
+    """How large one rise or fall is, where 1 is just too large for a voice."""
+    slowness = np.log2(track.width) * ((track.end - track.start) / _OCTAVE_S) ** 2
+    return float(min(track.area / _LEAST_AREA, slowness, (track.hertz.max() / _LOWEST_TOP_HZ) ** 4))
+
+
+def outgrows_a_voice(legs: list[Track], sensitivity: float) -> bool:
+    """Whether one of the legs of an unbroken run is too large for a voice, or all of them together."""
+    sizes = np.array([size(leg) for leg in legs]) * sensitivity**2
+    return bool((sizes >= 1).any() or sizes[sizes > _NEAR].sum() >= _TOGETHER)
+
+
+def _is_sweep(track: Track) -> bool:
+    return track.width > _SWEEP_WIDTH and straying(track) < _SWEEP_STRAYS
+
+
+def _likeness(leg: Leg, low: float, high: float, length: float) -> float:
+    """The seconds that a leg speaks for being part of a siren from `low` to `high` Hz, or against."""
+    track = leg.track
+    seconds, cut = track.end - track.start, track.start < 0.1 or track.end > length - 0.2
+    within = low / _RANGE < np.median(track.hertz) < high * _RANGE
+    glides = size(track) > _NEAR / 2 or track.area > 100 or (cut and track.area > 5)
+    return seconds if within and glides and leg.presence > _PRESENT else -seconds / 2
+
+
+def _run_around(legs: list[Leg], index: int, length: float) -> range:
+    """The legs that go on from the one at `index` without a break."""
+    low, high = legs[index].track.hertz.min(), legs[index].track.hertz.max()
+    ends = []
+    for way in -1, 1:
+        gains, at = [], index
+        while 0 <= at + way < len(legs):
+            early, late = (legs[each].track for each in sorted([at, at + way]))
+            gap, leap = late.start - early.end, abs(np.log(late.hertz[0] / early.hertz[-1]))
+            if gap > _BRIDGE_S:
+                break
+            at += way
+            gains.append(_likeness(legs[at], low, high, length) - gap / 2 - leap)
+        ends.append(index + way * likeliest_length(np.array(gains)))
+    return range(ends[0], ends[1] + 1)
+
+
+def _hold(track: Track, way: int, evidence: Evidence, limit: float) -> Track | None:
+    """The top that a mechanical siren holds after it has wound up, or before it winds down."""
+    end = track.hertz[-1 if way > 0 else 0]
+    return held_on(evidence, track, way, limit, _HOLD_S) if end > 0.93 * track.hertz.max() else None
+
+
+def _with_holds(tracks: list[Track], evidence: Evidence, length: float) -> list[Track]:
+    whole: list[Track] = []
+    for track, limit in zip(tracks, [*(each.start for each in tracks[1:]), length], strict=True):
+        before = _hold(track, -1, evidence, whole[-1].end if whole else 0)
+        track = joined(filter(None, [before, track, _hold(track, 1, evidence, limit)]))
+        whole.append(
+            joined([whole.pop(), track]) if whole and track.start - whole[-1].end < _BRIDGE_S else track
+        )
+    return whole
+
+
+def _is_slide(track: Track, evidence: Evidence, length: float) -> bool:
+    """Whether the track is one glide from a held note to another."""
+    one_way = abs(track.hertz[-1] - track.hertz[0]) > 0.9 * np.ptp(track.hertz)
+    if not one_way or track.area > _GLISSANDO_AREA:
+        return False
+    return all(held_on(evidence, track, way, limit, _NOTE_S) for way, limit in ((-1, 0), (1, length)))
+
+
+def _siren(tracks: list[Track]) -> Event:
+    """The siren along some tracks, with its period if it rises through its middle as a clock ticks."""
+    middle, rises = np.median(joined(tracks).every(0.05).hertz), []
+    for seconds, hertz in tracks:
+        for at in np.flatnonzero((hertz[:-1] < middle) & (middle <= hertz[1:])):
+            rises.append(np.interp(middle, hertz[at : at + 2], seconds[at : at + 2]))
+    gaps = np.diff(rises)
+    steady = len(gaps) >= 2 and np.ptp(gaps) < _STEADY * np.median(gaps)
+    return (
+        Event("siren", tuple(tracks), float(np.median(gaps)), tuple(rises))
+        if steady
+        else Event("siren", tuple(tracks))
+    )
+
+
+def judge_glides(legs: list[Leg], evidence: Evidence, sensitivity: float) -> list[Event | Refusal]:
+    """The sirens and sweeps that the legs make up, the largest first, and the near misses."""
+    length = len(evidence.cells) * evidence.frames.hop_s
+    sizes = np.array([size(leg.track) * sensitivity**2 for leg in legs])
+    verdicts: list[Event | Refusal] = []
+    sirens: list[list[Track]] = []
+    taken: set[int] = set()
+    for index in sorted(np.flatnonzero(sizes > _NEAR).tolist(), key=lambda index: -sizes[index]):
+        leg = legs[index]
+        if index in taken:
+            continue
+        if leg.presence < _PRESENT:
+            verdicts.append(Refusal(leg.track, "only parts of a smooth glide stand out"))
+            continue
+        if sizes[index] >= 1 and _is_sweep(leg.track):
+            taken.add(index)
+            verdicts.append(Event("sweep", (leg.track,)))
+            continue
+        run = [each for each in _run_around(legs, index, length) if each not in taken]
+        track = joined(legs[each].track for each in run)
+        siren = next((each for each in sirens if any(_are_alike(leg.track, other) for other in each)), None)
+        present = [legs[each].track for each in run if legs[each].presence > _PRESENT]
+        if siren is None and not outgrows_a_voice(present, sensitivity):
+            verdicts.append(Refusal(leg.track, "it glides no further or longer than a voice can"))
+            continue
+        taken.update(run)
+        if siren is not None:
+            siren.append(track)
+        elif _is_slide(track, evidence, length):
+            verdicts.append(Refusal(track, "it slides from one held note to another, as an instrument does"))
+        else:
+            sirens.append([track])
+    for tracks in sirens:
+        verdicts.append(_siren(_with_holds(sorted(tracks, key=lambda each: each.start), evidence, length)))
+    return verdicts
+
+
+def _are_alike(leg: Track, known: Track) -> bool:
+    """Whether a leg lies in the range of a known track, and no more than a pause away from it."""
+    gap = max(leg.start - known.end, known.start - leg.end)
+    within = known.hertz.min() / _RANGE < leg.hertz.min() and leg.hertz.max() < known.hertz.max() * _RANGE
+    return gap < _PAUSE_S and bool(within)

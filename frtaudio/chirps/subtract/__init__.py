@@ -1,0 +1,1 @@
+"""Step 3: subtract what is coherent."""

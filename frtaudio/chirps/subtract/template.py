@@ -1,0 +1,146 @@
+"""Subtract a source that repeats. Its other repeats are a template of everything, echoes included.
+
+The repeats are aligned to a fraction of a sample and averaged cell by cell, each weighted by the inverse
+of its own misfit there, so that every cell is learnt from the moments when the recording was quiet in it.
+Where the repeats differ, as a moving source's do, the template shrinks to nothing.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy import fft
+
+from frtaudio.arrays import Complex, Real
+from frtaudio.chirps.spectrogram import OVERLAP, Frames, squared
+from frtaudio.chirps.subtract.tone import excerpt, fade_in
+from frtaudio.chirps.track import Event, Sound, joined
+from frtaudio.kernels.cells import box_mean
+
+_HOP_S, _LEAD_S = 0.018, 0.05
+_SLIP_S, _SLIP = 0.012, 0.02  # by which a beat may be off: in seconds, or as a share of the period
+_ROUNDS = 4
+_MISFIT, _PATCH = (2, 3), (4, 12)  # frames and bins to each side that share a weight, and a gain
+_FLOOR = 1e-4  # of the mean power: the least misfit assumed, or silence would outweigh all else
+_MOST_SAMPLES = 1 << 18  # in the repeats that are fitted together; this bounds memory
+_FEWEST = 24  # repeats that are fitted together even so
+
+
+def _mean(cells: Real, frames: int, bins: int) -> Real:
+    """The local mean of a stack of spectrograms. Its margins keep each one from its neighbours."""
+    stacked = np.ascontiguousarray(cells).reshape(-1, cells.shape[-1])
+    return box_mean(stacked, frames, bins).reshape(cells.shape)
+
+
+def _total(cells: Complex | Real) -> Any:
+    return cells.sum((1, 2), keepdims=True)
+
+
+def _spectra(channel: Real, firsts: Real, size: int) -> Complex:
+    return fft.rfft([excerpt(channel[None], first, first + size)[0] for first in firsts])
+
+
+def _turns(delays: Real, size: int) -> Complex:
+    """The spectra that advance each repeat by its delay."""
+    angle = np.outer(2 * np.pi * delays, fft.rfftfreq(size)).astype(np.float32)
+    return np.cos(angle) + 1j * np.sin(angle)
+
+
+def _whitened(channel: Real, frames: Frames, low_hz: float, high_hz: float) -> Real:
+    """A band of the channel, in which a loud moment counts for no more than a quiet one."""
+    spectra = frames.analyse(channel, high_hz)
+    power = np.maximum(box_mean(squared(spectra), 1, 2), 0)
+    spectra /= np.sqrt(power + 0.03 * power.mean(0) + 1e-20)
+    spectra[:, : int(low_hz / frames.bin_hz)] = 0
+    return frames.synthesise(spectra, len(channel))
+
+
+def _alignment(white: Complex, size: int, slip: int) -> Complex:
+    """The turns that align the spectra of the repeats: first with one of them, then with all others."""
+    lags, rows = np.arange(-slip, slip + 1), np.arange(len(white))
+    others = white[len(white) // 2]
+    for _ in range(3):
+        cross = white * others.conj()
+        alike = np.log(abs(fft.ifft(cross, size)[:, lags]) + 1e-20)
+        peak = alike[:, 1:-1].argmax(1) + 1
+        left, top, right = (alike[rows, peak + step] for step in (-1, 0, 1))
+        delays = lags[peak] + np.clip((right - left) / (2 * (2 * top - left - right) + 1e-9), -1, 1)
+        turns = _turns(delays, size)
+        turns *= np.exp(-1j * np.angle((cross * turns).sum(1)))[:, None]
+        aligned = white * turns
+        others = aligned.sum(0) - aligned
+    return turns
+
+
+def _gains(cells: Complex, template: Complex, weights: Real) -> Complex:
+    """Each repeat's gain, which varies from patch to patch only as far as that repeat's patches prove."""
+    seen, known = weights * cells * template.conj(), weights * squared(template)
+    overall = _total(seen) / (_total(known) + 1e-9)
+    seen -= overall * known
+    independent = (2 * _PATCH[0] + 1) * (2 * _PATCH[1] + 1) / OVERLAP
+    error: Complex = independent * (_mean(seen.real, *_PATCH) + 1j * _mean(seen.imag, *_PATCH))
+    known = independent * np.maximum(_mean(known, *_PATCH), 0) + 1e-9
+    vote = known / (known + 100)
+    variance = np.maximum(_total((squared(error) / known - 1) * vote) / (_total(known * vote) + 1e-9), 0)
+    return overall + error * (variance / (known * variance + 1))
+
+
+def _fit(cells: Complex, inside: Real) -> Complex:
+    """The part that all repeats share of each one's cells, `(repeats, frames, bins)`."""
+    gains, misfit = np.ones((1, 1, 1), np.complex64), squared(cells)
+    floor = _FLOOR * misfit.mean() + 1e-20
+    misfit += 0.3 * misfit.mean(0)  # a repeat that is silent because it is missing must not lead
+    for done in range(_ROUNDS):
+        weights = inside / (np.maximum(_mean(misfit, *_MISFIT), 0) + floor)
+        precision = (weights * squared(gains)).sum(0) + 1e-20
+        template = (weights * gains.conj() * cells).sum(0) / precision
+        if done >= _ROUNDS // 2:  # Wiener's gain, once the misfit no longer holds the source itself
+            template *= np.maximum(1 - 1 / (box_mean(squared(template) * precision, 1, 2) + 1e-9), 0)
+        if done:
+            gains = _gains(cells, template, weights)
+        misfit = squared(cells - gains * template) + squared(gains) / precision
+    return gains * template
+
+
+def _starts(event: Event) -> Real:
+    """The seconds at which the repeats begin, with one more at each end where the source sounds there."""
+    assert event.period
+    starts = np.array(event.beats) - min(_LEAD_S, event.period / 4)
+    before = starts[0] < event.period or event.tracks[0].start < starts[0]
+    after = event.tracks[-1].end > starts[-1] + event.period
+    return np.concatenate(
+        [starts[: int(before)] - event.period, starts, starts[len(starts) - int(after) :] + event.period]
+    )
+
+
+def repeated(event: Event, audio: Real, samplerate: float) -> Sound:
+    """What repeats in `(channels, samples)` at the beats of an event that has a period."""
+    assert event.period
+    frames, hertz = Frames.every(min(_HOP_S, event.period / 12), samplerate), joined(event.tracks).hertz
+    slip = int(min(max(_SLIP_S, _SLIP * event.period), event.period / 6) * samplerate) + 2
+    starts = np.rint(_starts(event) * samplerate).astype(int)
+    ends = np.append(starts[1:], starts[-1] + round(event.period * samplerate))
+    margin = OVERLAP * frames.hop + slip
+    size = fft.next_fast_len(int((ends - starts).max()) + 2 * margin, real=True)
+    groups = np.array_split(
+        np.arange(len(starts)), max(len(starts) // max(_MOST_SAMPLES // size, _FEWEST), 1)
+    )
+    out, place = np.zeros_like(audio), np.arange(size) - margin
+    for channel, sound in zip(audio, out, strict=True):
+        white = _whitened(channel, frames, 0.8 * hertz.min(), 1.2 * hertz.max())
+        for group in groups:
+            firsts = starts[group] - margin
+            turns = _alignment(_spectra(white, firsts, size), size, slip)
+            cells = np.array(
+                [frames.analyse(each) for each in fft.irfft(_spectra(channel, firsts, size) * turns, size)]
+            )
+            centres = firsts[:, None] + frames.hop * np.arange(cells.shape[1])
+            inside = (centres > frames.hop) & (centres < len(channel) - frames.hop)
+            shared = [
+                frames.synthesise(each, size) for each in _fit(cells, inside[..., None].astype(np.float32))
+            ]
+            waves = fft.irfft(fft.rfft(shared) * turns.conj(), size)
+            for first, length, wave in zip(firsts, (ends - starts)[group], waves, strict=True):
+                wave *= fade_in(place, frames.hop) * fade_in(length - place, frames.hop)
+                low, high = np.clip([first, first + size], 0, len(channel))
+                sound[low:high] += wave[low - first : high - first]
+    return Sound(0, out)

@@ -1,0 +1,156 @@
+"""Subtract the dry chirps of an excerpt as tones: one phase each, with an envelope and two edges."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from frtaudio.arrays import Real
+from frtaudio.chirps.find.follow import Ridge, best_ridge, follow_all, without_detours
+from frtaudio.chirps.find.search import Seed, find_seeds, seeds_along
+from frtaudio.chirps.judge import tones as judge
+from frtaudio.chirps.judge.leftovers import is_leftover
+from frtaudio.chirps.subtract import copies
+from frtaudio.chirps.subtract.channels import arrivals
+from frtaudio.chirps.subtract.echoes import has_echoes
+from frtaudio.chirps.subtract.edges import fit_edges, share_edges
+from frtaudio.chirps.subtract.harmonics import harmonic_number, with_harmonics
+from frtaudio.chirps.subtract.refine import grow, lock, polish, regrown
+from frtaudio.chirps.subtract.tone import Tone
+from frtaudio.chirps.track import Event, Refusal
+
+_MOST_ROUNDS = 6
+_FAINT = 4.0  # clarity
+
+
+class Tones:
+    """Takes tones out of one excerpt, `(channels, samples)` in single precision with a peak near 1.
+
+    A tone with echoes is put back in the end, and left to the mask as one of `echoing`.
+    """
+
+    def __init__(
+        self, audio: Real, samplerate: float, sensitivity: float, wanted: Callable[[Event], bool]
+    ) -> None:
+        self.echoing: list[Event] = []
+        self.refusals: list[Refusal] = []
+        self._audio, self._samplerate = audio, samplerate
+        self._sensitivity, self._wanted = sensitivity, wanted
+        self._dry: dict[Tone, str] = {}  # with its kind
+        self._wet: list[Tone] = []
+        self._copies: list[Tone] = []  # of dry tones: subtracted, but not listed
+
+    def search(self, span: tuple[int, int]) -> None:
+        """Take out the chirps that come to a focus in a `span` of samples.
+
+        A frame gives only its sharpest chirp, so wherever one has been taken out the search runs again.
+        """
+        for channel in range(0, len(self._audio), 2):
+            pair = self._audio[channel : channel + 2]
+            seeds = find_seeds(pair, self._samplerate, *span)
+            for _ in range(_MOST_ROUNDS):
+                seeds = [
+                    hidden
+                    for tone, seed in self._take_from(pair, seeds)
+                    for hidden in find_seeds(pair, self._samplerate, int(tone.start), int(tone.end), seed)
+                ]
+
+    def follow(self, event: Event) -> None:
+        """Take out the tones along an event that was found by its energy. They need no judge."""
+        seeds = [
+            seed
+            for track in event.tracks
+            for seed in seeds_along(track, self._samplerate, self._audio.shape[1])
+        ]
+        pair = self._audio[[np.square(self._audio).sum(1).argmax()]]
+        for ridge in sorted(
+            follow_all(pair, seeds, 1), key=lambda ridge: ridge.samples[0] - ridge.samples[-1]
+        ):
+            if not any(tone.start < np.median(ridge.samples) < tone.end for tone in (*self._dry, *self._wet)):
+                tone = lock(ridge, self._audio)
+                if tone is not None and is_leftover(tone.track(self._samplerate), [event]):
+                    self._take_family(tone, 1, event.kind)
+
+    def finish(self, taken: Real) -> list[tuple[Tone, str]]:
+        """Refit each dry tone now that the others are gone, then the repeated ones together.
+
+        Adds all that was subtracted to `taken`, and returns the chirps with their kinds.
+        """
+        dry = [self._refit(tone) for tone in self._dry]
+        dry = [
+            tone if edged is tone else polish(tone, edged, self._audio)
+            for tone, edged in zip(dry, share_edges(dry, self._audio), strict=True)
+        ]
+        for tone in self._wet:
+            tone.add_to(self._audio, 1)
+        for tone in *dry, *self._copies:
+            tone.add_to(taken, 1)
+        kinds = dict(zip(dry, self._dry.values(), strict=True))
+        return [(tone, kinds[tone]) for tone in copies.without_twins(dry, self._samplerate)]
+
+    def _take_from(self, pair: Real, seeds: list[Seed]) -> list[tuple[Tone, Seed]]:
+        """Take out the chirps that run through the seeds of a pair of channels. Returns the dry ones."""
+        followed = follow_all(pair, seeds, self._sensitivity)
+        ridges = [ridge for ridge in followed if judge.is_promising(ridge, self._sensitivity)]
+        taken: list[tuple[Tone, Seed]] = []
+        for ridge in sorted(ridges, key=lambda ridge: -ridge.strength):
+            if any(tone.start < ridge.samples[-1] and ridge.samples[0] < tone.end for tone, _ in taken):
+                ridge = best_ridge(pair, ridge.seed, self._sensitivity)
+                if not judge.is_promising(ridge, self._sensitivity):
+                    continue
+            if tone := self._take(ridge):
+                taken.append((tone, ridge.seed))
+        return [(tone, seed) for tone, seed in taken if tone in self._dry]
+
+    def _take(self, ridge: Ridge) -> Tone | None:
+        """Take out the chirp along a ridge, if any, and return it unless it is part of an earlier one."""
+        tone = lock(without_detours(ridge), self._audio)
+        if tone is None or any(copies.is_copy(tone, other) for other in self._wet):
+            return None
+        clarity = judge.clarity(tone, self._audio)
+        if not judge.is_present(tone, clarity, self._sensitivity):
+            return None
+        if any(copies.is_remnant(tone, other) for other in self._dry):
+            self._copies += self._subtract_arrivals(tone)
+            return None
+        number = harmonic_number(tone, self._audio)
+        verdict = judge.judge_tone(tone, number, clarity, self._audio, self._samplerate, self._sensitivity)
+        if isinstance(verdict, Refusal):
+            self.refusals.append(verdict)
+            return None
+        if not self._wanted(verdict):
+            return None
+        return self._take_family(
+            regrown(tone, self._audio) if clarity < _FAINT else tone, number or 1, verdict.kind
+        )
+
+    def _take_family(self, tone: Tone, number: int, kind: str) -> Tone | None:
+        """Take out the chirp of which the tone is harmonic `number`. Returns it, unless it is a copy."""
+        family = with_harmonics(tone, number, self._audio)
+        grown = grow(family, self._audio) if len(family.harmonics) > 1 else family
+        if grown is None:
+            return None
+        tone, *twins = self._subtract_arrivals(grown)
+        if any(copies.is_ghost(tone, other) for other in self._dry):
+            self._copies += [tone, *twins]
+            return None
+        if has_echoes(tone, self._audio):
+            self._wet += [tone, *twins]
+            self.echoing.append(Event(kind, (tone.track(self._samplerate),)))
+        else:
+            self._dry |= dict.fromkeys([tone, *twins], kind)
+        return tone
+
+    def _subtract(self, tone: Tone) -> Tone:
+        tone.add_to(self._audio, -1)
+        return polish(tone, fit_edges(tone, self._audio), self._audio)
+
+    def _subtract_arrivals(self, tone: Tone) -> list[Tone]:
+        return [self._subtract(each) for each in arrivals(tone, self._audio, self._sensitivity)]
+
+    def _refit(self, tone: Tone) -> Tone:
+        if any(
+            tone.overlaps(other) and tone.shares_channel(other) for other in self._dry if other is not tone
+        ):
+            tone.add_to(self._audio, 1)
+            tone = self._subtract(grow(tone, self._audio) or tone)
+        return polish(tone, fit_edges(tone, self._audio), self._audio)

@@ -1,0 +1,104 @@
+"""The plain values that pass from finding to judging, subtracting and masking."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from frtaudio.arrays import Real
+
+
+class Track(NamedTuple):
+    """A fundamental's course without a break, straight between its points. Seconds count from the excerpt."""
+
+    seconds: Real
+    hertz: Real
+
+    @property
+    def start(self) -> float:
+        return float(self.seconds[0])
+
+    @property
+    def end(self) -> float:
+        return float(self.seconds[-1])
+
+    @property
+    def area(self) -> float:
+        """Sweep times duration, for a straight track. Rises and falls add up; held notes add nothing."""
+        return float(np.sqrt(abs(np.diff(self.hertz)) * np.diff(self.seconds)).sum() ** 2)
+
+    @property
+    def width(self) -> float:
+        """The highest frequency over the lowest."""
+        return float(self.hertz.max() / max(self.hertz.min(), 1e-9))
+
+    @property
+    def rate(self) -> float:
+        """The median speed of its glide, in Hz/s, and at least 1."""
+        points = self.every((self.end - self.start) / 32)
+        return max(float(np.median(abs(np.diff(points.hertz)) / np.diff(points.seconds))), 1.0)
+
+    def at(self, seconds: Real) -> Real:
+        """The frequency at any times, held beyond the ends."""
+        return np.interp(seconds, self.seconds, self.hertz)
+
+    def every(self, step: float) -> "Track":
+        """The same course with evenly spaced points, at most `step` seconds apart."""
+        seconds = np.linspace(self.start, self.end, int((self.end - self.start) / step) + 2)
+        return Track(seconds, self.at(seconds))
+
+    def between(self, start: float, end: float) -> "Track":
+        """The part from `start` to `end`."""
+        start, end = max(start, self.start), min(end, self.end)
+        seconds = np.concatenate(
+            [[start], self.seconds[(start < self.seconds) & (self.seconds < end)], [end]]
+        )
+        return Track(seconds, self.at(seconds))
+
+    def legs(self) -> list["Track"]:
+        """Its rises and falls."""
+        turns = np.flatnonzero(np.diff(np.diff(self.hertz) > 0)) + 1
+        ends = pairwise([0, *turns, len(self.hertz) - 1])
+        return [Track(self.seconds[first : last + 1], self.hertz[first : last + 1]) for first, last in ends]
+
+    def moved(self, seconds: float = 0, times: float = 1) -> "Track":
+        """The same course, `seconds` later and `times` as high."""
+        return Track(self.seconds + seconds, self.hertz * times)
+
+
+@dataclass(frozen=True)
+class Event:
+    """One source that was judged to be a chirp. Its tracks follow each other."""
+
+    kind: str
+    tracks: tuple[Track, ...]
+    period: float | None = None
+    beats: tuple[float, ...] = ()  # the same moment of each repeat
+
+
+def joined(tracks: Iterable[Track]) -> Track:
+    """One track through others that follow each other. Where they overlap, the earlier one holds."""
+    seconds, hertz = np.concatenate([np.array(track) for track in tracks], axis=1)
+    onward = np.append(True, seconds[1:] > np.maximum.accumulate(seconds)[:-1] + 1e-9)
+    return Track(seconds[onward], hertz[onward])
+
+
+class Sound(NamedTuple):
+    """What a step takes out of an excerpt: `(channels, samples)` from the sample `first` on."""
+
+    first: int
+    samples: Real
+
+    @property
+    def place(self) -> tuple[slice, slice]:
+        """Its index in the excerpt."""
+        return slice(None), slice(self.first, self.first + self.samples.shape[1])
+
+
+class Refusal(NamedTuple):
+    """What was nearly taken for a chirp, and why it was not, in the user's words."""
+
+    track: Track
+    reason: str
