@@ -13,6 +13,9 @@ def command(
     labels: Annotated[
         str | None, Option(metavar="FILE", help="Write labels, with frequency ranges, that Audacity imports.")
     ] = None,
+    explain: Annotated[
+        bool, Option("--explain", help="Also list the near misses, and why each was left.")
+    ] = False,
     time: options.Time = None,
     band: options.Band = None,
     rate: options.Rate = None,
@@ -41,4 +44,4 @@ def command(
         if label_file:
             label_file.write_text(label_text(stage.chirps), "ascii")
     report = stage.report()
-    console.finish(report, summaries.chirps(report, "Found"), job.notes)
+    console.finish(report, summaries.chirps(report, "Found", explain), job.notes)

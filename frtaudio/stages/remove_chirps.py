@@ -13,16 +13,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from frtaudio.audio.examples import read_example
-from frtaudio.chirps.chirp import Chirp
+from frtaudio.chirps.chirp import Chirp, describe
 from frtaudio.chirps.lists import Entry, Points, as_entries, check_entries
 from frtaudio.chirps.pointed import options as pointing
 from frtaudio.chirps.pointed.backlog import Backlog
 from frtaudio.chirps.pointed.choice import Choice
-from frtaudio.chirps.pointed.listing import through
 from frtaudio.chirps.pointed.options import Played, Span
 from frtaudio.chirps.pointed.removal import Removal, Remover
 from frtaudio.chirps.pointed.stream import Sound, SoundRemover
 from frtaudio.chirps.stream import ChirpRemover, Request
+from frtaudio.chirps.track import Track
 from frtaudio.engine import options
 from frtaudio.engine.series import run_array, warn_of_notes
 from frtaudio.engine.stage import Settings, Stream
@@ -60,7 +60,9 @@ class RemoveChirps(Settings):
         blind = all(each is None for each in (self.track, self.example, self.reference, self.chirps))
         choice = Choice([entry for entry in entries if not entry.follow])
         given = (*(self.track or ()), *(entry.track for entry in entries if entry.follow))
-        tracks = tuple(track for track in given if self.admits(through(track, 0.0, "track")))
+        tracks = tuple(
+            track for track in given if self.admits(describe(Track(*np.transpose(track)), "tone", 0))
+        )
         searches = blind or bool(choice.entries)
         look_ahead = self._look_ahead_each(sum(map(bool, (self.reference, self.example, searches or tracks))))
 
@@ -81,9 +83,7 @@ class RemoveChirps(Settings):
             removers.append(SoundRemover(stream, example, self.admits, look_ahead))
         if searches or tracks:
             time = self.time if self.time and not tracks else (-math.inf, math.inf)
-            if tracks or look_ahead:
-                raise ParameterError("track" if tracks else "look_ahead", "awaits the blind search's support")
-            request = Request(admits, time, self.sensitivity)
+            request = Request(admits, time, self.sensitivity, tracks, searches, look_ahead)
             removers.append(ChirpRemover(stream, request))
         return Removal(stream, removers, self.reduce, backlog, conclude)
 

@@ -21,7 +21,7 @@ def test_blocks_and_threads_change_nothing_and_a_minute_is_one_chirp(rng):
     assert decibels(chirps, output[:, 0] - noise) > 40
     minute = {"start_s": 1, "end_s": 61, "start_hz": 200, "end_hz": 3500, "rate_hz_per_s": 55, "level_db": -3}
     assert len(report["chirps"]) == 2
-    assert report["chirps"][0] == pytest.approx(minute, rel=0.02)
+    assert {key: report["chirps"][0][key] for key in minute} == pytest.approx(minute, rel=0.02)
 
 
 def test_a_least_duration_admits_every_piece_of_a_long_chirp():
@@ -159,9 +159,26 @@ def test_a_track_may_be_written_in_several_ways(track):
         ("1:300,2", "point 2, not '2'"),
         ("2:300,1:400", "point 1:400 must be later"),
         ("1:300,2:-4", "above 0 Hz"),
+        ("1:300,4.5:400", "point 4.5:400 is past the end of the audio, at 4 s"),
         ("1:300,2:4001", "point 2:4001 is above half the sample rate"),
     ],
 )
 def test_a_wrong_point_is_named(track, cause):
     with pytest.raises(ParameterError, match=f"track: .*{cause}"):
         remove_chirps(TWO, RATE, track=track)
+
+
+@pytest.mark.parametrize(
+    "way", [{"track": "0.5:308,1.5:1470"}, {"chirps": [{"track": [[0.5, 308], [1.5, 1470]], "follow": True}]}]
+)
+def test_only_the_tone_along_a_track_goes(way):
+    output = remove_chirps(TWO, RATE, **way)
+    assert np.array_equal(output[2 * RATE :], TWO[2 * RATE :])
+    assert decibels(TWO[: 2 * RATE], output[: 2 * RATE]) > 20
+
+
+def test_ways_combine_and_share_the_look_ahead():
+    ways = {"track": "3:3500,3.2:2000", "example": "0.4:1.6"}
+    assert decibels(TWO, remove_chirps(TWO, RATE, look_ahead=4, **ways)) > 20
+    with pytest.raises(ParameterError, match="at least 4 s for 2 ways"):
+        remove_chirps(TWO, RATE, look_ahead=3, **ways)

@@ -68,7 +68,8 @@ def _levels(expected: Real, powers: Real) -> Real:
     """Each frame's power over the `expected`, drawn towards 1, since other sounds only ever add to it."""
     totals = expected.sum(1, keepdims=True)
     weights = expected / (totals + 1e-3 * totals.max() + TINY)
-    logs = np.log((smooth(powers, 1, 3) + TINY) / (smooth(expected, 1, 3) + TINY))
+    # A frame in which the like has just stopped must not pull its neighbours down.
+    logs = np.log((smooth(powers, 1, 3) + TINY) / (smooth(expected, 1, 3) + TINY)).clip(-4, None)
     total, count = (ndimage.gaussian_filter1d(each.sum(1), 2.25) for each in (weights * logs, weights))
     return np.exp(0.7 * total / (count + 1e-6))[:, None]
 
@@ -76,7 +77,7 @@ def _levels(expected: Real, powers: Real) -> Real:
 class Example:
     """Stretches of the audio itself, as a sound to find. It must `learn` them first."""
 
-    kind = "example"
+    option = "example"
     absent = "no tone stands out in the example, so it changed nothing; the wiener stage reduces steady noise"
 
     def __init__(self, samplerate: float, sensitivity: float) -> None:
@@ -102,7 +103,7 @@ class Example:
 
         def as_chirp(run: slice, hertz: Real, sound: Real) -> Chirp:
             first, last = (min(max((end - 0.5) * hop, 0), length) for end in (run.start, run.stop))
-            return listed(first / rate, last / rate, hertz, sound[int(first) : int(last)], self.kind)
+            return listed(first / rate, last / rate, hertz, sound[int(first) : int(last)], "tone")
 
         variance, found = np.zeros_like(powers), []
         for template in lesson.templates:

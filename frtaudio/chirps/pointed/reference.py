@@ -64,7 +64,7 @@ def _distortions(signal: Real) -> Iterator[Real]:
 class Reference:
     """The `(frames, channels)` signal that was `played`, at `own_rate`, to be found at `samplerate`."""
 
-    kind = "reference"
+    option = "reference"
     absent = "the reference was not found, so it changed nothing"
 
     def __init__(self, played: Real, own_rate: float, samplerate: float) -> None:
@@ -108,7 +108,13 @@ class Reference:
         shares = (np.linspace(first, last, len(self._hertz)) - start) / len(self._played)
         hertz = np.interp(shares, np.linspace(0, 1, len(self._hertz)), self._hertz)
         samples = sound[int(first) : int(last)]
-        return listed(first / self._samplerate, last / self._samplerate, hertz, samples, self.kind)
+        return listed(
+            first / self._samplerate,
+            last / self._samplerate,
+            hertz,
+            samples,
+            "sweep" if self._flat else "tone",
+        )
 
     def _fit(self, samples: Real, played: Real, arrivals: Arrivals) -> Real:
         size, length, duration, starts = self._size, len(samples), len(played), arrivals.starts

@@ -2,13 +2,12 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.chirp import Chirp
+from frtaudio.chirps.chirp import Chirp, NearMiss, report_of
 from frtaudio.chirps.pointed.backlog import Backlog
 from frtaudio.chirps.pointed.stream import SoundRemover
 from frtaudio.chirps.stream import ChirpRemover
@@ -34,6 +33,7 @@ class Removal(Stage):
         conclude: Callable[[float, list[Chirp]], Iterable[str]],
     ) -> None:
         self.chirps: list[Chirp] = []
+        self.near_misses: list[NearMiss] = []
         self._stream, self._removers, self._backlog, self._conclude = stream, removers, backlog, conclude
         self._series = Series(removers)
         self._taken = None if reduce is None else 1 - 10 ** (-reduce / 20)
@@ -61,12 +61,14 @@ class Removal(Stage):
         yield from map(self._reduced, self._series.flush())
         chirps = [chirp for remover in self._removers for chirp in remover.chirps]
         self.chirps = sorted(chirps, key=lambda chirp: chirp.start_s)
+        self.near_misses = [
+            miss for each in self._removers if isinstance(each, ChirpRemover) for miss in each.near_misses
+        ]
         own = self._conclude(self._frames / self._stream.samplerate, self.chirps)
         self.notes = (*own, *(note for remover in self._removers for note in remover.notes))
 
     def report(self) -> dict[str, Any]:
-        names = [field.name for field in fields(Chirp) if field.name != "track"]
-        return {"chirps": [{name: getattr(chirp, name) for name in names} for chirp in self.chirps]}
+        return report_of(self.chirps, self.near_misses)
 
     def _joined(self, blocks: Iterable[Real]) -> Real:
         return np.concatenate([self._stream.silence(0), *blocks])

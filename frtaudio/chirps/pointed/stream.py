@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.chirp import Chirp
+from frtaudio.chirps.chirp import Chirp, in_trains
 from frtaudio.chirps.pointed.listing import merged
 from frtaudio.engine.stage import Stage, Stream
 from frtaudio.errors import ParameterError
@@ -23,7 +23,7 @@ _MOST_BUSY = 2  # windows, whose working copies take some 100 bytes a frame
 class Sound(Protocol):
     """What is to go. To be found at one frame, it needs some frames `before` and `after` that."""
 
-    kind: str
+    option: str
     absent: str  # the warning if it is nowhere
     before: int
     after: int
@@ -54,7 +54,9 @@ class SoundRemover(Stage):
             self._core = min(usual, int(look_ahead * rate) - sound.after)
             if self._core < max(_SHORTEST_CORE_S * rate, 1):
                 least = np.ceil(10 * (sound.after / rate + _SHORTEST_CORE_S)) / 10
-                raise ParameterError("look_ahead", f"this {sound.kind} needs {least:g} s, not {look_ahead:g}")
+                raise ParameterError(
+                    "look_ahead", f"this {sound.option} needs {least:g} s, not {look_ahead:g}"
+                )
         self._before = sound.before + (usual - self._core) // 4  # the past stands in for the future
         self.lag = self._core + sound.after
         self._held: list[Real] = [stream.silence(0)]  # the stream from `_before` frames before `_next`
@@ -72,7 +74,7 @@ class SoundRemover(Stage):
 
     def flush(self) -> Real:
         rest = np.concatenate([self._advance(1, _MOST_BUSY - 1), *self._collect(0)])
-        self.chirps = merged(self.chirps)
+        self.chirps = in_trains(merged(self.chirps))
         self.notes = () if self.chirps else (self._sound.absent,)
         return rest
 
