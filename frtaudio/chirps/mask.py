@@ -26,6 +26,7 @@ _ROUNDS, _RIGID_ROUNDS = 5, 2
 _FLOOR = 1e-7  # of the mean power
 _MARGIN, _STEEPNESS = 4.0, 1.3  # a fading chirp's peaks lie above its fitted power, and hold its energy
 _KEPT = 0.3  # of the steady background's power, or the mask would dig an inverse chirp into it
+_LEAST_SHARE = 0.02  # of the power at a delay, on average along the track: there the tail ends
 _LEAST_GAIN = 0.02  # smaller gains are dropped, so that samples away from the chirp stay as they are
 
 
@@ -95,6 +96,11 @@ class _Chirp:
     def power(self) -> Real:
         return self._paint(self.level[..., None] * self.decay[:, None])
 
+    def end_tail(self) -> None:
+        """Drop the delays at which the chirp is lost in the other sounds, so that those stay as they are."""
+        heard = np.flatnonzero(self._shares > _LEAST_SHARE)
+        self.decay[:, max(heard.max(initial=0), _LEAD + 1) + 1 :] = 0
+
     def update(self, power: Real, model: Real) -> None:
         """Scale each factor by the ratio of the power that is heard to the `model`'s, where it counts."""
         share = self.level[..., None] * self.decay[:, None]
@@ -108,6 +114,7 @@ class _Chirp:
         due *= np.sqrt(change)[..., None]
         self.decay *= _along(heard.sum(1), _DECAY_FRAMES) @ self._delays
         self.decay /= _along(due.sum(1), _DECAY_FRAMES) @ self._delays
+        self._shares = due.mean(0).max(0)
         late = self.decay[:, _LEAD + 3 :]
         np.minimum.accumulate(late, axis=1, out=late)
 
@@ -139,6 +146,7 @@ def _gain(power: Real, chirp: _Chirp) -> Real:
         steady = _rescaled(steady, misfit, steady * share, _NOTE_FRAMES, 0)
         flat = _rescaled(flat, misfit, flat * share, 0, _FLAT_BINS)
 
+    chirp.end_tail()
     background = np.quantile((steady + flat)[:: len(flat) // 64 + 1], 0.25, axis=0)
     own = _MARGIN * chirp.power()
     model = own + steady + flat + _FLOOR
@@ -178,7 +186,7 @@ def masked(event: Event, audio: Real, samplerate: float) -> Sound:
         spectra = frames.analyse(channel, top_hz)
         power = squared(spectra)
         power = power / (power.mean() + 1e-30) + _FLOOR
-        if len(part) == 1 or _is_heard(power, tracks, frames):
+        if _is_heard(power, tracks, frames):
             spectra *= _gain(power, _Chirp(trails, power, frames.hop_s, tail_s))
             out[:] = frames.synthesise(spectra, len(channel))
     return Sound(first, sound)

@@ -180,9 +180,7 @@ class ChirpRemover(Stage):
         first_s, last_s = ((offset + each) / samplerate for each in kept)
         taken = excerpt.taken[:, kept[0] : kept[1] + self._fade].T
         return untouched._replace(
-            taken=np.multiply(taken, scale, out=np.empty(taken.shape, window.dtype))
-            if excerpt.chirps
-            else None,
+            taken=np.multiply(taken, scale, out=np.empty(taken.shape, window.dtype)) if taken.any() else None,
             chirps=[chirp for chirp in excerpt.chirps if chirp.start_s < last_s and first_s < chirp.end_s],
             near_misses=[
                 miss for miss in excerpt.near_misses if first_s <= (miss.start_s + miss.end_s) / 2 < last_s

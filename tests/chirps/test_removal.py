@@ -49,11 +49,11 @@ def test_a_siren_is_listed_by_its_fundamental_even_if_an_overtone_is_louder(rng)
     assert track == pytest.approx(900 + 300 * np.sin(3 * (seconds - 0.5)), abs=15)
 
 
-@pytest.mark.parametrize(("rising", "legs"), [(1, 6), (0.5, 12)], ids=["sawtooth", "triangle"])
-def test_a_yelp_with_overtones_is_removed_leg_by_leg(rng, rising, legs):
+@pytest.mark.parametrize("rising", [1, 0.5], ids=["sawtooth", "triangle"])
+def test_a_yelp_with_overtones_is_one_siren(rng, rising):
     hertz = 1150 + 450 * signal.sawtooth(6 * np.pi * TIME[: 2 * RATE], rising)
     score, found = removal(0.05 * rng.normal(size=len(TIME)), tone(5, 1, hertz, (1, 0, 0.33)))
-    assert len(found) == legs
+    assert [(chirp.kind, round(chirp.period_s, 2)) for chirp in found] == [("siren", 0.33)]
     assert score > 27
 
 
@@ -151,5 +151,5 @@ def test_a_faint_chirp_in_one_channel_of_many_is_found_whole(rng):
 def test_two_sweeps_side_by_side_are_not_a_voices_harmonics(rng):
     chirps = straight(1, 600, 2, 6000) + straight(1, 630, 2, 6300)
     score, found = removal(0.1 * rng.normal(size=len(TIME)), chirps)
-    assert len(found) == 2
+    assert {chirp.kind for chirp in found} == {"sweep"}
     assert score > 20

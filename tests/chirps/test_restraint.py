@@ -36,7 +36,8 @@ SOUNDS = {
     "wide whistled slide": lambda rng: slide(700, 2100, 0.4, [1]),
     "glissando": lambda rng: slide(600, 2400, 1.5, BRIGHT[:3]),
     "repeated calls": lambda rng: sum(
-        tone(4, start, np.linspace(700, 1400, RATE // 4), BRIGHT[:4]) for start in np.arange(0.2, 3.5, 0.5)
+        tone(4, start, np.linspace(700, 1400, RATE // 4) * rng.uniform(0.9, 1.1), BRIGHT[:4])
+        for start in np.arange(0.2, 3.5, 0.5) + rng.uniform(0, 0.1, 7)
     ),
     "applause": lambda rng: signal.fftconvolve(
         rng.random(len(TIME)) < 0.003, rng.normal(size=300) * np.geomspace(1, 0.01, 300), "same"

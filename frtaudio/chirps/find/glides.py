@@ -16,8 +16,9 @@ from frtaudio.chirps.track import Track
 from frtaudio.kernels.cells import box_mean
 
 HOP_S = 0.02
-_TOP_HZ, _LOWEST_HZ, _HIGHEST_HZ = 7000.0, 150.0, 5000.0
+_TOP_HZ, _LOWEST_HZ, _HIGHEST_HZ = 7000.0, 250.0, 5000.0
 _FLANK_HZ, _NOTE_S = 250.0, 0.3  # to each side of a cell
+_LOBE, _SKIRT = 5, 2.4  # bins to each side, and nats below their mean
 _ROW = 0.005  # in the logarithm of frequency
 _PIECE = 5  # frames for which a path is straight
 _GENTLE = 8  # rows in a piece; steeper slopes are tried in proportion to their size
@@ -42,7 +43,9 @@ class Leg:
 def ridge_evidence(audio: Real, frames: Frames, top_hz: float) -> Evidence:
     """How far each cell stands above the frequencies around it."""
     cells, flank = log_power(frames, audio, top_hz), max(round(_FLANK_HZ / frames.bin_hz), 6)
-    cells -= box_mean(cells, 0, flank)
+    # In a quiet recording the window's skirts stand out too, so a cell must also be near its own peak.
+    lobe = np.log(np.maximum(box_mean(np.exp(cells), 0, _LOBE), 1e-30)) - _SKIRT
+    cells -= np.maximum(box_mean(cells, 0, flank), lobe)
     np.clip(cells, 0, 3.5, out=cells)
     cells -= box_mean(cells, 0, flank)
     return Evidence(frames, cells)

@@ -38,6 +38,12 @@ def straying(track: Track) -> float:
     return min(strays for _, strays in _laws(track, track.seconds))
 
 
+def carried_on(track: Track, start: float, end: float) -> Track:
+    """The law that fits a track best, from `start` to `end` seconds."""
+    seconds = np.linspace(start, end, 33)
+    return Track(seconds, np.maximum(min(_laws(track, seconds), key=lambda law: law[1])[0], _LOWEST_HZ))
+
+
 def _heard(law: Track, piece: Track, power: Evidence) -> tuple[float, Track]:
     """The stretch of a law around a `piece` of it that stands out, and its evidence."""
     inside = np.flatnonzero((piece.start <= law.seconds) & (law.seconds <= piece.end))

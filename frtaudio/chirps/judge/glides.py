@@ -15,12 +15,13 @@ from frtaudio.chirps.track import Event, Refusal, Track, joined
 
 _LEAST_AREA = 320.0  # a slow slide of a voice or a string has up to 200
 _OCTAVE_S = 1.25  # the least time for an octave: a baby or a singer takes up to 1 s
-_LOWEST_TOP_HZ = 400.0  # engines and speech stay below
+LOWEST_TOP_HZ = 400.0  # engines and speech stay below
+_SPEECH_HZ = 250.0  # below this, a path can always find one more syllable to hop to
 _PRESENT = 0.7
 _NEAR = 0.15  # of the least size: what is worth a mention, or may be one more leg of a known siren
 _TOGETHER = 1.6  # the size that smaller legs must reach in an unbroken run
 _GLISSANDO_AREA = 10_000.0  # enough even between two held notes
-_SWEEP_WIDTH, _SWEEP_STRAYS = 3.5, 0.02  # no siren is so wide in one lawful leg
+_SWEEP_WIDTH, _SWEEP_HZ, _SWEEP_STRAYS = 3.5, 3000.0, 0.02  # no siren is so wide or high in one lawful leg
 _BRIDGE_S, _PAUSE_S = 0.45, 4.0  # gaps within a track, and between the tracks of one siren
 _RANGE = 1.3  # by which further legs may go beyond the frequencies of the proven ones
 _HOLD_S, _NOTE_S = 1.5, 0.4  # the least that a siren holds its top, and an instrument a note
@@ -29,8 +30,12 @@ _STEADY = 0.06  # of the period
 
 def size(track: Track) -> float:
     """How large one rise or fall is, where 1 is just too large for a voice."""
+    above = track.hertz > _SPEECH_HZ
+    if above.sum() < 2:
+        return 0.0
+    track = Track(track.seconds[above], track.hertz[above])
     slowness = np.log2(track.width) * ((track.end - track.start) / _OCTAVE_S) ** 2
-    return float(min(track.area / _LEAST_AREA, slowness, (track.hertz.max() / _LOWEST_TOP_HZ) ** 4))
+    return float(min(track.area / _LEAST_AREA, slowness, (track.hertz.max() / LOWEST_TOP_HZ) ** 4))
 
 
 def outgrows_a_voice(legs: list[Track], sensitivity: float) -> bool:
@@ -40,7 +45,7 @@ def outgrows_a_voice(legs: list[Track], sensitivity: float) -> bool:
 
 
 def _is_sweep(track: Track) -> bool:
-    return track.width > _SWEEP_WIDTH and straying(track) < _SWEEP_STRAYS
+    return (track.width > _SWEEP_WIDTH or track.hertz.max() > _SWEEP_HZ) and straying(track) < _SWEEP_STRAYS
 
 
 def _likeness(leg: Leg, low: float, high: float, length: float) -> float:
@@ -121,9 +126,10 @@ def judge_glides(legs: list[Leg], evidence: Evidence, sensitivity: float) -> lis
         if index in taken:
             continue
         if leg.presence < _PRESENT:
-            verdicts.append(Refusal(leg.track, "only parts of a smooth glide stand out"))
+            if sizes[index] >= 1:
+                verdicts.append(Refusal(leg.track, "only parts of a smooth glide stand out"))
             continue
-        if sizes[index] >= 1 and _is_sweep(leg.track):
+        if sizes[index] >= 1 and _is_sweep(leg.track) and not _is_slide(leg.track, evidence, length):
             taken.add(index)
             verdicts.append(Event("sweep", (leg.track,)))
             continue
@@ -132,7 +138,9 @@ def judge_glides(legs: list[Leg], evidence: Evidence, sensitivity: float) -> lis
         siren = next((each for each in sirens if any(_are_alike(leg.track, other) for other in each)), None)
         present = [legs[each].track for each in run if legs[each].presence > _PRESENT]
         if siren is None and not outgrows_a_voice(present, sensitivity):
-            verdicts.append(Refusal(leg.track, "it glides no further or longer than a voice can"))
+            reason = "it glides no further or longer than a voice can"
+            if sizes[index] > 2 * _NEAR:
+                verdicts.append(Refusal(leg.track, reason))
             continue
         taken.update(run)
         if siren is not None:

@@ -6,6 +6,7 @@ The limits describe voices, animals and music, not noise, so they are measured a
 import numpy as np
 
 from frtaudio.chirps.find.repeats import Repeats
+from frtaudio.chirps.judge.glides import LOWEST_TOP_HZ
 from frtaudio.chirps.track import Event, Refusal, joined
 
 _FEWEST = 4
@@ -14,19 +15,21 @@ _WIDEST_VIBRATO, _WIDE_HZ = 1.25, 1000.0
 _FAINTEST, _LEAST_EVEN = 0.7, 0.35
 _LIKE = 0.5  # a click or a note that gathers this share of the evidence explains the sound as well
 _REGULAR = 0.45
-_JITTER = 0.06  # of the period
+_JITTER = 0.035  # of the period
 _PING_DUTY = 0.6  # of the period: what sounds for less, or rises above this pitch, is a ping
 _PING_HZ = 4000.0
 
 
+def _is_a_sweep(repeats: Repeats) -> bool:
+    """Whether what repeats is a sweep at all, and no beat, note or texture."""
+    clear = repeats.strength > _FAINTEST and repeats.evenness > _LEAST_EVEN
+    return clear and max(repeats.as_click, repeats.as_note) < _LIKE
+
+
 def _objection(repeats: Repeats, sensitivity: float) -> str | None:
     shape, count = repeats.shape, len(repeats.starts)
-    if repeats.as_click > _LIKE:
-        return "it repeats, but is more like a beat than a sweep"
-    if repeats.as_note > _LIKE or (shape.width < _WIDEST_VIBRATO and np.ptp(shape.hertz) < _WIDE_HZ):
+    if shape.width < _WIDEST_VIBRATO and np.ptp(shape.hertz) < _WIDE_HZ:
         return "it repeats, but glides no further than a note with vibrato"
-    if repeats.strength < _FAINTEST or repeats.evenness < _LEAST_EVEN:
-        return "it repeats, but only parts of a sweep stand out"
     if repeats.regularity < _REGULAR or np.mean(abs(np.diff(repeats.starts) / repeats.period - 1)) > _JITTER:
         return "it repeats less steadily than a machine"
     size = min(shape.area / _LEAST_AREA, count * shape.area / _TOTAL_AREA, count / _FEWEST)
@@ -40,12 +43,20 @@ def _coverage(repeats: Repeats) -> float:
     return repeats.strength * abs(np.diff(np.log(repeats.shape.hertz))).sum() * repeats.shape.end
 
 
-def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal:
-    """The verdict on one period, from the fullest of the `views` of it that passes."""
+def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal | None:
+    """The verdict on one period, from the fullest of the `views` that passes. None if nothing sweeps."""
+    widest = max(views, key=_coverage)
+    views = list(filter(_is_a_sweep, views))
+    if not views or widest.shape.hertz.max() < LOWEST_TOP_HZ:  # the others then show a voice's overtones
+        return None
     best = max(views, key=lambda view: (_objection(view, sensitivity) is None, _coverage(view)))
     shape, tracks = best.shape, tuple(best.shape.moved(start) for start in best.starts)
     if reason := _objection(best, sensitivity):
         return Refusal(joined(tracks), reason)
     one_way = abs(shape.hertz[-1] - shape.hertz[0]) > 0.7 * np.ptp(shape.hertz)
-    ping = one_way and (shape.end < _PING_DUTY * best.period or shape.hertz.max() > _PING_HZ)
+    ping = (
+        (one_way and shape.end < _PING_DUTY * best.period)
+        or shape.hertz.max() > _PING_HZ
+        or shape.end < best.period / 3
+    )
     return Event("ping" if ping else "siren", tracks, best.period, tuple(best.starts))

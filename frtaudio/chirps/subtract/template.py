@@ -77,7 +77,7 @@ def _gains(cells: Complex, template: Complex, weights: Real) -> Complex:
     overall = _total(seen) / (_total(known) + 1e-9)
     seen -= overall * known
     independent = (2 * _PATCH[0] + 1) * (2 * _PATCH[1] + 1) / OVERLAP
-    error: Complex = independent * (_mean(seen.real, *_PATCH) + 1j * _mean(seen.imag, *_PATCH))
+    error: Any = independent * (_mean(seen.real, *_PATCH) + 1j * _mean(seen.imag, *_PATCH))
     known = independent * np.maximum(_mean(known, *_PATCH), 0) + 1e-9
     vote = known / (known + 100)
     variance = np.maximum(_total((squared(error) / known - 1) * vote) / (_total(known * vote) + 1e-9), 0)

@@ -1,4 +1,4 @@
-"""Subtract the dry chirps of an excerpt as tones: one phase each, with an envelope and two edges."""
+"""Subtract the direct sound of chirps as tones: one phase each, with an envelope and two edges."""
 
 from collections.abc import Callable
 
@@ -8,7 +8,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.find.follow import Ridge, best_ridge, follow_all, without_detours
 from frtaudio.chirps.find.search import Seed, find_seeds, seeds_along
 from frtaudio.chirps.judge import tones as judge
-from frtaudio.chirps.judge.leftovers import is_leftover
+from frtaudio.chirps.judge.leftovers import parent_of
 from frtaudio.chirps.subtract import copies
 from frtaudio.chirps.subtract.channels import arrivals
 from frtaudio.chirps.subtract.echoes import has_echoes
@@ -23,20 +23,16 @@ _FAINT = 4.0  # clarity
 
 
 class Tones:
-    """Takes tones out of one excerpt, `(channels, samples)` in single precision with a peak near 1.
-
-    A tone with echoes is put back in the end, and left to the mask as one of `echoing`.
-    """
+    """Takes tones out of one excerpt, `(channels, samples)` in single precision with a peak near 1."""
 
     def __init__(
         self, audio: Real, samplerate: float, sensitivity: float, wanted: Callable[[Event], bool]
     ) -> None:
-        self.echoing: list[Event] = []
         self.refusals: list[Refusal] = []
         self._audio, self._samplerate = audio, samplerate
         self._sensitivity, self._wanted = sensitivity, wanted
         self._dry: dict[Tone, str] = {}  # with its kind
-        self._wet: list[Tone] = []
+        self._wet: dict[Tone, str] = {}  # those with echoes
         self._copies: list[Tone] = []  # of dry tones: subtracted, but not listed
 
     def search(self, span: tuple[int, int]) -> None:
@@ -67,25 +63,32 @@ class Tones:
         ):
             if not any(tone.start < np.median(ridge.samples) < tone.end for tone in (*self._dry, *self._wet)):
                 tone = lock(ridge, self._audio)
-                if tone is not None and is_leftover(tone.track(self._samplerate), [event]):
+                if (
+                    tone is not None
+                    and parent_of(Event(event.kind, (tone.track(self._samplerate),)), [event]) == 0
+                ):
                     self._take_family(tone, 1, event.kind)
 
-    def finish(self, taken: Real) -> list[tuple[Tone, str]]:
+    def finish(self, taken: Real) -> list[tuple[Tone, str, bool]]:
         """Refit each dry tone now that the others are gone, then the repeated ones together.
 
-        Adds all that was subtracted to `taken`, and returns the chirps with their kinds.
+        Adds all that was subtracted to `taken`. Returns each chirp, its kind, and whether it has echoes.
         """
+        for tone in list(self._wet):  # a neighbour may have passed for its echo
+            if not has_echoes(tone, self._audio):
+                self._dry[tone] = self._wet.pop(tone)
         dry = [self._refit(tone) for tone in self._dry]
         dry = [
             tone if edged is tone else polish(tone, edged, self._audio)
             for tone, edged in zip(dry, share_edges(dry, self._audio), strict=True)
         ]
-        for tone in self._wet:
-            tone.add_to(self._audio, 1)
-        for tone in *dry, *self._copies:
+        kinds = dict(zip(dry, self._dry.values(), strict=True)) | self._wet
+        for tone in *kinds, *self._copies:
             tone.add_to(taken, 1)
-        kinds = dict(zip(dry, self._dry.values(), strict=True))
-        return [(tone, kinds[tone]) for tone in copies.without_twins(dry, self._samplerate)]
+        return [
+            (tone, kinds[tone], tone in self._wet)
+            for tone in copies.without_twins([*kinds], self._samplerate)
+        ]
 
     def _take_from(self, pair: Real, seeds: list[Seed]) -> list[tuple[Tone, Seed]]:
         """Take out the chirps that run through the seeds of a pair of channels. Returns the dry ones."""
@@ -115,7 +118,8 @@ class Tones:
         number = harmonic_number(tone, self._audio)
         verdict = judge.judge_tone(tone, number, clarity, self._audio, self._samplerate, self._sensitivity)
         if isinstance(verdict, Refusal):
-            self.refusals.append(verdict)
+            if judge.is_near(verdict.track):
+                self.refusals.append(verdict)
             return None
         if not self._wanted(verdict):
             return None
@@ -133,11 +137,9 @@ class Tones:
         if any(copies.is_ghost(tone, other) for other in self._dry):
             self._copies += [tone, *twins]
             return None
-        if has_echoes(tone, self._audio):
-            self._wet += [tone, *twins]
-            self.echoing.append(Event(kind, (tone.track(self._samplerate),)))
-        else:
-            self._dry |= dict.fromkeys([tone, *twins], kind)
+        (self._wet if has_echoes(tone, self._audio) else self._dry).update(
+            dict.fromkeys([tone, *twins], kind)
+        )
         return tone
 
     def _subtract(self, tone: Tone) -> Tone:

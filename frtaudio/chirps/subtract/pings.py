@@ -1,0 +1,47 @@
+"""Fit a tone to one ping of a train's template, where nothing else sounds."""
+
+from dataclasses import replace
+
+from frtaudio.arrays import Real
+from frtaudio.chirps.find.follow import follow_all, without_detours
+from frtaudio.chirps.find.laws import carried_on
+from frtaudio.chirps.find.search import seeds_along
+from frtaudio.chirps.subtract.echoes import has_echoes
+from frtaudio.chirps.subtract.refine import lock
+from frtaudio.chirps.subtract.template import repeated
+from frtaudio.chirps.subtract.tone import Tone, excerpt
+from frtaudio.chirps.track import Event
+
+_ENOUGH = 6  # pings to each side of the middle one, for a template that shows its echoes
+
+
+def _middle_ping(pings: Event, template: Real, samplerate: float) -> tuple[Tone | None, Real, int]:
+    """The middle ping as a tone in an excerpt of the template, that excerpt, and its first sample."""
+    model = pings.tracks[len(pings.tracks) // 2]
+    margin = 2 * (model.end - model.start)
+    first = int((model.start - margin) * samplerate)
+    audio = excerpt(template, first, int((model.end + margin) * samplerate))
+    seeds = seeds_along(model.moved(-first / samplerate), samplerate, audio.shape[1])
+    ridge = max(follow_all(audio[:2], seeds, 1), key=lambda ridge: ridge.strength, default=None)
+    tone = ridge and lock(without_detours(ridge), audio)
+    return tone if tone and tone.track(samplerate).area > model.area / 4 else None, audio, first
+
+
+def are_dry(pings: Event, audio: Real, samplerate: float) -> bool:
+    """Whether each ping of a train is a tone without echoes."""
+    middle = slice(max(len(pings.tracks) // 2 - _ENOUGH, 0), len(pings.tracks) // 2 + _ENOUGH)
+    few = replace(pings, tracks=pings.tracks[middle], beats=pings.beats[middle])
+    tone, template, _ = _middle_ping(few, repeated(few, audio, samplerate).samples, samplerate)
+    if tone:
+        tone.add_to(template, -1)
+    return tone is not None and not has_echoes(tone, template)
+
+
+def sharpened(pings: Event, template: Real, samplerate: float) -> Event:
+    """The pings with the exact law of one of them, if a tone fits that in their `template`."""
+    tone, _, first = _middle_ping(pings, template, samplerate)
+    if tone is None:
+        return pings
+    model, track = pings.tracks[len(pings.tracks) // 2], tone.track(samplerate).moved(first / samplerate)
+    track = carried_on(track, min(track.start, model.start), max(track.end, model.end))
+    return replace(pings, tracks=tuple(track.moved(each.start - model.start) for each in pings.tracks))
