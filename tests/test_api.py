@@ -17,6 +17,7 @@ ROOT = Path(frtaudio.__file__).parents[1]
 EXPORTS = {name: getattr(frtaudio, name) for name in frtaudio.__all__}
 BUILT_BY_USERS = ["ABCD", "FrFT", "LCT", "Pipeline"]
 CALLS = {name: each for name, each in EXPORTS.items() if inspect.isfunction(each) or name in BUILT_BY_USERS}
+RESULTS = [name for name, each in EXPORTS.items() if name not in CALLS and not issubclass(each, Exception)]
 
 
 def sections(thing):
@@ -73,6 +74,13 @@ def test_help_is_readable_and_describes_every_argument(name):
 )
 def test_a_function_on_audio_takes_an_axis_and_threads(name):
     assert {"axis", "threads"} <= set(inspect.signature(CALLS[name]).parameters)
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_a_result_type_describes_its_fields(name):
+    public = {field for field in inspect.get_annotations(EXPORTS[name]) if not field.startswith("_")}
+    described = entries(sections(EXPORTS[name]).get("Attributes", ""))
+    assert public <= described | set(re.findall(r"`(\w+)", EXPORTS[name].__doc__))
 
 
 @pytest.mark.parametrize("name", [name for name, each in EXPORTS.items() if ">>>" in each.__doc__])
