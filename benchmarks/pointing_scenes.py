@@ -126,15 +126,17 @@ def examples(
 
 
 def recorded(corpus: Corpus, kind: str, hosts: str, device: str = "") -> Iterator[Scene]:
-    """Real recordings of the signals in field/played, cut below 300 Hz, where their own rumble lies."""
+    """Real recordings of the signals in field/played, cut below 300 Hz, where their own rumble lies.
+
+    A sweep passes in a moment, so each recording meets its host at four places.
+    """
     for played in sorted(corpus.folder.glob(f"field/played/{device}*")):
         for path in sorted(corpus.folder.glob(f"field/{kind}/{played.stem.split('_')[0]}*")):
             audio, rate = read(path)
             sound = signal.sosfiltfilt(signal.butter(6, 300, "high", fs=rate, output="sos"), audio)
-            for turn in range(len(corpus.files(f"clean/{hosts}*.wav"))):
-                yield Scene(
-                    path.stem, rate, corpus.host(hosts, turn, sound, rate), sound, {"reference": played}
-                )
+            for turn in range(4):
+                host = np.roll(corpus.host(hosts, turn, sound, rate), turn * len(sound) // 4)
+                yield Scene(path.stem, rate, host, sound, {"reference": played})
 
 
 def sweep(rng: Random) -> tuple[Real, Real]:

@@ -25,6 +25,7 @@ _FRAMES_S = (0.023, 0.046, 0.093)
 _MOST_FRAMES = 1400  # of all examples together, since each is tried against each frame of the audio
 # Echoes that add up differently put a like's cells far above or below the example's, so the mask is generous.
 _GENEROSITY = 6
+_USUAL_FRAMES = 151  # some seconds, over which a like's level is steady
 
 
 def _sharpest_size(examples: Sequence[Real], samplerate: float) -> int:
@@ -71,7 +72,10 @@ def _levels(expected: Real, powers: Real) -> Real:
     # A frame in which the like has just stopped must not pull its neighbours down.
     logs = np.log((smooth(powers, 1, 3) + TINY) / (smooth(expected, 1, 3) + TINY)).clip(-4, None)
     total, count = (ndimage.gaussian_filter1d(each.sum(1), 2.25) for each in (weights * logs, weights))
-    return np.exp(0.7 * total / (count + 1e-6))[:, None]
+    levels, on = total / (count + 1e-6), count > 0.3
+    if on.any():  # a level over twice the usual is a loud note on top of the sound
+        levels[on] = np.minimum(levels[on], ndimage.median_filter(levels[on], _USUAL_FRAMES) + 0.7)
+    return np.exp(0.7 * levels)[:, None]
 
 
 class Example:

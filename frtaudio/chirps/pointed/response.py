@@ -99,13 +99,16 @@ def _responses(clicks: Real, band: Real, arrivals: Arrivals, tail: int, size: in
     spectra = stft(clicks - shared, size)
     powers = power(spectra)
     whole = power(stft(clicks, size)) if period else powers
-    quietest, steady = 1.3 * np.quantile(smooth(powers[: 2 * length // size + 1], 3, 3), [0.05, 0.3], axis=0)
+    inside = smooth(powers[: 2 * length // size + 1], 3, 3)
+    quietest, steady = 1.3 * np.quantile(inside, [0.05, 0.3], axis=0).astype(np.float32)
     # An arrival that no other follows soon has a tail of its own.
     alone = np.flatnonzero(spans > 1.5 * period)
     parts = [_expected(whole, steady, starts[[k]], spans[k], size, period) for k in alone]
     if period:
-        rows, unshared = _expected(powers, steady, starts, period, size)
-        usual = _expected(whole, steady, starts, period, size)[1]
+        rows, usual = _expected(whole, steady, starts, period, size)
+        # Other sounds are as loud just before an arrival as just after it.
+        between = 1.2 * np.median(smooth(powers[rows[:, -4:]], 3, 3), axis=(0, 1))
+        unshared = _expected(powers, np.maximum(steady, between), starts, period, size)[1]
         if unshared.sum(0) @ band < _MOVING * usual.sum(0) @ band:
             parts.append((rows, unshared))
         else:

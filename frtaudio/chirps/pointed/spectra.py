@@ -49,8 +49,9 @@ def istft(spectra: Complex) -> Real:
 
 def padded(signal: Real, size: int, room: int = 0) -> Real:
     """`signal` and at least `room` zeros, at a length that suits both `stft` and one long FFT."""
-    hop = size // 2
-    result = np.zeros(hop * fft.next_fast_len((len(signal) + room) // hop + 3, real=True), np.float32)
+    hops = (len(signal) + room) // (size // 2) + 3
+    step = 1 << max(hops.bit_length() - 3, 0)  # four lengths an octave, as SciPy keeps tables for each
+    result = np.zeros(-(-hops // step) * step * (size // 2), np.float32)
     result[: len(signal)] = signal
     return result
 

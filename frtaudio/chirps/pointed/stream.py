@@ -17,7 +17,7 @@ from frtaudio.errors import ParameterError
 _CORE_S, _MOST_CORE_FRAMES = 20.0, 1 << 20  # what one window cleans
 _SHORTEST_CORE_S = 0.5
 _FADE_S = 0.02  # from one window's estimate to the next one's
-_MOST_BUSY = 2  # windows, whose working copies take some 100 bytes a frame
+_BUSY_FRAMES = 1 << 21  # in the windows that are being cleaned at one time; each takes some 100 bytes
 
 
 class Sound(Protocol):
@@ -59,6 +59,7 @@ class SoundRemover(Stage):
                 )
         self._before = sound.before + (usual - self._core) // 4  # the past stands in for the future
         self.lag = self._core + sound.after
+        self._most_busy = min(stream.workers.threads, max(_BUSY_FRAMES // (self._before + self.lag), 1))
         self._held: list[Real] = [stream.silence(0)]  # the stream from `_before` frames before `_next`
         self._next = self._seen = 0  # the first frame that no window cleans yet, and the first yet to come
         self._busy: deque[Future[tuple[Real, Real, list[Chirp]]]] = deque()
@@ -67,13 +68,13 @@ class SoundRemover(Stage):
     def process(self, block: Real) -> Real:
         self._held.append(block.copy())
         self._seen += len(block)
-        return self._advance(self.lag, min(self._stream.workers.threads, _MOST_BUSY) - 1)
+        return self._advance(self.lag, self._most_busy - 1)
 
     def catch_up(self) -> list[Real]:
         return self._collect(0)
 
     def flush(self) -> Real:
-        rest = np.concatenate([self._advance(1, _MOST_BUSY - 1), *self._collect(0)])
+        rest = np.concatenate([self._advance(1, self._most_busy - 1), *self._collect(0)])
         self.chirps = in_trains(merged(self.chirps))
         self.notes = () if self.chirps else (self._sound.absent,)
         return rest
