@@ -82,7 +82,7 @@ class Example:
     """Stretches of the audio itself, as a sound to find. It must `learn` them first."""
 
     option = "example"
-    absent = "no tone stands out in the example, so it changed nothing; the wiener stage reduces steady noise"
+    absent = "no like of the example was found, so it changed nothing; an example must hold a clear tone"
 
     def __init__(self, samplerate: float, sensitivity: float) -> None:
         self._samplerate, self._sensitivity = samplerate, sensitivity

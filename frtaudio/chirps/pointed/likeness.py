@@ -12,7 +12,7 @@ _NEIGHBOURS, _MOST_CONTRAST = 31, 3.0  # bins, and nepers: a loud note must not 
 _NEEDED = 0.45  # of the example's own contrast
 _ENTRY = 0.5  # of what the example's best second scores. A like must earn this, so a passing note is none
 # What a path pays, in nepers of contrast: for each frame; for a frame too fast or slow; for a step in pitch;
-# and for going on at any place and pitch, as it must where the example ends.
+# and for a leap in pitch, or from the example's end to any place in it.
 _IDLE, _SLIP, _BEND, _JUMP = 0.05, 0.3, 1.0, 4.0
 
 
@@ -57,34 +57,45 @@ class Matcher:
         return PITCHES[pitches], places
 
 
+def _steps(frame: int) -> tuple[int, ...]:
+    """The places by which a path may advance. One that could stand still would take any note for a sweep."""
+    return (1,) if frame % 2 else (1, 0, 2)
+
+
 def _best_path(totals: Real, entry: float) -> NDArray[np.int64]:
     """Viterbi's path through `(frames, pitches, places)` scores, which it sums in place. -1 is a rest."""
     frames, pitches, places = totals.shape
+    leaps = np.full(places, max(entry / 4, _JUMP), np.float32)  # from each place to anywhere
+    leaps[-2:] = _JUMP
     best, last = np.zeros(frames + 1), np.full((pitches, places), -np.inf, np.float32)
     for frame in range(frames):
-        moved = last - _SLIP
-        np.maximum(moved[:, 1:], last[:, :-1], out=moved[:, 1:])
-        np.maximum(moved[:, 2:], last[:, :-2] - _SLIP, out=moved[:, 2:])
-        bent = moved - _BEND
+        moved = np.full_like(last, -np.inf)
+        for step in _steps(frame):
+            np.maximum(
+                moved[:, step:], last[:, : max(places - step, 0)] - _SLIP * (step != 1), out=moved[:, step:]
+            )
+        bent, leapt = moved - _BEND, moved.max(0) - _JUMP
         np.maximum(moved[1:], bent[:-1], out=moved[1:])
         np.maximum(moved[:-1], bent[1:], out=moved[:-1])
-        totals[frame] += np.maximum(moved, float(max(best[frame] - entry, last.max() - _JUMP)))
+        anew = float(max(best[frame] - entry, (last.max(0) - leaps).max()))
+        totals[frame] += np.maximum(moved, np.maximum(leapt, anew))
         last = totals[frame]
         best[frame + 1] = max(best[frame], last.max())
 
     path = np.full((frames, 2), -1)
     state: tuple[int, int] | None = None
     for frame in reversed(range(frames)):
-        top = divmod(int(totals[frame].argmax()), places)
         if state:
             pitch, place = state
-            ways = [(best[frame + 1] - entry, None), (totals[frame][top] - _JUMP, top)] + [
-                (totals[frame, p, q] - _SLIP * (q != place - 1) - _BEND * (p != pitch), (p, q))
-                for p in range(max(pitch - 1, 0), min(pitch + 2, pitches))
-                for q in range(max(place - 2, 0), place + 1)
-            ]
-            state = max(ways, key=lambda way: way[0])[1]
+            ways = totals[frame] - leaps
+            apart = abs(np.arange(pitches) - pitch)
+            for step in (step for step in _steps(frame + 1) if step <= place):
+                cost = _SLIP * (step != 1) + np.where(apart > 1, _JUMP, _BEND * apart)
+                ways[:, place - step] = np.maximum(
+                    ways[:, place - step], totals[frame, :, place - step] - cost
+                )
+            state = divmod(int(ways.argmax()), places) if ways.max() > best[frame + 1] - entry else None
         if not state and best[frame + 1] > best[frame]:
-            state = top
+            state = divmod(int(totals[frame].argmax()), places)
         path[frame] = state or -1
     return path

@@ -14,10 +14,10 @@ from frtaudio.chirps.pointed.listing import merged
 from frtaudio.engine.stage import Stage, Stream
 from frtaudio.errors import ParameterError
 
-_CORE_S, _MOST_CORE_FRAMES = 20.0, 1 << 20  # what one window cleans
+_CORE_S, _MOST_CORE_FRAMES = 20.0, 1 << 19  # what one window cleans
 _SHORTEST_CORE_S = 0.5
 _FADE_S = 0.02  # from one window's estimate to the next one's
-_BUSY_FRAMES = 1 << 21  # in the windows that are being cleaned at one time; each takes some 100 bytes
+_BUSY_FRAMES = 1 << 20  # in the windows that are being cleaned at one time; each takes some 100 bytes
 
 
 class Sound(Protocol):

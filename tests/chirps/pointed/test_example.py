@@ -38,6 +38,17 @@ def test_likes_go_before_and_after_and_the_rest_stays_bit_for_bit():
     assert np.array_equal(output[away], audio[away])
 
 
+def test_notes_that_a_sweep_passes_through_are_not_its_likes():
+    share = ((TIME[:, None] - [5, 15]) / 1.5).clip(0, 1)
+    sweeps = (np.minimum(50 * share * (1 - share), 1) * np.sin(3 * np.pi * (300 + 600 * share) * share)).sum(
+        1
+    )
+    melody = 2 * MELODY * (abs(TIME - 6) > 1)
+    output = remove_chirps(sweeps + melody, RATE, example=(4.9, 6.6))
+    assert decibels(sweeps, output - melody) > 12
+    assert np.array_equal(output[8 * RATE : 14 * RATE], melody[8 * RATE : 14 * RATE])
+
+
 def test_each_example_teaches_its_own_sound():
     beeps = np.sin(2 * np.pi * 3000 * TIME) * np.sin(np.pi * (TIME % 4 - 3).clip(0, 0.5) * 2) ** 2
     assert decibels(beeps, remove_chirps(WHOOPS + beeps, RATE, example=(4.9, 6.1)) - beeps) > 15
@@ -53,7 +64,7 @@ def test_no_hole_is_left_in_a_steady_background(rng):
 
 def test_noise_is_no_example(rng):
     audio = rng.normal(size=6 * RATE)
-    with pytest.warns(FrtAudioWarning, match="no tone stands out"):
+    with pytest.warns(FrtAudioWarning, match="must hold a clear tone"):
         assert np.array_equal(remove_chirps(audio, RATE, example=(1, 3)), audio)
 
 
