@@ -30,7 +30,6 @@ from frtaudio.errors import ParameterError
 
 _REFERENCE_SAMPLES = 1 << 24
 _LEAST_LOOK_AHEAD_S = 2.0
-_LISTED_SENSITIVITY = 3.0  # the user vouches for what is on a list, so the judge may be lenient
 
 
 @dataclass(frozen=True)
@@ -84,8 +83,7 @@ class RemoveChirps(Settings):
             removers.append(SoundRemover(stream, example, self.admits, look_ahead))
         if searches or tracks:
             time = self.time if self.time and not tracks else (-math.inf, math.inf)
-            sensitivity = self.sensitivity if blind else max(self.sensitivity, _LISTED_SENSITIVITY)
-            request = Request(admits, time, sensitivity, tracks, searches, look_ahead)
+            request = Request(admits, time, self.sensitivity, tracks, searches, look_ahead)
             removers.append(ChirpRemover(stream, request))
         return Removal(stream, removers, self.reduce, backlog, conclude)
 

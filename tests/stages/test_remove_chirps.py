@@ -184,10 +184,11 @@ def test_ways_combine_and_share_the_look_ahead():
         remove_chirps(TWO, RATE, look_ahead=3, **ways)
 
 
-def test_a_listed_whistle_goes_though_the_blind_search_leaves_it():
+def test_a_list_goes_with_the_sensitivity_that_made_it():
     time = np.arange(RATE // 2) / RATE
     whistle = np.pad(
         np.hanning(len(time)) ** 0.2 * np.sin(2 * np.pi * 1500 * time + 100 * np.sin(12 * time)), RATE
     )
     assert detect_chirps(whistle, RATE) == []
-    assert decibels(whistle, remove_chirps(whistle, RATE, chirps=[{"start_s": 1, "end_s": 1.5}])) > 20
+    listed = detect_chirps(whistle, RATE, sensitivity=3)
+    assert decibels(whistle, remove_chirps(whistle, RATE, chirps=listed, sensitivity=3)) > 20

@@ -38,8 +38,7 @@ def names(entry: Entry, chirp: Chirp, cut: bool) -> bool:
     if entry.track:
         return (within or fills) and _runs_along(entry, seconds, hertz)
     if not entry.single:
-        sure = chirp.kind != "glide"  # a syllable in a wide box is not what was meant
-        return bool((sure and within and inside >= 0.25) or (fills and inside > 0))
+        return bool((within and inside >= 0.25) or (fills and inside > 0))
     # Lists without tracks may give only the frequencies at a chirp's ends, which a siren's path leaves.
     spans = high == np.inf or min(hertz.max(), high) - max(hertz.min(), low) >= np.ptp(entry.band) / 2
     same_time = abs(entry.start_s - chirp.start_s) + abs(entry.end_s - chirp.end_s) < _SLACK_S
@@ -69,4 +68,4 @@ class Choice:
         for index, entry in enumerate(self.entries):
             if index not in met:
                 place = f"{entry.place}: no chirp was found from {entry.start_s:g} to {entry.end_s:g} s"
-                yield f"{place}; try giving its track"
+                yield f"{place}; raise the sensitivity, or give its track"

@@ -19,7 +19,7 @@ LEAD = 2  # frames of a response that come before its arrival
 _EARLY = 4  # frames from the arrival on, in which the response is strong enough to be measured as it is
 _BAND_GROWTH, _BANDS_ALIKE = 0.2, 13  # bands of a quarter octave, which decay alike over three octaves
 FEWEST_REPEATS = 4  # with fewer, a median cannot outvote another sound
-_MOVING = 0.06  # of the arrivals' power. If more than this is not shared, the source or the room moves
+_MOVING = 0.03  # of the arrivals' power. If more than this is not shared, the source or the room moves
 _ROUNDS = 4
 
 
