@@ -12,10 +12,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, cast
 
-from frtaudio.chirps.chirp import Chirp
+from frtaudio.chirps.chirp import LIST_VERSION, Chirp
 from frtaudio.errors import FileError
 
-VERSION = 1
 _MAX_BYTES = 1 << 27  # a week of unbroken sirens
 
 Points = tuple[tuple[float, float], ...]
@@ -112,9 +111,9 @@ def _parse_json(text: str) -> Any:
 
 def _from_document(document: Any, source: str) -> Iterator[Entry]:
     if isinstance(document, Mapping):
-        version = _number(document.get("version", VERSION), "version")  # the first release wrote none
-        if version > VERSION:
-            raise ValueError(f"version {version:g} is newer than this frtaudio reads ({VERSION}); upgrade it")
+        version = _number(document.get("version", LIST_VERSION), "version")  # release 0.1 wrote none
+        if version > LIST_VERSION:
+            raise ValueError(f"version {version:g} is newer than this frtaudio reads; upgrade it")
         document = document.get("chirps")
     if not isinstance(document, list | tuple):
         raise ValueError('expected a list of "chirps", such as detect --json prints')

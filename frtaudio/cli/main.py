@@ -27,6 +27,7 @@ from frtaudio.cli import (
     plot,
     remove_chirps,
     reproduce,
+    review,
     roundtrip,
     run,
     transform,
@@ -43,6 +44,7 @@ app = typer.Typer(
 for module in (
     remove_chirps,
     detect,
+    review,
     plot,
     filter,
     roundtrip,

@@ -137,6 +137,8 @@ def test_run_chains_stages_and_exits_with_1_on_a_missed_tolerance(cli, scene):
         ("filter in.wav out.wav --stop 1:2 --removed a.wav --removed b.wav", "--removed: is given 2 times"),
         ("filter in.wav out.wav --stop 1:2 --log-frequency", "--log-frequency: needs --plot"),
         ("plot in.wav out.png --db-range -90:", "--db-range: needs both ends"),
+        ("review in.wav out.wav", "out.wav: is not a page's name"),
+        ("review nan.wav page.html", "NaN at 12.500 s"),
         ("remove-chrips", "remove-chirps"),
         ("filter in.wav out.wav --via T1 --pass x", "--pass: expected LO:HI"),
         ("roundtrip in.wav --via abcd:1,2,3,4", "--via: the determinant AD - BC must be 1, not -2"),

@@ -1,0 +1,1 @@
+"""The page of `frtaudio review`: one HTML file that holds its pictures, sounds, style and script."""
