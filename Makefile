@@ -7,6 +7,7 @@ BIN := $(VENV)/bin
 demo: $(VENV)/has-plot
 	@mkdir -p out
 	$(BIN)/frtaudio remove-chirps data/demo.wav out/clean.wav --removed out/chirps.wav --plot out/clean.png --force
+	$(BIN)/frtaudio remove-chirps data/siren.wav out/street.wav --plot out/street.png --force
 	$(BIN)/frtaudio roundtrip data/demo.wav --output out/returned.wav --force
 	@echo
 	@echo "Listen to data/demo.wav, then to the results:"
@@ -14,6 +15,9 @@ demo: $(VENV)/has-plot
 	@echo "  out/chirps.wav    what was taken out"
 	@echo "  out/clean.png     spectrograms before and after"
 	@echo "  out/returned.wav  the demo after a round trip through three LCTs"
+	@echo "And to data/siren.wav, then:"
+	@echo "  out/street.wav    the music in the street without the siren"
+	@echo "  out/street.png    spectrograms before and after"
 
 test: $(VENV)/has-dev
 	$(BIN)/pytest

@@ -1,10 +1,14 @@
-"""Make demo.wav: a synthetic harp playing the opening of Pachelbel's Canon, under a sweep and three pings."""
+"""Make the demo's files, in which a synthetic harp plays the opening of Pachelbel's Canon.
+
+In demo.wav it is under a sweep and three pings, and in siren.wav under a siren that drives past.
+"""
 
 from pathlib import Path
 
 import numpy as np
 import soundfile
 from numpy.typing import NDArray
+from scipy import signal
 
 Signal = NDArray[np.float64]
 
@@ -74,8 +78,37 @@ def chirps() -> Signal:
     return np.outer(sound, [1, 0.7])
 
 
-if __name__ == "__main__":
-    samples = np.rint((music(np.random.default_rng(1680)) + chirps()) * 2**15).astype(np.int16)
-    with soundfile.SoundFile(Path(__file__).with_name("demo.wav"), "w", SAMPLERATE, 2, "PCM_16") as file:
+def siren(seconds: Signal) -> Signal:
+    """What an electronic siren sends out at these times: a capacitor's wail, with a horn's overtones."""
+    time = np.arange(-SAMPLERATE, LENGTH) / SAMPLERATE
+    cycle = time / 3.6 % 1
+    charge = np.where(cycle < 0.5, -np.expm1(-4 * cycle), np.exp(2 - 4 * cycle) - np.exp(-2))
+    phase = np.interp(seconds, time, 2 * np.pi * np.cumsum(650 + 950 * charge) / SAMPLERATE)
+    return np.sum([gain * np.sin(k * phase) for k, gain in enumerate((1, 0.3, 0.35, 0.1), 1)], axis=0)
+
+
+def street(rng: np.random.Generator) -> Signal:
+    """The siren as it passes at 40 km/h: directly, off the house fronts, and scattered, over some traffic."""
+    time, heard = np.arange(LENGTH) / SAMPLERATE, np.zeros(LENGTH)
+    for across, gain in (25, 1), (41, 0.6), (58, -0.5), (83, 0.4):
+        metres = np.hypot(11 * (time - 5), across)
+        heard += gain / metres * siren(time - metres / 343)
+    scatter = rng.normal(0, 0.008, SAMPLERATE) * np.exp(-7 * time[:SAMPLERATE])
+    heard += signal.oaconvolve(heard, scatter)[:LENGTH]
+    traffic = signal.lfilter([1], [1, -0.95], rng.normal(0, 0.0015, LENGTH))
+    return 0.3 * heard / np.abs(heard).max() + traffic
+
+
+def write(name: str, audio: Signal, samplerate: int) -> None:
+    """Write `(frames, channels)` beside this script."""
+    path = Path(__file__).with_name(name)
+    with soundfile.SoundFile(path, "w", samplerate, audio.shape[1], "PCM_16") as file:
         file.comment = "Synthetic audio, made by make_demo.py of frtaudio"
-        file.write(samples)
+        file.write(np.rint(audio * 2**15).astype(np.int16))
+
+
+if __name__ == "__main__":
+    rng = np.random.default_rng(1680)
+    harp = music(rng)
+    write("demo.wav", harp + chirps(), SAMPLERATE)
+    write("siren.wav", signal.resample_poly(harp.mean(1) + street(rng), 1, 2)[:, None], SAMPLERATE // 2)
