@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from benchmarks.chirp_recordings import measure
+from benchmarks.chirp_field import host_for, measure, recording
 from frtaudio.stages.remove_chirps import remove_chirps
 
 
@@ -15,13 +15,13 @@ def test_clean_recordings_come_back_bit_for_bit(corpus):
 
 
 def test_a_phones_sonar_is_listed_and_lowered_under_speech(corpus):
-    speech = min((corpus / "clean").glob("speech*.wav"))
-    chirps, score = measure(corpus / "chirps" / "phone_sonar_recorded.wav", speech, 10_000, 20_000)
+    sonar = recording(corpus / "chirps" / "phone_sonar_recorded.wav", low_hz=10_000)
+    score, chirps = measure(sonar, host_for(sonar, sorted((corpus / "clean").glob("speech*.wav"))))
     assert len(chirps) == 53  # the last is cut by the end of the file
     assert [chirp.rate_hz_per_s for chirp in chirps] == pytest.approx([100_000] * 53, rel=0.01)
     assert score > 20
 
 
 def test_a_real_siren_is_lowered_under_speech(corpus):
-    speech = min((corpus / "clean").glob("speech*.wav"))
-    assert measure(corpus / "chirps" / "siren.wav", speech, 300, np.inf)[1] > 12
+    siren = recording(corpus / "chirps" / "siren.wav")
+    assert measure(siren, host_for(siren, sorted((corpus / "clean").glob("speech*.wav"))))[0] > 12
