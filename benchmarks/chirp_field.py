@@ -26,7 +26,7 @@ from frtaudio.engine.series import run_array
 from frtaudio.stages.remove_chirps import RemoveChirps
 
 REAL, HARM = ("sirens", "sweeps", "pings"), "no-chirps"
-DRAWS = 6  # of each synthetic scene
+DRAWS = 3  # of each synthetic scene
 RUMBLE_HZ = 300  # below this, traffic and wind would set a real recording's cap
 HEARD_DB = 3
 
@@ -84,8 +84,8 @@ def row(label: str, scores: list[float]) -> str:
 
 def rows(kind: str, corpus: Path, look_ahead: float | None, each: bool) -> Iterator[str]:
     """A kind's lines of the table. Held-out recordings are never shown one by one."""
-    hosts, scores = sorted((corpus / "clean").glob("*.wav")), []
-    held_out = []
+    hosts = sorted((corpus / "clean").glob("*.wav"))
+    scores, held_out = [], []
     for index, case in enumerate(cases(kind, corpus)):
         score, chirps = measure(case, host_for(case, hosts, index), look_ahead)
         scores.append(score)

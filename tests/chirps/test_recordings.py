@@ -3,7 +3,7 @@ import pytest
 import soundfile
 
 from benchmarks.chirp_field import host_for, measure, recording
-from frtaudio.stages.remove_chirps import remove_chirps
+from frtaudio.stages.remove_chirps import detect_chirps, remove_chirps
 
 
 def test_clean_recordings_come_back_bit_for_bit(corpus):
@@ -25,3 +25,12 @@ def test_a_phones_sonar_is_listed_and_lowered_under_speech(corpus):
 def test_a_real_siren_is_lowered_under_speech(corpus):
     siren = recording(corpus / "chirps" / "siren.wav")
     assert measure(siren, host_for(siren, sorted((corpus / "clean").glob("speech*.wav"))))[0] > 12
+
+
+@pytest.mark.parametrize(
+    ("name", "seconds"),
+    [("dolphins_CI01", 1), ("sea_lfa_CI05", 12), ("sea_sonar_HI04", 8), ("whistlers_van_allen", 1)],
+)
+def test_a_raised_sensitivity_lists_faint_and_natural_chirps(corpus, name, seconds):
+    audio, samplerate = soundfile.read(corpus / "field" / "faint" / f"{name}.flac")
+    assert detect_chirps(audio[: seconds * samplerate], samplerate, sensitivity=2)

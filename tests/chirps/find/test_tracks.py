@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+
+from frtaudio.chirps.find.glides import find_glides
+from frtaudio.chirps.find.laws import along_its_law
+from frtaudio.chirps.find.repeats import find_repeats
+from frtaudio.chirps.track import Track, joined
+from tests.chirps.rooms import HORN, channels, in_room, line, played, train, wail
+from tests.chirps.scenes import RATE, babble
+
+
+@pytest.mark.parametrize("harmonics", [HORN, (0.4, 0.5, 1), (1, 0, 0.6)], ids=["horn", "thin", "odd"])
+def test_an_echoing_wail_is_followed_at_its_fundamental_under_speech(rng, harmonics):
+    true = wail(0.5, 5.5)
+    legs, _ = find_glides(channels(in_room(rng, played(6, true, harmonics=harmonics)) + babble(rng, 6)), RATE)
+    found = joined(leg.track for leg in legs if leg.presence > 0.7)
+    assert np.mean(abs(found.at(true.seconds) / true.hertz - 1) < 0.04) > 0.85
+
+
+def test_a_fade_ends_no_track(rng):
+    sound = played(4, line(0.5, 600, 3.5, 1500), harmonics=HORN)
+    sound[int(1.9 * RATE) : int(2.1 * RATE)] = 0
+    legs, _ = find_glides(channels(sound + 0.5 * rng.normal(size=len(sound))), RATE)
+    longest = max((leg.track for leg in legs), key=lambda track: track.area)
+    assert (longest.start, longest.end) == pytest.approx((0.5, 3.5), abs=0.2)
+
+
+def test_noise_has_no_glide_and_no_period(rng):
+    noise = channels(rng.normal(size=6 * RATE))
+    assert find_glides(noise, RATE)[0] == []
+    assert not any(find_repeats(noise, RATE))
+
+
+@pytest.mark.parametrize("period", [0.2113, 0.5])
+def test_folding_finds_each_ping_of_a_train_below_the_noise(rng, period):
+    pings = train(12, period)
+    sound = in_room(rng, played(12 * period + 0.6, *pings), 0.2)
+    views = next(find_repeats(channels(sound + rng.normal(size=len(sound))), RATE))
+    found = max(views, key=lambda view: view.strength)
+    assert found.period == pytest.approx(period, rel=0.005)
+    at_3_khz = found.starts + np.interp(3000, found.shape.hertz, found.shape.seconds)
+    assert at_3_khz == pytest.approx([ping.start + 0.04 for ping in pings], abs=0.01)
+
+
+@pytest.mark.parametrize("law", [np.linspace, np.geomspace])
+def test_a_piece_of_an_echoing_sweep_grows_to_the_whole(rng, law):
+    true = Track(np.linspace(0.5, 3.5, 200), law(300, 6000, 200))
+    audio = channels(in_room(rng, played(4.5, true)) + 0.3 * rng.normal(size=int(4.5 * RATE)))
+    whole = along_its_law(true.between(1.6, 2.4), audio, RATE)
+    assert (whole.start, whole.end) == pytest.approx((0.5, 3.5), abs=0.1)
+    assert whole.hertz == pytest.approx(true.at(whole.seconds), rel=0.03, abs=100)

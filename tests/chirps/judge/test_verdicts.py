@@ -1,0 +1,83 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from frtaudio.chirps.find.glides import find_glides
+from frtaudio.chirps.find.repeats import Repeats
+from frtaudio.chirps.judge.glides import judge_glides
+from frtaudio.chirps.judge.leftovers import lingers, parent_of
+from frtaudio.chirps.judge.repeats import judge_repeats
+from frtaudio.chirps.track import Event, Track
+from tests.chirps.rooms import HORN, channels, in_room, line, played, wail
+from tests.chirps.scenes import RATE
+
+YELP = Track(np.array([0, 0.15, 0.3]), np.array([700.0, 1500, 700]))
+CLEAR = Repeats(
+    YELP, 0.3 * np.arange(20), period=0.3, strength=2, evenness=0.9, regularity=0.9, as_click=0.1, as_note=0.1
+)
+
+
+def verdicts(rng, track, harmonics=HORN, sensitivity=1):
+    sound = played(track.end + 0.5, track, harmonics=harmonics)
+    return judge_glides(*find_glides(channels(sound + 0.2 * rng.normal(size=len(sound))), RATE), sensitivity)
+
+
+def test_a_wail_is_one_siren_with_its_period(rng):
+    (event,) = verdicts(rng, wail(0.5, 10.4, period=3.3))
+    assert (event.kind, event.period) == ("siren", pytest.approx(3.3, rel=0.02))
+
+
+def test_a_wide_lawful_glide_is_a_sweep(rng):
+    assert [event.kind for event in verdicts(rng, line(0.5, 400, 3.5, 4000), (1,))] == ["sweep"]
+
+
+def test_a_sirens_held_top_is_part_of_it(rng):
+    seconds = np.linspace(0.5, 8.5, 200)
+    (event,) = verdicts(rng, Track(seconds, np.interp(seconds, [0.5, 3, 6, 8.5], [300, 900, 900, 450])))
+    (track,) = event.tracks
+    assert (track.start, track.end) == pytest.approx((0.5, 8.5), abs=0.3)
+
+
+def test_a_glide_that_a_voice_could_make_needs_a_raised_sensitivity(rng):
+    glide = line(0.5, 600, 1.5, 1000)
+    (refusal,) = verdicts(rng, glide)
+    assert "voice" in refusal.reason
+    assert [type(each) for each in verdicts(rng, glide, sensitivity=2)] == [Event]
+
+
+@pytest.mark.parametrize(("shape", "kind"), [(YELP, "siren"), (line(0, 1000, 0.08, 3500), "ping")])
+def test_a_steady_repeat_is_a_siren_if_it_sounds_on_and_else_a_train(shape, kind):
+    event = judge_repeats([replace(CLEAR, shape=shape)], 1)
+    assert (event.kind, event.period, len(event.tracks)) == (kind, 0.3, 20)
+
+
+@pytest.mark.parametrize(
+    ("change", "word"),
+    [
+        ({"shape": Track(YELP.seconds, np.array([850.0, 910, 850]))}, "vibrato"),
+        ({"starts": 0.3 * np.arange(20) + 0.04 * (np.arange(20) % 2)}, "steadily"),
+        ({"starts": 0.3 * np.arange(3), "shape": line(0, 700, 0.1, 1200)}, "laugh"),
+    ],
+)
+def test_a_refused_repeat_says_why(change, word):
+    assert word in judge_repeats([replace(CLEAR, **change)], 1).reason
+
+
+@pytest.mark.parametrize("change", [{"as_click": 0.9}, {"as_note": 0.9}, {"strength": 0.1}])
+def test_a_beat_a_note_or_a_texture_is_not_even_a_near_miss(change):
+    assert judge_repeats([replace(CLEAR, **change)], 1) is None
+
+
+def test_echoes_and_overtones_belong_to_their_source_and_a_crossing_sweep_does_not():
+    rising = line(1, 400, 4, 2400)
+    known = [Event("siren", (wail(0, 6),)), Event("sweep", (rising,))]
+    tracks = rising.moved(0.2), rising.moved(times=3), wail(0, 6).moved(0.1, 2), line(1, 2400, 4, 400)
+    assert [parent_of(Event("sweep", (track,)), known) for track in tracks] == [1, 1, 0, None]
+
+
+def test_only_a_chirp_with_echoes_lingers(rng):
+    event = Event("sweep", (line(0.5, 500, 2.5, 5000),))
+    dry, noise = played(3.5, *event.tracks), 0.05 * rng.normal(size=int(3.5 * RATE))
+    assert not lingers(event, channels(dry + noise), RATE)
+    assert lingers(event, channels(in_room(rng, dry) + noise), RATE)

@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+
+from frtaudio.chirps.chirp import describe, in_trains, join_pieces
+from frtaudio.cli import summaries
+from frtaudio.stages.remove_chirps import RemoveChirps, detect_chirps
+from tests.chirps.rooms import HORN, in_room, line, played, train, wail
+from tests.chirps.scenes import RATE, babble
+from tests.signals import in_blocks
+
+
+def report_on(rng, sound, **settings):
+    audio = sound + 0.1 * rng.normal(size=len(sound))
+    return in_blocks(RemoveChirps(**settings), audio[:, None], RATE, len(audio), 1)[1]
+
+
+@pytest.mark.parametrize(
+    ("kind", "track", "harmonics"),
+    [("sweep", line(1, 300, 5, 7000), (1,)), ("siren", wail(1, 6), HORN), ("siren", wail(1, 6, 0.3), HORN)],
+    ids=["sweep", "wail", "yelp"],
+)
+def test_an_echoing_source_is_one_row_with_its_kind_and_track(rng, kind, track, harmonics):
+    sound = in_room(rng, played(7, track, harmonics=harmonics))
+    (chirp,) = detect_chirps(sound + 0.5 * babble(rng, 7), RATE)
+    assert chirp.kind == kind
+    assert (chirp.start_s, chirp.end_s) == pytest.approx((track.start, track.end), abs=0.35)
+    seconds, hertz = np.transpose(chirp.track)
+    assert np.median(abs(hertz / track.at(seconds) - 1)) < 0.03
+
+
+def test_a_train_is_a_row_for_each_ping_and_one_line_in_the_terminal(rng):
+    pings = train(12, 0.35)
+    report = report_on(rng, in_room(rng, played(5, *pings)))
+    assert [row["start_s"] for row in report["chirps"]] == pytest.approx([p.start for p in pings], abs=0.02)
+    assert {row["kind"] for row in report["chirps"]} == {"ping"}
+    _, _, only = summaries.chirps(report)
+    assert "12 pings every 0.350 s" in only
+
+
+def test_only_sweeps_that_are_alike_make_a_train():
+    tracks = [*train(4, 0.5), line(1, 5000, 1.08, 1000), line(3, 1000, 3.4, 5000)]
+    listed = in_trains([describe(track, "sweep", -20) for track in tracks])
+    assert [(chirp.kind, chirp.period_s) for chirp in listed] == [
+        ("ping", pytest.approx(0.5)) if track in (0, 1, 3, 4) else ("sweep", None) for track in range(6)
+    ]
+
+
+def test_pieces_from_two_windows_join_only_if_they_share_a_track():
+    whole, other = wail(10, 30), describe(line(19, 3000, 23, 6000), "sweep", -20)
+    early, late = (describe(whole.between(*span), "siren", -20) for span in ((10, 24), (20, 30)))
+    ended, (chirp,) = join_pieces([other, early], [late])
+    assert ended == [other]
+    assert (chirp.start_s, chirp.end_s, chirp.level_db) == pytest.approx((10, 30, -20))
+
+
+def test_a_near_miss_is_mentioned_explained_and_taken_by_the_sensitivity_that_is_advised(rng):
+    cry = in_room(rng, played(3, line(1, 600, 2, 1000), harmonics=HORN), 0.2)
+    report = report_on(rng, cry)
+    (miss,) = report["near_misses"]
+    assert (miss["start_s"], miss["end_s"]) == pytest.approx((1, 2), abs=0.2)
+    plain, explained = ("\n".join(summaries.chirps(report, explain=each)) for each in (False, True))
+    assert plain.startswith("No chirps found, but")
+    assert "--sensitivity 2" in plain
+    assert miss["reason"] in explained
+    assert miss["reason"] not in plain
+    raised = report_on(rng, cry, sensitivity=2)
+    assert (len(raised["chirps"]), raised["near_misses"]) == (1, [])
+
+
+def test_noise_has_no_near_miss(rng):
+    assert list(summaries.chirps(report_on(rng, np.zeros(3 * RATE)))) == ["No chirps found."]

@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+from scipy import signal
+
+from frtaudio.chirps.mask import masked
+from frtaudio.chirps.track import Event
+from frtaudio.stages.remove_chirps import remove_chirps
+from tests.chirps.rooms import HORN, channels, in_room, line, played, train, wail
+from tests.chirps.scenes import RATE, babble
+from tests.signals import decibels
+
+SECONDS = 9
+TIME = np.arange(SECONDS * RATE) / RATE
+EVENTS = {
+    "sweep": Event("sweep", (line(1.5, 400, 4.5, 6000),)),
+    "siren": Event("siren", (wail(1.5, 6.5),)),
+    "ping": Event("ping", train(12, 0.4, start_s=1.5), 0.4),
+}
+
+
+def echoing(rng, kind):
+    return in_room(rng, played(SECONDS, *EVENTS[kind].tracks, harmonics=HORN if kind == "siren" else (1,)))
+
+
+def mask_alone(kind, audio):
+    part = masked(EVENTS[kind], audio, RATE)
+    out = audio.copy()
+    out[part.place] -= part.samples
+    return out
+
+
+def power(sound):
+    return abs(signal.stft(sound, nperseg=512)[2]) ** 2
+
+
+@pytest.mark.parametrize("kind", EVENTS)
+def test_given_its_track_an_echoing_chirp_goes_from_under_speech(rng, kind):
+    chirp = echoing(rng, kind)
+    speech = chirp.std() * babble(rng, SECONDS)
+    assert decibels(chirp, mask_alone(kind, channels(chirp + speech))[0] - speech) > 8
+
+
+@pytest.mark.parametrize("kind", EVENTS)
+def test_the_mask_takes_nothing_from_a_channel_without_the_chirp(rng, kind):
+    audio = channels(echoing(rng, kind), 0 * TIME) + channels(babble(rng, SECONDS), babble(rng, SECONDS))
+    assert (mask_alone(kind, audio) != audio).any(1).tolist() == [True, False]
+
+
+@pytest.mark.parametrize("kind", ["ping"])
+@pytest.mark.parametrize("level", [0.03, 0.3])
+def test_steady_noise_under_a_removed_chirp_keeps_its_level(rng, kind, level):
+    chirp, noise = echoing(rng, kind), level * rng.normal(size=len(TIME))
+    under = power(chirp) > power(noise).mean()
+    left = np.median(power(remove_chirps(chirp + noise, RATE))[under]) / np.median(power(noise))
+    assert abs(10 * np.log10(left)) < 6
+
+
+@pytest.mark.parametrize("kind", EVENTS)
+def test_away_from_a_chirp_and_its_echoes_nothing_changes(rng, kind):
+    audio, tracks = echoing(rng, kind) + 0.1 * rng.normal(size=len(TIME)), EVENTS[kind].tracks
+    changed = TIME[remove_chirps(audio, RATE) != audio]
+    assert tracks[0].start - 0.3 < changed[0] < changed[-1] < tracks[-1].end + 1.5
+
+
+@pytest.mark.parametrize("kind", ["sweep", "siren"])
+def test_a_channel_without_an_echoing_chirp_is_unchanged(rng, kind):
+    audio = np.column_stack([echoing(rng, kind), 0 * TIME]) + 0.1 * rng.normal(size=(len(TIME), 2))
+    assert (remove_chirps(audio, RATE) != audio).any(0).tolist() == [True, False]

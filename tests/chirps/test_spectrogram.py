@@ -1,0 +1,35 @@
+import numpy as np
+import pytest
+
+from frtaudio.chirps.spectrogram import Frames
+
+
+def test_a_frame_is_the_dft_of_a_hann_window_around_its_sample(rng):
+    channel, hop = rng.normal(size=203).astype(np.float32), 10
+    place = np.arange(4 * hop)
+    window = np.hanning(4 * hop + 1)[:-1] / np.sqrt(1.5)
+    dft = np.exp(-2j * np.pi * np.outer(place, np.arange(2 * hop + 1)) / (4 * hop))
+    padded = np.pad(channel, 2 * hop)
+    expected = np.array([(window * padded[centre + place]) @ dft for centre in range(0, 204, hop)])
+    assert Frames(8000, hop).analyse(channel) == pytest.approx(expected, abs=1e-4)
+    assert Frames(8000, hop).analyse(channel, top_hz=1100) == pytest.approx(expected[:, :6], abs=1e-4)
+
+
+@pytest.mark.parametrize("hop", [2, 45, 512])
+@pytest.mark.parametrize("length", [1, 511, 512, 70_001])
+def test_synthesis_returns_every_sample_up_to_both_ends(rng, hop, length):
+    channel, frames = rng.normal(size=length).astype(np.float32), Frames(8000, hop)
+    np.testing.assert_allclose(frames.synthesise(frames.analyse(channel), length), channel, atol=1e-5)
+
+
+def test_a_frame_reaches_two_hops_to_each_side_and_no_further(rng):
+    frames = Frames(8000, 50)
+    spectra = frames.analyse(rng.normal(size=1000).astype(np.float32))
+    spectra[np.arange(len(spectra)) != 8] = 0
+    assert np.flatnonzero(frames.synthesise(spectra, 1000))[[0, -1]].tolist() == [301, 499]
+
+
+@pytest.mark.parametrize("rate", [1e3, 1e4, 1e5])
+def test_a_sweep_crosses_about_a_bin_in_a_hop_of_the_frames_that_resolve_it(rate):
+    frames = Frames.resolving(rate, 48_000)
+    assert rate * frames.hop_s / frames.bin_hz == pytest.approx(1, rel=0.15)
