@@ -26,7 +26,7 @@ from frtaudio.engine.series import run_array
 from frtaudio.stages.remove_chirps import RemoveChirps
 
 REAL, HARM = ("sirens", "sweeps", "pings"), "no-chirps"
-DRAWS = 3  # of each synthetic scene
+DRAWS = 4  # of each synthetic scene
 RUMBLE_HZ = 300  # below this, traffic and wind would set a real recording's cap
 HEARD_DB = 3
 
