@@ -43,6 +43,7 @@ LOSSY_SUBTYPES = (
     *("MPEG_LAYER_I", "MPEG_LAYER_II", "MPEG_LAYER_III", OTHER_LOSSY),
 )
 FLOAT_SUBTYPES = ("FLOAT", "DOUBLE")
+OPUS_RATES = (8000, 12000, 16000, 24000, 48000)
 
 # What messages call the parts of a file that FFmpeg can copy.
 STREAM_LABELS = {

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import av
 from av.container import InputContainer
@@ -12,8 +12,7 @@ from av.stream import Disposition, Stream
 
 from frtaudio.audio.format import STREAM_LABELS, HeaderError, NotAudioError, UndecodableError
 from frtaudio.audio.tag_blocks import tag_size
-
-Packet = Any  # av.Packet, which is generic only in later versions of PyAV
+from frtaudio.audio.trim import Packet, Trim
 
 _PATIENCE = 3  # a damaged header can claim another rate for a frame or two
 
@@ -101,19 +100,23 @@ def mean_bitrate(path: Path) -> float:
 
 
 class Decoder:
-    """One pass through a file.
+    """One pass through a file, up to the byte `end` if that is given.
+
+    With a `trim`, that and not FFmpeg cuts off delay and padding.
 
     Attributes:
         position: The frames of sound decoded so far.
         damaged_at: The position of the first packet that could not be decoded, if any.
         reached: The latest time, in s, at which a packet of any stream has ended.
+        last_packet: Where in the file the latest packet of sound began.
     """
 
-    def __init__(self, container: InputContainer) -> None:
+    def __init__(self, container: InputContainer, trim: Trim | None = None, end: int | None = None) -> None:
         self.track = sound_track(container)
         self.position, self.reached = 0, 0.0
         self.damaged_at: int | None = None
-        self._container = container
+        self.last_packet = 0
+        self._container, self._trim, self._end = container, trim, end
         self._layout: tuple[int, int] | None = None
         self._misfits = self._tag_left = 0
         self._follows_tag = False
@@ -128,6 +131,7 @@ class Decoder:
         """The sound as decoded frames, and between them the packets of the other streams."""
         for packet in self.packets():
             if packet.stream.index == self.track.index:
+                self.last_packet = packet.pos or self.last_packet
                 yield from self._decode(self._without_tags(packet))
             else:
                 yield packet
@@ -137,6 +141,8 @@ class Decoder:
         """The packets of all streams, undecoded."""
         try:
             for packet in self._container.demux():
+                if self._end is not None and (packet.pos or 0) >= self._end:
+                    return
                 if packet.pts is not None:
                     end = (packet.pts + (packet.duration or 0)) * float(packet.time_base)
                     self.reached = max(self.reached, end)
@@ -154,8 +160,13 @@ class Decoder:
         if packet is not None and not packet.size:
             return
         follows_tag, self._follows_tag = self._follows_tag, False
+        codec = self.track.codec_context
         try:
-            frames = self.track.codec_context.decode(packet)
+            frames = (
+                self._trim.decode(codec, packet)
+                if self._trim and packet is not None
+                else codec.decode(packet)
+            )
         except av.error.PatchWelcomeError as error:
             if not self.position:
                 raise UndecodableError("its sound is in a coding that FFmpeg cannot decode") from error

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from frtaudio.audio.format import (
     FLOAT_SUBTYPES,
     LOSSY_SUBTYPES,
+    OPUS_RATES,
     USUAL_MASKS,
     VIDEO_FAMILY,
     AudioFormat,
@@ -29,6 +30,7 @@ from frtaudio.audio.remux import Remux
 from frtaudio.audio.staging import replace_start
 from frtaudio.audio.tag_blocks import outer_tags
 from frtaudio.audio.tags import joined_tags
+from frtaudio.audio.trim import Packet, marks, set_marks
 
 _MUXERS = {"MP3": "mp3", "OGG": "ogg", "MP4": "mp4", "MOV": "mov", "MKV": "matroska", "WEBM": "webm"}
 _ENCODERS = {
@@ -44,7 +46,7 @@ _ENCODERS = {
     "PCM_32": "pcm_s32le",
     "FLOAT": "pcm_f32le",
 }
-_OPUS_RATES = (8000, 12000, 16000, 24000, 48000)
+_MP3_DELAY = 1105  # samples, of encoder and decoder together
 
 
 class MediaSink:
@@ -57,7 +59,8 @@ class MediaSink:
     def __init__(
         self, path: Path, format: AudioFormat, bitrate: int | None, sound_only: bool, cleanup: ExitStack
     ) -> None:
-        self._path, self._format, self._position = path, format, 0
+        self._path, self._format = path, format
+        self._position = self._packets = 0
         self.lost: list[str] = []
         source = cleanup.enter_context(open_media(format.origin)) if format.origin else None
         self._keeps_id3 = source is not None and source.format.name == "mp3" == _MUXERS[format.container]
@@ -92,15 +95,20 @@ class MediaSink:
         frame.pts = self._position
         self._position += len(values)
         with _system_errors():
-            self._encode(frame)
+            self._mux(self._sound.encode(frame))
 
     def finish(self) -> None:
         """Encode what is left, and complete the file."""
-        format = self._format
-        if not self._position:
+        format, length = self._format, self._position
+        if not length and format.container != "MP3":
             raise OSError("there are no samples, and this kind of file needs some; write a .wav file")
+        if not length:  # to make a frame, which is all padding
+            self.write(np.zeros((1, format.channels), np.int32))
         with _system_errors():
-            self._encode(None)
+            packets = self._sound.encode(None)
+            if format.container == "MP3":
+                self._mark_padding(packets, length)
+            self._mux(packets)
             if self._remux:
                 self._remux.finish()
             self._output.close()
@@ -134,7 +142,7 @@ class MediaSink:
 
     def _add_sound(self, codec: str, bitrate: int | None) -> av.AudioStream:
         format, wanted = self._format, self._sample_format()
-        rate = 48000 if codec == "libopus" and format.samplerate not in _OPUS_RATES else format.samplerate
+        rate = 48000 if codec == "libopus" and format.samplerate not in OPUS_RATES else format.samplerate
         stored = next(each for each in av.Codec(codec, "w").audio_formats or () if each.packed.name == wanted)
         options = {}
         if codec == "libopus" and format.channels > 2:  # FFmpeg's default mixes up 5 and 7 channels
@@ -166,8 +174,14 @@ class MediaSink:
         self._sound = sound
         return sound
 
-    def _encode(self, frame: av.AudioFrame | None) -> None:
-        for packet in self._sound.encode(frame):
+    def _mark_padding(self, last: list[Packet], length: int) -> None:
+        """FFmpeg marks at most one packet as padding, which is too little for a few dozen samples."""
+        coded = (self._packets + len(last)) * self._sound.codec_context.frame_size
+        set_marks(last[-1], marks(last[-1])[0], coded - _MP3_DELAY - length)
+
+    def _mux(self, packets: list[Packet]) -> None:
+        self._packets += len(packets)
+        for packet in packets:
             if self._remux:
                 self._remux.place(packet)
             self._output.mux(packet)

@@ -1,9 +1,9 @@
 """Reading FLAC, MP3, Ogg, phone recordings, video and whatever else FFmpeg decodes."""
 
-import os
-import struct
+import io
 from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +11,14 @@ import av
 import numpy as np
 
 from frtaudio.audio import ogg
-from frtaudio.audio.format import HeaderError, NotAudioError, UndecodableError, layout_problem
-from frtaudio.audio.media import Decoder, open_media
+from frtaudio.audio.decimate import decimate
+from frtaudio.audio.format import OPUS_RATES, HeaderError, NotAudioError, UndecodableError, layout_problem
+from frtaudio.audio.joins import JOINED, has_appendix, matroska_ends, stated_flac_frames
+from frtaudio.audio.media import Decoder, open_media, sound_track
 from frtaudio.audio.media_format import describe, stated_length
 from frtaudio.audio.samples import Samples, working_precision
 from frtaudio.audio.tag_blocks import stated_mp3_size
+from frtaudio.audio.trim import Trim
 
 _SAMPLE_TYPES = {"u8": "u1", "s16": "i2", "s32": "i4", "s64": "i8", "flt": "f4", "dbl": "f8"}
 _SLACK = 0.1  # s: headers and timestamps differ from the sound by an encoder's delay and padding
@@ -23,12 +26,15 @@ _MOST_FRAMES_PER_BYTE = 2**13  # more than FLAC reaches on silence; a longer cla
 
 
 class MediaSource:
-    """The sound track of an ordinary file, sample for sample as FFmpeg decodes it."""
+    """The sound track of an ordinary file, as FFmpeg decodes it."""
 
     def __init__(self, path: Path, cleanup: ExitStack) -> None:
         self._path = path
         self._container = container = cleanup.enter_context(open_media(path))
-        self._decoder = Decoder(container)
+        with path.open("rb") as file:
+            links = ogg.links(file)
+        trim = Trim(links) if container.format.name in ("mp3", "ogg") else None
+        self._decoder = Decoder(container, trim, _matroska_break(path, sound_track(container)))
         self._stated = stated_length(container)
         self._frames = (each for each in self._decoder if isinstance(each, av.AudioFrame))
         first = next(self._frames, None)  # it knows the rate and channels better than the header
@@ -40,6 +46,9 @@ class MediaSource:
         self.format = describe(path, container, first or codec)
         if problem := layout_problem(self.format.samplerate, self.format.channels):
             raise HeaderError(f"it gives {problem}")
+        self._rate = self.format.samplerate  # of the decoder
+        if (self.format.container, self.format.subtype) == ("OGG", "OPUS"):
+            self.format = replace(self.format, samplerate=_opus_rate(links))
 
         seconds = self._stated or (container.duration or 0) / av.time_base
         frames = round(seconds * self.format.samplerate)
@@ -48,6 +57,8 @@ class MediaSource:
         self._dtype = working_precision(self.format.subtype)
         self._waiting: Samples = np.empty((0, self.format.channels), self._dtype)
         self._pieces = self._decode(first)
+        if self._rate != self.format.samplerate:
+            self._pieces = decimate(self._pieces, self._rate // self.format.samplerate, self.format.channels)
 
     def read(self, frames: int) -> Samples:
         """The next `frames` frames, `(frames, channels)`; fewer only at the end."""
@@ -88,8 +99,9 @@ class MediaSource:
         return samples.reshape(-1, channels)
 
     def _note_losses(self, gaps: list[float]) -> None:
-        decoder, rate = self._decoder, self.format.samplerate
-        length = f"{decoder.position} frames ({decoder.position / rate:.3f} s)"
+        decoder, rate = self._decoder, self._rate
+        frames = -(-decoder.position * self.format.samplerate // rate)
+        length = f"{frames} frames ({decoder.position / rate:.3f} s)"
         if decoder.damaged_at is not None or self._is_cut_off():
             place = "" if decoder.damaged_at is None else f" at {decoder.damaged_at / rate:.3f} s"
             self.notes.append(f"cut off or damaged{place}; read the {length} that could be decoded")
@@ -97,8 +109,8 @@ class MediaSource:
             self.notes.append(
                 f"lacks {gaps[1]:.3f} s of sound, first at {gaps[0]:.3f} s; read the {length} that are there"
             )
-        if _is_joined(self._path, self.format.container):
-            self.notes.append("is several files joined end to end; only the first is read")
+        if has_appendix(self._path, self.format.container, decoder.last_packet):
+            self.notes.append(JOINED)
 
     def _is_cut_off(self) -> bool:
         if self.format.container == "OGG":  # whose length is only that of its last page
@@ -109,22 +121,31 @@ class MediaSource:
         if self._stated is None:
             return False
         if self.format.container == "FLAC":
-            return self._decoder.position < round(self._stated * self.format.samplerate)
+            found, stated = self._decoder.position, round(self._stated * self.format.samplerate)
+            # FFmpeg reads on into a joined file, but loses frames near the joint if that file is short.
+            return found < stated or (found > stated and found != stated_flac_frames(self._path))
         return self._decoder.reached < self._stated - _SLACK - 1024 / self.format.samplerate
 
 
-def _is_joined(path: Path, container: str) -> bool:
-    """Whether a second MP4 or AIFF file follows the first, which is all that FFmpeg reads."""
-    movies = 0
+def _matroska_break(path: Path, track: av.AudioStream) -> int | None:
+    """Where a joined file begins that has another sound `track`. FFmpeg would decode it as the first."""
+
+    def coding(track: av.AudioStream) -> tuple[object, ...]:
+        return track.index, track.name, track.sample_rate, track.channels
+
     with path.open("rb") as file:
-        if container == "AIFF":
-            file.seek(8 + int.from_bytes(file.read(8)[4:]))
-            return b"FORM" in file.read(5)
-        while container in ("MP4", "MOV") and len(header := file.read(16)) == 16:
-            size, name, long_size = struct.unpack(">I4sQ", header)
-            size = long_size if size == 1 else size
-            movies += name == b"moov"
-            if not 8 <= size <= path.stat().st_size:
-                break
-            file.seek(size - 16, os.SEEK_CUR)
-    return movies > 1
+        for end in list(matroska_ends(file)):
+            file.seek(end)
+            try:
+                with open_media(io.BytesIO(file.read(2**20))) as following:
+                    if coding(sound_track(following)) != coding(track):
+                        return end
+            except (NotAudioError, UndecodableError):
+                return end
+    return None
+
+
+def _opus_rate(links: list[ogg.Link]) -> int:
+    """The lowest of Opus's rates that holds the audio from which every link was made."""
+    made_at = max((link.made_at or OPUS_RATES[-1] for link in links), default=OPUS_RATES[-1])
+    return next((rate for rate in OPUS_RATES if rate >= made_at), OPUS_RATES[-1])

@@ -4,11 +4,49 @@ import os
 import struct
 import zlib
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import BinaryIO
 
 _PAGE_HEADER = 27
 _LONGEST_PAGE = _PAGE_HEADER + 255 * 256
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
+_BEGINS_STREAM = 2
+
+
+@dataclass
+class Link:
+    """One of the files of which a chained file is made.
+
+    Attributes:
+        start, end: Its place in the file, in bytes.
+        frames: The length that its Vorbis or Opus stream states, if it counts from zero.
+        made_at: The rate of the audio from which its Opus stream was made; 0 if unknown.
+    """
+
+    start: int
+    end: int
+    frames: int | None = None
+    made_at: int = 0
+
+
+def links(file: BinaryIO) -> list[Link]:
+    """The links of the file, as far as its pages follow each other without a gap."""
+    found: list[Link] = []
+    sound, delay, is_opening = None, 0, False
+    for position, header, body in _pages(file):
+        flags, granule, serial = struct.unpack_from("<BqI", header, 5)
+        if not found or (flags & _BEGINS_STREAM and not is_opening):
+            found.append(Link(position, position))
+            sound, delay = None, 0
+        link, is_opening = found[-1], bool(flags & _BEGINS_STREAM)
+        link.end = position + len(header) + len(body)
+        if is_opening and sound is None and body.startswith((b"\1vorbis", b"OpusHead")):
+            sound = serial
+            if body.startswith(b"OpusHead") and len(body) >= 16:
+                delay, link.made_at = struct.unpack_from("<HI", body, 10)
+        elif serial == sound and granule > 0:
+            link.frames = granule - delay
+    return found
 
 
 def ends_within_page(file: BinaryIO) -> bool:

@@ -2,7 +2,6 @@
 
 import io
 import os
-import re
 import tempfile
 import time
 from collections.abc import Iterator
@@ -14,15 +13,13 @@ from typing import BinaryIO, Protocol, Self
 from frtaudio.audio.cursor import Cursor
 from frtaudio.audio.fmt_chunk import COMPRESSED
 from frtaudio.audio.format import AudioFormat, HeaderError, NotAudioError, UndecodableError
+from frtaudio.audio.joins import FOR_FFMPEG, FOR_LIBSNDFILE
 from frtaudio.audio.riff import identify
 from frtaudio.audio.samples import Samples, locate_non_finite, working_precision
 from frtaudio.audio.staging import STDIN, PathLike, is_standard
 from frtaudio.audio.wav_source import WavSource
 from frtaudio.errors import FileError
 
-# How the kinds of file begin that are left to FFmpeg, even where libsndfile could read them.
-_FOR_FFMPEG = re.compile(rb"fLaC|OggS|ID3|\xff[\xe2-\xfd]|....(ftyp|moov|mdat|wide)|\x1aE\xdf\xa3", re.S)
-_FOR_LIBSNDFILE = re.compile(rb"FORM|\.snd|NIST|caff")
 _PROBE_BYTES = 2**20
 _SLOW_FEED = 0.1  # s of waiting for a pipe, less a quarter of the sound that it gave meanwhile
 
@@ -125,7 +122,7 @@ class AudioReader:
             if cursor.size is None:
                 raise FileError(f"{self.name}: compressed WAV cannot be read from a pipe; name the file")
             cursor.move_to(0)
-        elif cursor.size is None and not (_FOR_FFMPEG.match(start) or _FOR_LIBSNDFILE.match(start)):
+        elif cursor.size is None and not (FOR_FFMPEG.match(start) or FOR_LIBSNDFILE.match(start)):
             _probe(cursor.peek(_PROBE_BYTES))
         is_named = cursor.size is not None and not is_standard(path)
         source = _open_encoded(Path(path).absolute() if is_named else _spool(cursor, cleanup), start, cleanup)
@@ -155,7 +152,7 @@ class AudioReader:
 
 def _open_encoded(path: Path, start: bytes, cleanup: ExitStack) -> _Source:
     """Each library is imported only for a file that needs it."""
-    is_known = bool(_FOR_FFMPEG.match(start))
+    is_known = bool(FOR_FFMPEG.match(start))
     if not is_known:
         from frtaudio.audio.sndfile_source import SndfileSource
 

@@ -12,7 +12,6 @@ from av.stream import Stream
 
 from frtaudio.audio.media import (
     Decoder,
-    Packet,
     codec_name,
     is_cover,
     is_picture,
@@ -20,6 +19,7 @@ from frtaudio.audio.media import (
     stream_label,
 )
 from frtaudio.audio.media_format import without_technical
+from frtaudio.audio.trim import Packet
 
 _HALF_MS = Fraction(1, 2000)
 

@@ -10,6 +10,7 @@ import numpy as np
 import soundfile
 
 from frtaudio.audio.format import AudioFormat, HeaderError, NotAudioError
+from frtaudio.audio.joins import JOINED, has_appendix
 from frtaudio.audio.riff import chunk_label
 from frtaudio.audio.samples import Samples, working_precision
 from frtaudio.audio.tags import as_text, split_tags
@@ -43,7 +44,7 @@ class SndfileSource:
             sound.close()
             raise NotAudioError
         self._sound = cleanup.enter_context(sound)
-        self.notes: list[str] = []
+        self.notes = [JOINED] if has_appendix(path, sound.format) else []
         self._position = 0
         self._damaged, self._ended = bool(_CUT_OFF.search(sound.extra_info)), False
         tags = sound.copy_metadata()

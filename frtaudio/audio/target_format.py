@@ -8,6 +8,7 @@ from frtaudio.audio.format import (
     CONTAINER_OF_SUFFIX,
     FLOAT_SUBTYPES,
     LOSSY_SUBTYPES,
+    OPUS_RATES,
     STREAM_LABELS,
     USUAL_MASKS,
     VIDEO_FAMILY,
@@ -40,7 +41,7 @@ _LIMITS: dict[str, tuple[int, range | tuple[int, ...]]] = {
     "AIFF": (MAX_CHANNELS, range(1, 2**30)),
     "FLAC": (8, range(1, 655_351)),
     "VORBIS": (255, range(1, 200_001)),
-    "OPUS": (255, (8000, 12000, 16000, 24000, 48000)),
+    "OPUS": (255, OPUS_RATES),
     "AAC": (8, (7350, 8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000, 64000, 88200, 96000)),
     "AC3": (6, (32000, 44100, 48000)),
     "EAC3": (6, (32000, 44100, 48000)),
@@ -71,7 +72,7 @@ def target_format(path: PathLike, source: AudioFormat, subtype: str | None) -> t
             notes.append(f"{source.subtype} samples cannot be written to {container}; wrote {chosen}")
     target, lost = _fit_metadata(replace(source, container=container, subtype=chosen), source.container)
     notes += loss_notes(container, lost)
-    if container in VIDEO_FAMILY and chosen == "OPUS" and source.samplerate not in _LIMITS["OPUS"][1]:
+    if container in VIDEO_FAMILY and chosen == "OPUS" and source.samplerate not in OPUS_RATES:
         notes.append(f"Opus cannot hold {source.samplerate} Hz; resampled to 48000 Hz")
         return target, notes
     if refusal := _encoder_problem(target):

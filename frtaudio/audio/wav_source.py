@@ -7,6 +7,7 @@ from dataclasses import replace
 from frtaudio.audio.cursor import Cursor
 from frtaudio.audio.fmt_chunk import COMPRESSED, float_scale, holds_floats, parse_fmt
 from frtaudio.audio.format import AudioFormat, Chunk, HeaderError
+from frtaudio.audio.joins import JOINED, begins_audio
 from frtaudio.audio.riff import RIFX, UNKNOWN_SIZE, Dialect, chunk_label, identify
 from frtaudio.audio.samples import Samples, decode, sample_bytes
 from frtaudio.audio.tags import info_chunk, info_fields, is_info
@@ -25,6 +26,11 @@ MAX_CHUNKS = 4096
 _LOOK_AHEAD = 4096
 _FAR_AHEAD = 2**20
 _ENDLESS = 2**64
+
+
+def _begins_file(ahead: bytes) -> bool:
+    """Quiet samples often look like the sync word of a bare MP3, so that does not count."""
+    return begins_audio(ahead) and not ahead.lstrip(b"\0").startswith(b"\xff")
 
 
 def _is_placeholder(size: int) -> bool:
@@ -156,9 +162,9 @@ class WavSource:
         return any(self._is_metadata(skipped) for skipped in (padding, 0))
 
     def _is_metadata(self, skipped: int) -> bool:
-        """Whether a chunk, or another WAV file, begins `skipped` bytes on."""
+        """Whether a chunk, or another file, begins `skipped` bytes on."""
         ahead = self._cursor.peek(_LOOK_AHEAD)[skipped:]
-        if ahead.startswith(COMMON_CHUNKS) or identify(ahead):
+        if ahead.startswith(COMMON_CHUNKS) or _begins_file(ahead):
             return True
         header = self._dialect.unpack(ahead)
         if header is None:
@@ -181,6 +187,8 @@ class WavSource:
             self.notes.append(
                 "is several WAV files joined end to end; only the first is read. Join them with sox"
             )
+        elif begins_audio(self._cursor.peek(MAX_METADATA_BYTES if rest.startswith(b"ID3") else _LOOK_AHEAD)):
+            self.notes.append(JOINED)
         elif len(rest) == _LOOK_AHEAD and any(rest) and not is_remark(rest):
             self.notes.append("what follows the metadata at its end is not understood, and is left out")
 
@@ -190,7 +198,7 @@ class WavSource:
             header = self._dialect.unpack(self._cursor.peek(self._dialect.header_size))
             if header is None:
                 return None
-            if is_trailing and (identify(ahead := self._cursor.peek(_LOOK_AHEAD)) or is_remark(ahead)):
+            if is_trailing and (_begins_file(ahead := self._cursor.peek(_LOOK_AHEAD)) or is_remark(ahead)):
                 return None
             name, size = header
             self._cursor.read(self._dialect.header_size)

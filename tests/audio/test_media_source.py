@@ -5,11 +5,13 @@ import threading
 
 import numpy as np
 import pytest
+import soundfile
+from scipy.signal import firwin, resample_poly
 
 from frtaudio.audio.format import AudioFormat
 from frtaudio.audio.ogg import pin_serial_number
 from frtaudio.errors import FileError
-from tests.audio.files import ffmpeg, read, write
+from tests.audio.files import SUFFIXES, ffmpeg, read, write
 from tests.audio.media import decode, encode, find, noise
 
 SOUND = noise(48000)
@@ -43,8 +45,12 @@ def test_length_and_alignment_equal_ffmpeg(tmp_path, suffix, codec, seed):
     path = encode(tmp_path / f"in{suffix}", samples, codec, rate, bitrate=192000, video=video)
     found, reader = read(path, block=int(rng.integers(100, 9000)))
     expected, _ = decode(path)
+    if (suffix, codec, rate) == (".ogg", "libopus", 16000):  # which is read at the rate that it was made at
+        expected = resample_poly(expected, 1, 3, window=firwin(193, 1 / 3, window=("kaiser", 9)))
     if suffix == ".caf" and samples.shape[1] == 6:  # libsndfile keeps ALAC's own order of channels
         found, expected = np.sort(found), np.sort(expected)
+    if suffix == ".ogg" and codec == "vorbis":  # FFmpeg miscounts the padding of a single page
+        expected = expected[: soundfile.info(path).frames]
     np.testing.assert_allclose(found, expected, rtol=0, atol=1e-7)
     assert reader.notes == []
 
@@ -107,9 +113,65 @@ def test_a_change_midway_is_refused_with_its_time(tmp_path, saved, name, rate, c
         read(saved(first + second))
 
 
-def test_joined_mp4_files_are_reported(tmp_path, saved):
-    content = encode(tmp_path / "in.m4a", SOUND[:9000], "aac").read_bytes()
-    assert "joined end to end" in read(saved(content * 2))[1].notes[0]
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    """The same 9000 frames in every kind of file."""
+    folder = tmp_path_factory.mktemp("kinds")
+    for suffix in SUFFIXES:
+        write(folder / f"in{suffix}", SOUND[:9000], AudioFormat(48000, 2, "PCM_16"))
+    return {suffix: (folder / f"in{suffix}").read_bytes() for suffix in SUFFIXES}
+
+
+@pytest.mark.parametrize("first", [".wav", ".flac", ".aiff", ".ogg", ".opus", ".m4a", ".mkv", ".webm"])
+def test_whatever_is_appended_is_read_or_reported(saved, files, first):
+    alone, _ = read(saved(files[first]))
+    for second in SUFFIXES:
+        if {first, second} == {".ogg", ".opus"}:
+            with pytest.raises(FileError, match="coding change"):
+                read(saved(files[first] + files[second]))
+            continue
+        samples, reader = read(saved(files[first] + files[second]))
+        if first == second == ".flac":  # so short that FFmpeg loses frames at the joint
+            assert len(samples) == 18000 or "damaged" in reader.notes[0]
+        elif first == second and first in (".ogg", ".opus", ".mkv", ".webm"):
+            assert (len(samples) >= 18000, reader.notes) == (True, [])
+        else:
+            np.testing.assert_array_equal(samples, alone, second)
+            assert ["joined end to end" in note for note in reader.notes] == [True], second
+
+
+@pytest.mark.parametrize("suffix", [".ogg", ".opus", ".mp3"])
+@pytest.mark.parametrize("rate", [8000, 12000, 48000])
+@pytest.mark.parametrize("frames", [1, 46, 1000, 5000, 70000])
+def test_length_and_rate_are_those_that_libsndfile_wrote(tmp_path, suffix, rate, frames):
+    path, tone = tmp_path / f"in{suffix}", 0.3 * np.sin(0.05 * np.arange(frames))
+    soundfile.write(path, tone, rate, **{"format": "OGG", "subtype": "OPUS"} if suffix == ".opus" else {})
+    samples, reader = read(path)
+    assert (len(samples), reader.format.samplerate, reader.notes) == (frames, rate, [])
+    if suffix != ".opus":
+        np.testing.assert_allclose(samples[:, 0], soundfile.read(path)[0], atol=4e-6)
+    elif frames > 1000:  # its decoders may differ, but one sample's delay would make 0.015
+        assert np.std(samples[:, 0] - soundfile.read(path)[0]) < 0.005
+
+
+@pytest.mark.parametrize("suffix", [".ogg", ".opus"])
+@pytest.mark.parametrize("lengths", [(3000, 3000), (70000, 70000), (70000, 500, 60000)], ids=str)
+def test_each_link_of_a_chain_keeps_its_length(tmp_path, saved, suffix, lengths):
+    links = [tmp_path / f"{number}{suffix}" for number in range(len(lengths))]
+    for link, length in zip(links, lengths, strict=True):
+        write(link, noise(length, 1), AudioFormat(48000, 1))
+    samples, reader = read(saved(b"".join(link.read_bytes() for link in links)))
+    assert (len(samples), reader.notes) == (sum(lengths), [])
+    assert find(read(links[-1])[0], samples[-lengths[-1] :]) == 0
+
+
+def test_surround_vorbis_reads_as_in_libsndfile_but_in_the_order_of_wav(tmp_path, rng, read_bytes):
+    soundfile.write(tmp_path / "in.ogg", rng.uniform(-1, 1, (2501, 3)), 22050)
+    samples, reader = read_bytes((tmp_path / "in.ogg").read_bytes())
+    np.testing.assert_allclose(
+        samples[:, [0, 2, 1]], soundfile.read(tmp_path / "in.ogg")[0], rtol=0, atol=1e-6
+    )
+    assert (reader.format.samplerate, reader.format.subtype, reader.notes) == (22050, "VORBIS", [])
 
 
 def test_an_mp3_without_its_beginning_is_read(tmp_path, read_bytes):

@@ -8,6 +8,7 @@ from frtaudio.audio.format import AudioFormat
 from frtaudio.audio.reader import AudioReader
 from frtaudio.errors import FileError
 from tests.audio.files import SUFFIXES, chunk, copy, data, ffmpeg, fmt, info, mutate, read, riff, write
+from tests.audio.media import decode
 
 MONO = AudioFormat(48000, 1)
 
@@ -22,7 +23,8 @@ def burst(rng):
 def test_a_variable_bitrate_mp3_reads_the_same_in_blocks(tmp_path, burst, block):
     soundfile.write(tmp_path / "in.mp3", burst, 48000, compression_level=0.5, bitrate_mode="VARIABLE")
     samples, reader = read(tmp_path / "in.mp3", block)
-    np.testing.assert_allclose(samples, soundfile.read(tmp_path / "in.mp3", always_2d=True)[0], atol=1e-5)
+    np.testing.assert_allclose(samples, soundfile.read(tmp_path / "in.mp3", always_2d=True)[0], atol=4e-6)
+    np.testing.assert_array_equal(samples, decode(tmp_path / "in.mp3")[0])  # the same decoder, in one go
     assert (reader.frames, reader.notes) == (len(burst), [])
 
 
@@ -94,12 +96,13 @@ def test_accents_in_tags_survive(tmp_path, saved, encoding, name):
 
 @pytest.mark.parametrize("name", ["o.mp3", "o.opus", "o.flac", "o.m4a", "o.aiff"])
 def test_a_long_tag_in_any_script_is_kept_or_reported(tmp_path, saved, name):
-    tags = info(ICMT="雨".encode() * 10**4)
+    tags = info(ICMT="雨".encode() * 10**5)
     notes = copy(saved(riff(fmt(), chunk(b"LIST", tags), data())), tmp_path / name).notes
     if name == "o.aiff":
         assert notes[0].endswith("metadata: comment")
     else:
         assert (notes, read(tmp_path / name)[1].format.chunks) == ([], ((b"LIST", tags),))
+    assert len(read(tmp_path / name)[0]) == 3000 + 72 * (name == "o.m4a")  # AAC ends with a whole frame
 
 
 def test_what_else_an_aiff_file_holds_is_reported(tmp_path, saved):
@@ -114,14 +117,14 @@ def test_what_else_an_aiff_file_holds_is_reported(tmp_path, saved):
 def test_mutated_files_are_read_or_refused(tmp_path, rng, burst, saved, suffix):
     write(tmp_path / f"original{suffix}", burst[:3000], MONO)
     content, refused = (tmp_path / f"original{suffix}").read_bytes(), 0
-    for _ in range(100):
+    for _ in range(300):
         try:
             samples, reader = read(saved(mutate(content, rng)))
         except FileError:
             refused += 1
         else:
             assert max(len(samples), reader.frames or 0) < 2**14 * len(content)
-    assert 0 < refused < 100 + (suffix == ".ogg")  # whose checksums catch every change
+    assert 0 < refused < 300
 
 
 def test_aiff_is_refused_past_its_size_limit(tmp_path, monkeypatch):

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 import soundfile
 
-from frtaudio.audio.format import LOSSY_SUBTYPES, AudioFormat
+from frtaudio.audio.format import CONTAINER_OF_SUFFIX, VIDEO_FAMILY, AudioFormat
 from frtaudio.audio.target_format import SUBTYPES
 from frtaudio.errors import FileError, ParameterError
 from tests.audio.files import RAMP, SUFFIXES, chunk, copy, data, ffmpeg, fmt, info, read, riff, write
+from tests.audio.media import decode
 
 LOSSLESS = [(kind, subtype) for kind in ("WAV", "RF64", "W64", "AIFF", "FLAC") for subtype in SUBTYPES[kind]]
 METADATA = (
@@ -57,15 +58,16 @@ def test_floats_keep_their_overs(tmp_path):
 @pytest.mark.parametrize("frames", [0, 1, 7])
 def test_the_shortest_files_keep_their_length(tmp_path, suffix, frames):
     path, format = tmp_path / f"Été 1{suffix.upper()}", AudioFormat(8000, 1, "PCM_U8")
-    if not frames and suffix in (".opus", ".mp3", ".m4a", ".mkv", ".webm"):
+    if not frames and suffix in (".opus", ".m4a", ".mkv", ".webm"):
         with pytest.raises(FileError, match="no samples"):
             write(path, np.zeros(0), format)
         return
     write(path, np.full(frames, 0.25), format)
     samples, reader = read(path)
-    padding = 1024 if frames and reader.format.subtype in LOSSY_SUBTYPES else 0  # which FFmpeg may leave in
-    assert frames <= len(samples) <= frames + padding
-    assert reader.notes == []
+    if CONTAINER_OF_SUFFIX[suffix] in VIDEO_FAMILY:  # where FFmpeg leaves in the padding of the last frame
+        assert frames <= len(samples) == len(decode(path)[0]) <= 1024
+        frames = len(samples)
+    assert (len(samples), reader.notes) == (frames, [])
 
 
 @pytest.mark.parametrize(("rate", "channels"), [(1, 1), (7919, 64), (10**7, 1024)])
