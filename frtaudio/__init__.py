@@ -7,7 +7,7 @@ docs/api.md sorts them by task. Examples assume ``import frtaudio`` and ``import
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Each name loads on first use, so that `frtaudio --help` does not wait for NumPy and Numba.
 _NAMES_IN = {

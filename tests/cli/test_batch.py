@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -278,6 +279,22 @@ def test_a_ledger_of_version_1_is_read(cli, batch):
         database.executescript("PRAGMA user_version = 1; CREATE TABLE outputs (name BLOB PRIMARY KEY, entry)")
         database.execute("INSERT INTO outputs VALUES (?, ?)", [b"a.wav", entry % made])
     assert batch() == ["done", "done"]
+
+
+@pytest.mark.parametrize("is_edited", [False, True])
+def test_a_batch_of_release_0_1_0_is_redone_but_for_edited_outputs(cli, is_edited):
+    """A new version redoes every file. The stored ledger is the release's own, but for the input's folder."""
+    stored = Path(__file__).with_name("stored") / "batch-0.1.0"
+    for name, place in [("input.wav", "in/a.wav"), ("output.wav", "out/a.wav"), ("ledger.sqlite", LEDGER)]:
+        Path(place).parent.mkdir(exist_ok=True)
+        shutil.copyfile(stored / name, place)
+    os.utime("in/a.wav", ns=(0, 1797849704236737479))
+    os.utime("out/a.wav", ns=(0, 1797849707511935656 + is_edited * 10**9))
+    Path("p.toml").write_text(BAND.replace("0.9", "1.02").replace("100:900", "1800:2200") + "size = 2048\n")
+    (line,) = run_batch("p.toml", ["in"], "out", threads=1)
+    assert (line.is_reused, "has been changed" in line.result.error) == (False, is_edited)
+    assert run_batch("p.toml", ["in"], "out", threads=1)[0].is_reused != is_edited
+    assert frtaudio.__version__ != "0.1.0"  # under which the ledger's fingerprints would have to match
 
 
 @pytest.mark.parametrize(

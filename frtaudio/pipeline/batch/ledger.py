@@ -42,8 +42,7 @@ def fingerprint(pipeline: Pipeline, subtype: str | None, bitrate: float | None =
                 settings = settings.replace(repr(path), hashlib.file_digest(file, "sha256").hexdigest())
         except OSError as error:
             raise FileError(f"{path}: cannot be read: {error.strerror}") from error
-    asked = () if bitrate is None else (bitrate,)  # so that older ledgers keep their fingerprints
-    return hashlib.sha256(repr((frtaudio.__version__, settings, subtype, *asked)).encode()).hexdigest()
+    return hashlib.sha256(repr((frtaudio.__version__, settings, subtype, bitrate)).encode()).hexdigest()
 
 
 @dataclass(frozen=True)
