@@ -48,7 +48,7 @@ def _like_input(source: AudioFormat, subtype: str) -> float:
     generous = _GENEROUS[subtype] * source.channels
     if source.origin is None or source.subtype not in LOSSY_SUBTYPES:
         return generous
-    from frtaudio.audio.media import mean_bitrate
+    from frtaudio.audio.decoder import mean_bitrate
 
     own = mean_bitrate(source.origin) / 1000
     if source.subtype != subtype or not own:

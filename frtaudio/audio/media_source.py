@@ -12,9 +12,10 @@ import numpy as np
 
 from frtaudio.audio import ogg
 from frtaudio.audio.decimate import decimate
+from frtaudio.audio.decoder import Decoder
 from frtaudio.audio.format import OPUS_RATES, HeaderError, NotAudioError, UndecodableError, layout_problem
 from frtaudio.audio.joins import JOINED, has_appendix, matroska_ends, stated_flac_frames
-from frtaudio.audio.media import Decoder, open_media, sound_track
+from frtaudio.audio.media import open_media, sound_track
 from frtaudio.audio.media_format import describe, stated_length
 from frtaudio.audio.samples import Samples, working_precision
 from frtaudio.audio.tag_blocks import stated_mp3_size

@@ -10,14 +10,8 @@ import av
 from av.container import InputContainer, OutputContainer
 from av.stream import Stream
 
-from frtaudio.audio.media import (
-    Decoder,
-    codec_name,
-    is_cover,
-    is_picture,
-    other_streams,
-    stream_label,
-)
+from frtaudio.audio.decoder import Decoder
+from frtaudio.audio.media import codec_name, is_cover, is_picture, other_streams, stream_label
 from frtaudio.audio.media_format import without_technical
 from frtaudio.audio.trim import Packet
 
