@@ -12,6 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from frtaudio.arrays import Complex, Real
+from frtaudio.kernels.cells import box_mean
 
 OVERLAP = 4
 _LONGEST_HOP_S = 0.03  # longer frames would blur the syllables around a slow tone
@@ -81,3 +82,9 @@ class Frames:
 def squared(values: Complex) -> Real:
     """The squared magnitudes."""
     return values.real**2 + values.imag**2
+
+
+def mean_power(cells: Real, frames: int, bins: int) -> Real:
+    """The `box_mean` of powers. It is never negative, as the rounding of a running sum may be."""
+    mean = box_mean(np.ascontiguousarray(cells, np.float32), frames, bins)
+    return np.maximum(mean, 0, out=mean)

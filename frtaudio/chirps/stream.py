@@ -10,6 +10,7 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp, NearMiss, in_trains, join_pieces, report_of
 from frtaudio.chirps.excerpt import Excerpt, Request
+from frtaudio.chirps.sources import Place
 from frtaudio.engine.stage import Stage, Stream
 
 __all__ = ["ChirpRemover", "Request"]
@@ -109,6 +110,7 @@ class ChirpRemover(Stage):
         self._submit(self._filled)
         ready += self._collect(0)
         self.chirps = in_trains(self.chirps + self._latest)
+        self.near_misses.sort(key=lambda miss: miss.start_s)
         self.notes = tuple(
             f"no tone lies along the track from {track[0][0]:g} to {track[-1][0]:g} s; nothing changed there"
             for index, track in enumerate(self._request.tracks)
@@ -175,15 +177,23 @@ class ChirpRemover(Stage):
         scale = np.ldexp(1.0, np.clip(math.frexp(peak)[1], -1022, 1022))  # a power of two scales exactly
         audio = np.multiply(window.T, 1 / scale, out=np.empty(window.T.shape, np.float32))
         audio -= (centres[:, None] / scale).astype(np.float32)
-        excerpt = Excerpt(audio, samplerate, request, offset / samplerate, 20 * math.log10(scale))
+        cuts = kept[0] > 0, kept[1] < len(window)
+        place = Place(offset / samplerate, len(window) / samplerate, 20 * math.log10(scale), cuts)
+        excerpt = Excerpt(audio, samplerate, request, place)
         excerpt.clean(kept)
         first_s, last_s = ((offset + each) / samplerate for each in kept)
         taken = excerpt.taken[:, kept[0] : kept[1] + self._fade].T
         return untouched._replace(
             taken=np.multiply(taken, scale, out=np.empty(taken.shape, window.dtype)) if taken.any() else None,
-            chirps=[chirp for chirp in excerpt.chirps if chirp.start_s < last_s and first_s < chirp.end_s],
+            chirps=[
+                chirp
+                for chirp in excerpt.sources.chirps()
+                if chirp.start_s < last_s and first_s < chirp.end_s
+            ],
             near_misses=[
-                miss for miss in excerpt.near_misses if first_s <= (miss.start_s + miss.end_s) / 2 < last_s
+                miss
+                for miss in excerpt.sources.near_misses()
+                if first_s <= (miss.start_s + miss.end_s) / 2 < last_s
             ],
             followed=excerpt.followed,
         )

@@ -77,6 +77,11 @@ class Event:
     period: float | None = None
     beats: tuple[float, ...] = ()  # the same moment of each repeat
 
+    @property
+    def is_yelp(self) -> bool:
+        """Whether it is a siren that was found by folding, so that each cycle is a track."""
+        return self.kind == "siren" and len(self.tracks) == len(self.beats) > 3
+
 
 def joined(tracks: Iterable[Track]) -> Track:
     """One track through others that follow each other. Where they overlap, the earlier one holds."""

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from frtaudio.chirps.mask import masked
+from frtaudio.chirps.mask.masking import masked
 from frtaudio.chirps.track import Event
 from frtaudio.stages.remove_chirps import remove_chirps
 from tests.chirps.rooms import HORN, channels, in_room, line, played, train, wail

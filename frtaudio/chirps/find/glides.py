@@ -60,7 +60,7 @@ def _presence(leg: Track, evidence: Evidence) -> float:
 
 
 def _legs(path: Track, evidence: Evidence) -> list[Leg]:
-    """Cut a path at its corners and where it turns."""
+    """Cut a path at its corners and where it turns. Each leg moves to its fundamental."""
     climbs = np.rint(np.diff(np.log(path.hertz)) / _ROW)
     corners = abs(np.diff(np.arcsinh(climbs / _GENTLE))) > 0.45
     cuts, way = [0], climbs[0]
@@ -70,20 +70,17 @@ def _legs(path: Track, evidence: Evidence) -> list[Leg]:
             way = 0
         way = way or climbs[index]
     tracks = (path.between(path.seconds[a], path.seconds[b]) for a, b in pairwise([*cuts, len(climbs)]))
+    tracks = (evidence.fundamental(each) if each.area > 80 else each for each in tracks)
     return [Leg(track, _presence(track, evidence)) for track in tracks]
 
 
 def find_glides(audio: Real, samplerate: float) -> tuple[list[Leg], Evidence]:
     """The legs of the strongest path at each moment, by start, and the evidence with held notes left in."""
     ridges = ridge_evidence(audio, Frames.every(HOP_S, samplerate), _TOP_HZ)
-    moving = Evidence(
-        ridges.frames, ridges.cells - _NOTES * box_mean(ridges.cells, round(_NOTE_S / HOP_S), 0)
-    )
+    notes = _NOTES * box_mean(ridges.cells, round(_NOTE_S / HOP_S), 0)
+    moving = Evidence(ridges.frames, ridges.cells - notes)
     pitches = _LOWEST_HZ * np.exp(np.arange(0, np.log(_HIGHEST_HZ / _LOWEST_HZ), _ROW))
     cells = _CAP * np.tanh(moving.of_pitches(pitches) / _CAP)
-    tolls = np.full(len(_SLOPES), _TOLL * _PIECE)
-    legs = []
-    for knots, rows in paths(cells, _PIECE, _SLOPES, tolls, _COSTS):
-        path = Track(knots * ridges.frames.hop_s, pitches[rows])
-        legs += _legs(moving.fundamental(path) if path.area > 50 else path, moving)
-    return legs, ridges
+    found = paths(cells, _PIECE, _SLOPES, np.full(len(_SLOPES), _TOLL * _PIECE), _COSTS)
+    tracks = (Track(knots * ridges.frames.hop_s, pitches[rows]) for knots, rows in found)
+    return [leg for track in tracks for leg in _legs(track, moving)], ridges

@@ -17,15 +17,20 @@ _LEAST_AREA = 320.0  # a slow slide of a voice or a string has up to 200
 _OCTAVE_S = 1.25  # the least time for an octave: a baby or a singer takes up to 1 s
 LOWEST_TOP_HZ = 400.0  # engines and speech stay below
 _SPEECH_HZ = 250.0  # below this, a path can always find one more syllable to hop to
-_PRESENT = 0.7
+_ABSENT, _PRESENT = 0.6, 0.7  # the presence that proves nothing, and that a further leg needs
 _NEAR = 0.15  # of the least size: what is worth a mention, or may be one more leg of a known siren
 _TOGETHER = 1.6  # the size that smaller legs must reach in an unbroken run
 _GLISSANDO_AREA = 10_000.0  # enough even between two held notes
 _SWEEP_WIDTH, _SWEEP_HZ, _SWEEP_STRAYS = 3.5, 3000.0, 0.02  # no siren is so wide or high in one lawful leg
 _BRIDGE_S, _PAUSE_S = 0.45, 4.0  # gaps within a track, and between the tracks of one siren
+_BRIEF_S = 0.15
 _RANGE = 1.3  # by which further legs may go beyond the frequencies of the proven ones
 _HOLD_S, _NOTE_S = 1.5, 0.4  # the least that a siren holds its top, and an instrument a note
 _STEADY = 0.06  # of the period
+
+_SMALL = "it glides no further or longer than a voice can"
+_GAPS = "it has gaps, like a path from one syllable or note to the next"
+_SLIDE = "it slides from one held note to another, as an instrument does"
 
 
 def size(track: Track) -> float:
@@ -38,10 +43,15 @@ def size(track: Track) -> float:
     return float(min(track.area / _LEAST_AREA, slowness, (track.hertz.max() / LOWEST_TOP_HZ) ** 4))
 
 
-def outgrows_a_voice(legs: list[Track], sensitivity: float) -> bool:
-    """Whether one of the legs of an unbroken run is too large for a voice, or all of them together."""
-    sizes = np.array([size(leg) for leg in legs]) * sensitivity**2
-    return bool((sizes >= 1).any() or sizes[sizes > _NEAR].sum() >= _TOGETHER)
+def _proof(leg: Leg) -> float:
+    """A leg's size, less for every gap in it: a path through syllables or notes is full of those."""
+    return size(leg.track) * max((leg.presence - _ABSENT) / (1 - _ABSENT), 0) ** 2
+
+
+def outgrows_a_voice(sizes: list[float], sensitivity: float) -> bool:
+    """Whether one leg of an unbroken run is too large for a voice, or all of them together."""
+    raised = np.array(sizes) * sensitivity**2
+    return bool((raised >= 1).any() or raised[raised > _NEAR].sum() >= _TOGETHER)
 
 
 def _is_sweep(track: Track) -> bool:
@@ -72,6 +82,11 @@ def _run_around(legs: list[Leg], index: int, length: float) -> range:
             gains.append(_likeness(legs[at], low, high, length) - gap / 2 - leap)
         ends.append(index + way * likeliest_length(np.array(gains)))
     return range(ends[0], ends[1] + 1)
+
+
+def _through(run: list[Leg]) -> Track:
+    """One track through a run, straight across its briefest legs, which mostly leap between overtones."""
+    return joined([leg.track for leg in run if leg.track.end - leg.track.start > _BRIEF_S] or [run[0].track])
 
 
 def _hold(track: Track, way: int, evidence: Evidence, limit: float) -> Track | None:
@@ -114,41 +129,40 @@ def _siren(tracks: list[Track]) -> Event:
     )
 
 
+def _winds_to_a_top(track: Track, evidence: Evidence, length: float) -> bool:
+    """Whether a leg of nearly the least size adjoins a top that is held for longer than a note."""
+    way = 1 if track.hertz[-1] > track.hertz[0] else -1
+    return size(track) > 0.8 and bool(held_on(evidence, track, way, length * (way > 0), 2 * _HOLD_S))
+
+
 def judge_glides(legs: list[Leg], evidence: Evidence, sensitivity: float) -> list[Event | Refusal]:
     """The sirens and sweeps that the legs make up, the largest first, and the near misses."""
     length = len(evidence.cells) * evidence.frames.hop_s
-    sizes = np.array([size(leg.track) * sensitivity**2 for leg in legs])
+    sizes = np.array([size(leg.track) * sensitivity**2 * (leg.presence > _PRESENT) for leg in legs])
     verdicts: list[Event | Refusal] = []
     sirens: list[list[Track]] = []
-    taken: set[int] = set()
+    taken: list[Track] = []
     for index in sorted(np.flatnonzero(sizes > _NEAR).tolist(), key=lambda index: -sizes[index]):
-        leg = legs[index]
-        if index in taken:
+        leg, run = legs[index].track, [legs[each] for each in _run_around(legs, index, length)]
+        if any(track.start < np.median(leg.seconds) < track.end for track in taken):
             continue
-        if leg.presence < _PRESENT:
-            if sizes[index] >= 1:
-                verdicts.append(Refusal(leg.track, "only parts of a smooth glide stand out"))
-            continue
-        if sizes[index] >= 1 and _is_sweep(leg.track) and not _is_slide(leg.track, evidence, length):
-            taken.add(index)
-            verdicts.append(Event("sweep", (leg.track,)))
-            continue
-        run = [each for each in _run_around(legs, index, length) if each not in taken]
-        track = joined(legs[each].track for each in run)
-        siren = next((each for each in sirens if any(_are_alike(leg.track, other) for other in each)), None)
-        present = [legs[each].track for each in run if legs[each].presence > _PRESENT]
-        if siren is None and not outgrows_a_voice(present, sensitivity):
-            reason = "it glides no further or longer than a voice can"
+        sweep = _is_sweep(leg) and outgrows_a_voice([_proof(legs[index])], sensitivity)
+        track = leg if sweep else _through(run)
+        siren = next((each for each in sirens if any(_are_alike(leg, other) for other in each)), None)
+        proven = outgrows_a_voice([*map(_proof, run)], sensitivity) or _winds_to_a_top(leg, evidence, length)
+        if siren is None and not proven:
             if sizes[index] > 2 * _NEAR:
-                verdicts.append(Refusal(leg.track, reason))
+                verdicts.append(Refusal(leg, _GAPS if sizes[index] >= 1 else _SMALL))
             continue
-        taken.update(run)
-        if siren is not None:
-            siren.append(track)
-        elif _is_slide(track, evidence, length):
-            verdicts.append(Refusal(track, "it slides from one held note to another, as an instrument does"))
-        else:
+        if siren is None and _is_slide(track, evidence, length):
+            verdicts.append(Refusal(track, _SLIDE))
+        elif sweep:
+            verdicts.append(Event("sweep", (track,)))
+        elif siren is None:
             sirens.append([track])
+        else:
+            siren.append(track)
+        taken.append(track)
     for tracks in sirens:
         verdicts.append(_siren(_with_holds(sorted(tracks, key=lambda each: each.start), evidence, length)))
     return verdicts

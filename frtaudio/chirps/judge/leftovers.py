@@ -3,12 +3,14 @@
 import numpy as np
 
 from frtaudio.arrays import Real
+from frtaudio.chirps.curves import local_mean
 from frtaudio.chirps.find.evidence import Evidence, beside, log_power, on
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Event, Track, joined
 
 _EARLY_S, _LATE_S = 0.1, 0.5  # before and after a chirp, within which a ridge may be its direct sound or echo
 _DRIFT = 0.08  # of a period, as a source drives past
+_MOST = 0.9  # nats of power
 _NEAR = 0.025  # of the frequency
 _ECHO, _FAINTEST = 0.5, 8.0  # nats of power: above the cells ahead, and below the chirp
 
@@ -28,8 +30,8 @@ def _along(points: Track, known: Track) -> Real:
     return near[near.sum(1).argmax()]
 
 
-def parent_of(event: Event, known: list[Event]) -> int | None:
-    """The index of the main one of the `known` events, if most of `event` is their echoes or overtones."""
+def _explained(event: Event, known: list[Event]) -> tuple[Track, Real]:
+    """Points of an event, and for each of the `known` events which of them it explains."""
     track = joined(event.tracks)
     points = track.every((track.end - track.start) / 100 + 1e-9)
     if len(event.tracks) > 1:  # between its tracks it does not sound
@@ -44,9 +46,35 @@ def parent_of(event: Event, known: list[Event]) -> int | None:
             for each in other.tracks
             if each.start - _EARLY_S < track.end and track.start < each.end + _LATE_S
         ]
-        if near and (along := _along(points, joined(near))).sum() > 0.3 * len(along):
-            row[:] = along
-    return int(explained.sum(1).argmax()) if explained.any(0).sum() > len(points.seconds) / 2 else None
+        if near:
+            along, whole = _along(points, joined(near)), joined(near)
+            overlap = np.sum((whole.start <= points.seconds) & (points.seconds <= whole.end))
+            row[:] = along & (along.sum() > max(0.3 * overlap, 5))  # fewer may line up by chance
+    return points, explained
+
+
+def parent_of(event: Event, known: list[Event], share: float = 0.5) -> int | None:
+    """The index of the main one of the `known` events, if a `share` of `event` runs along them.
+
+    It may run along their overtones or their echoes too.
+    """
+    points, explained = _explained(event, known)
+    return int(explained.sum(1).argmax()) if explained.any(0).sum() > share * len(points.seconds) else None
+
+
+def part_along(event: Event, parent: Event) -> Event | None:
+    """The stretches of a leftover that run along its parent. Between them its path strays to other sounds."""
+    points, (along,) = _explained(event, [parent])
+    runs = np.flatnonzero(np.diff(local_mean(along * 1.0, 3) > 0.5, prepend=False, append=False)).reshape(
+        -1, 2
+    )
+    whole = joined(event.tracks)
+    tracks = [
+        whole.between(points.seconds[first], points.seconds[last - 1])
+        for first, last in runs
+        if last > first + 4
+    ]
+    return Event(event.kind, tuple(tracks)) if tracks else None
 
 
 def keeps_time(event: Event, others: list[Event]) -> bool:
@@ -61,16 +89,27 @@ def keeps_time(event: Event, others: list[Event]) -> bool:
     )
 
 
-def lingers(event: Event, audio: Real, samplerate: float) -> bool:
-    """Whether an event plainly has echoes: more power behind its tracks than ahead of them."""
+def _around(event: Event, audio: Real, samplerate: float) -> tuple[Evidence, list[Track]]:
+    """The log power around an event, and the points of its tracks in that."""
     frames = Frames.resolving(event.tracks[0].rate, samplerate)
     first, last = (
         int(max(event.tracks[0].start - 1, 0) * samplerate),
         int((event.tracks[-1].end + 1) * samplerate),
     )
     top_hz = 1.5 * max(track.hertz.max() for track in event.tracks) + 16 * frames.bin_hz
-    power = Evidence(frames, log_power(frames, audio[:, first:last], top_hz))
     tracks = [track.every(frames.hop_s).moved(-first / samplerate) for track in event.tracks]
+    return Evidence(frames, log_power(frames, audio[:, first:last], top_hz)), tracks
+
+
+def explains(template: Real, event: Event, audio: Real, samplerate: float) -> bool:
+    """Whether a template takes most of the power on an event's tracks. A moving source's does not."""
+    (before, tracks), (after, _) = (_around(event, each, samplerate) for each in (audio, audio - template))
+    return bool(np.median(np.concatenate([on(before, track) - on(after, track) for track in tracks])) > _MOST)
+
+
+def lingers(event: Event, audio: Real, samplerate: float) -> bool:
+    """Whether an event plainly has echoes: more power behind its tracks than ahead of them."""
+    power, tracks = _around(event, audio, samplerate)
     for lobes in 1.5, 3:  # a track that is a little off, or a neighbour, shows at one distance only
         ahead = [np.maximum(beside(power, track, lobes), on(power, track) - _FAINTEST) for track in tracks]
         if (

@@ -31,7 +31,7 @@ def are_dry(pings: Event, audio: Real, samplerate: float) -> bool:
     """Whether each ping of a train is a tone without echoes."""
     middle = slice(max(len(pings.tracks) // 2 - _ENOUGH, 0), len(pings.tracks) // 2 + _ENOUGH)
     few = replace(pings, tracks=pings.tracks[middle], beats=pings.beats[middle])
-    tone, template, _ = _middle_ping(few, repeated(few, audio, samplerate).samples, samplerate)
+    tone, template, _ = _middle_ping(few, repeated(few, audio, samplerate), samplerate)
     if tone:
         tone.add_to(template, -1)
     return tone is not None and not has_echoes(tone, template)

@@ -13,7 +13,7 @@ from scipy import fft
 from frtaudio.arrays import Complex, Real
 from frtaudio.chirps.spectrogram import OVERLAP, Frames, squared
 from frtaudio.chirps.subtract.tone import excerpt, fade_in
-from frtaudio.chirps.track import Event, Sound, joined
+from frtaudio.chirps.track import Event, joined
 from frtaudio.kernels.cells import box_mean
 
 _HOP_S, _LEAD_S = 0.018, 0.05
@@ -112,7 +112,7 @@ def _starts(event: Event) -> Real:
     )
 
 
-def repeated(event: Event, audio: Real, samplerate: float) -> Sound:
+def repeated(event: Event, audio: Real, samplerate: float) -> Real:
     """What repeats in `(channels, samples)` at the beats of an event that has a period."""
     assert event.period
     frames, hertz = Frames.every(min(_HOP_S, event.period / 12), samplerate), joined(event.tracks).hertz
@@ -133,6 +133,8 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Sound:
             cells = np.array(
                 [frames.analyse(each) for each in fft.irfft(_spectra(channel, firsts, size) * turns, size)]
             )
+            if event.kind != "ping":  # a ping's edges click; below any other source, only notes repeat
+                cells[..., : int(0.75 * hertz.min() / frames.bin_hz)] = 0
             centres = firsts[:, None] + frames.hop * np.arange(cells.shape[1])
             inside = (centres > frames.hop) & (centres < len(channel) - frames.hop)
             shared = [
@@ -143,4 +145,4 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Sound:
                 wave *= fade_in(place, frames.hop) * fade_in(length - place, frames.hop)
                 low, high = np.clip([first, first + size], 0, len(channel))
                 sound[low:high] += wave[low - first : high - first]
-    return Sound(0, out)
+    return out

@@ -13,10 +13,7 @@ PINGS = train(15, PERIOD)
 
 def template(sound, beats):
     """What is taken from a sound that is said to repeat at about these beats."""
-    out = np.zeros((1, len(sound)))
-    part = repeated(Event("ping", PINGS, PERIOD, tuple(beats)), channels(sound), RATE)
-    out[part.place] = part.samples
-    return out[0]
+    return repeated(Event("ping", PINGS, PERIOD, tuple(beats)), channels(sound), RATE)[0]
 
 
 def test_echoes_go_too_though_beats_are_rough_and_the_clocks_differ(rng):

@@ -1,0 +1,59 @@
+"""Split a spectrogram's power between a chirp's trails and the other sounds.
+
+Those only cross the track, so they are fitted as one part that is steady in time and one that is flat in
+frequency. The fit maximises the likelihood of Gaussian cells by multiplicative updates, as in the
+Itakura-Saito factorisation of Févotte, Bertin and Durrieu (2009).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from frtaudio.arrays import Real
+from frtaudio.chirps.mask.trails import Trails
+from frtaudio.chirps.spectrogram import mean_power
+from frtaudio.kernels.cells import box_mean
+
+FLOOR = 1e-7  # of the mean power
+FLAT_BINS, _NOTE_FRAMES = 45, 35  # to each side, over which the two parts of the other sounds hold
+_ROUNDS, _RIGID_ROUNDS = 5, 1
+
+
+class Powers(NamedTuple):
+    """Spectrograms, `(frames, bins)`: what is `heard`, with a mean of 1, and its three fitted parts."""
+
+    heard: Real
+    chirp: Real
+    steady: Real
+    flat: Real
+
+    def background(self) -> Real:
+        """The power in each bin that the other sounds keep up for most of the time."""
+        step = len(self.flat) // 64 + 1
+        return np.quantile(self.steady[::step] + self.flat[::step], 0.25, axis=0)
+
+
+def rescaled(part: Real, misfit: Real, weights: Real, frames: int, bins: int, prior: float = 1e-4) -> Real:
+    """A `part` of the model times the weighted local mean of the `misfit`."""
+    return part * (mean_power(misfit * weights, frames, bins) + prior) / (mean_power(weights, frames, bins) + prior)
+
+
+def split(power: Real, trails: Trails) -> Powers:
+    """Fit the `trails` and the other sounds to a spectrogram whose mean is 1."""
+    cells, core = np.log(power), trails.core()
+    flat = box_mean(cells, 0, FLAT_BINS)
+    cells -= core * np.maximum(cells - flat, 0)  # or a held top would pass for a note
+    steady, flat = np.exp(box_mean(cells, _NOTE_FRAMES, 0)), np.exp(flat)
+    del cells
+    for done in range(_ROUNDS):
+        own, others = trails.power(), steady + flat + FLOOR
+        model = own + others
+        misfit, share = power / model, others / model
+        if done >= _RIGID_ROUNDS:  # from here on, a syllable beside the track no longer counts as an echo
+            others = rescaled(others, misfit, share**2, 2, 2, 0.05)
+        trails.update(power, own + others)
+        share /= model
+        steady = rescaled(steady, misfit, steady * share, _NOTE_FRAMES, 0)
+        flat = rescaled(flat, misfit, flat * share, 0, FLAT_BINS)
+    trails.end_tail()
+    return Powers(power, trails.power(), steady, flat)

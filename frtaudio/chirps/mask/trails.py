@@ -1,0 +1,103 @@
+"""A chirp's power in its own domain: a level along the track for each harmonic, times a decay with delay."""
+
+import numpy as np
+
+from frtaudio.arrays import Real
+from frtaudio.chirps.spectrogram import Frames, mean_power
+from frtaudio.chirps.track import Track
+from frtaudio.kernels.cells import box_mean
+from frtaudio.kernels.trails import paint_trails, read_trails
+
+_WINDOW = 2  # frames to each side in which the window hears a moment
+_EARLY = 0.2  # of the tail: a track may follow a strong echo, by so much after the direct sound
+_BLUR = 0.004  # of its frequency, by which a track may be off
+_COLOUR, _SWELL_S, _DECAY_FRAMES = 0.08, 0.4, 60  # over which level (in log Hz, and time) and decay hold
+_LEAST_SHARE = 0.02  # of the power at a delay, on average along the track: there the tail ends
+_PRIOR = 1e-4  # keeps a ratio at 1 where nothing is heard
+
+
+def _along(values: Real, reach: int) -> Real:
+    """A smooth mean along the track, kept above 0."""
+    return mean_power(mean_power(values, reach, 0), reach, 0) + _PRIOR
+
+
+def _bells(places: Real, centres: Real) -> Real:
+    return np.exp(-0.5 * (places[:, None] - centres) ** 2).astype(np.float32)
+
+
+def _starts(tracks: list[Track], frames: Frames, harmonics: int) -> Real:
+    """The frame, bin and width of each harmonic's trail, for each frame that a track passes."""
+    hops = np.linspace(-1.2, 1.2, 7)
+    weights = np.cos(np.pi * hops / 4) ** 4  # the window's power
+    rows, numbers = [], np.arange(1, harmonics + 1)
+    for track in tracks:
+        frame = np.arange(round(track.start / frames.hop_s), round(track.end / frames.hop_s) + 1)[:, None]
+        passed = track.at((frame + hops) * frames.hop_s) / frames.bin_hz
+        centre = np.average(passed, 1, weights, keepdims=True)
+        spread = np.average((passed - centre) ** 2, 1, weights, keepdims=True) + (_BLUR * centre) ** 2
+        width = np.sqrt(0.36 + numbers**2 * spread)  # the first term is the window's own
+        rows.append(np.stack([frame + 0 * numbers, numbers * centre, width], -1))
+    return np.concatenate(rows)
+
+
+class Trails:
+    """What some tracks leave in a spectrogram of `power`, for `tail_s` seconds after they have passed."""
+
+    def __init__(self, tracks: list[Track], harmonics: int, tail_s: float, frames: Frames, power: Real) -> None:
+        starts, self._lead = _starts(tracks, frames, harmonics), _WINDOW + int(_EARLY * min(tail_s,1) / frames.hop_s)
+        starts[..., 0] -= self._lead
+        self._starts, self._shape, self._cells = starts.reshape(-1, 3), starts.shape[:2], power.shape
+        self._swell = int(_SWELL_S / frames.hop_s)
+        pitch = np.log(starts[:, 0, 1] + 1e-3) / _COLOUR
+        self._colours = _bells(pitch, np.arange(pitch.min(), pitch.max() + 1))
+        self._colours /= self._colours.sum(1, keepdims=True)
+        delay = np.arange(-self._lead, int(tail_s / frames.hop_s) + 4)
+        spacing = 5 * np.arcsinh(0.3 * delay)  # late echoes are fitted more coarsely
+        self._delays = _bells(spacing, spacing)
+        # The fit starts from too much chirp: what the other sounds have once explained, they keep.
+        decay = np.where(delay > 0, 0.1 * (1 + abs(delay) * frames.hop_s / 0.4) ** -3, 0.03 ** abs(delay) + 0.03 * 0.7 ** abs(delay))
+        self._decay = np.tile(decay.astype(np.float32), (len(starts), 1))
+        heard = np.log(self._read(power, self._lead + _WINDOW + 1)[..., self._lead :].max(-1) + 1e-7)
+        colour = self._colours @ (self._colours.T @ heard / (self._colours.sum(0)[:, None] + 1e-9))
+        swell = box_mean((heard - colour)[:, :3].mean(1, keepdims=True), self._swell, 0)
+        self._level = 1.5 * starts[..., 2].astype(np.float32) * np.exp(colour + box_mean(swell, self._swell, 0))
+        self._level[:, 0] *= 3  # an overtone may be absent
+
+    def _read(self, cells: Real, delays: int) -> Real:
+        return read_trails(self._starts, cells, delays).reshape(*self._shape, delays)
+
+    def _paint(self, trail_power: Real) -> Real:
+        cells = np.zeros(self._cells, np.float32)
+        paint_trails(self._starts, trail_power.reshape(len(self._starts), -1), cells)
+        return cells
+
+    def core(self) -> Real:
+        """1 on the track and its harmonics, falling to 0 beside them."""
+        heights = np.pad(np.full(2 * _WINDOW + 1, 3), (self._lead - _WINDOW, 0)) * self._starts[:, 2:]
+        return np.minimum(self._paint(heights.astype(np.float32)), 1)
+
+    def power(self) -> Real:
+        return self._paint(self._level[..., None] * self._decay[:, None])
+
+    def end_tail(self) -> None:
+        """Drop the delays at which the chirp is lost in the other sounds, so that those stay as they are."""
+        heard = np.flatnonzero(self._shares > _LEAST_SHARE)
+        self._decay[:, : heard.min(initial=self._lead - _WINDOW)] = 0
+        self._decay[:, heard.max(initial=self._lead + 1) + 1 :] = 0
+
+    def update(self, power: Real, model: Real) -> None:
+        """Scale each factor by the ratio of the power that is heard to the `model`'s, where it counts."""
+        share = self._level[..., None] * self._decay[:, None]
+        heard, due = (share * self._read(cells, share.shape[2]) for cells in (power / model**2, 1 / model))
+        all_heard, all_due = heard.sum(2), due.sum(2)
+        change = self._colours @ ((self._colours.T @ all_heard + _PRIOR) / (self._colours.T @ all_due + _PRIOR))
+        all_due *= change
+        change *= _along(all_heard.sum(1, keepdims=True), self._swell)
+        change /= _along(all_due.sum(1, keepdims=True), self._swell)
+        self._level *= change
+        due *= np.sqrt(change)[..., None]
+        self._decay *= _along(heard.sum(1), _DECAY_FRAMES) @ self._delays
+        self._decay /= _along(due.sum(1), _DECAY_FRAMES) @ self._delays
+        self._shares = due.mean(0).max(0)
+        for side in self._decay[:, self._lead + 1 + 2 :], self._decay[:, max(self._lead - 1,0) :: -1]:
+            np.minimum.accumulate(side, axis=1, out=side)

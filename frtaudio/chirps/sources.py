@@ -1,0 +1,87 @@
+"""Keep track of the sources that have been taken out of an excerpt, and list each once."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from frtaudio.chirps.chirp import Chirp, NearMiss, describe, near_miss
+from frtaudio.chirps.judge.leftovers import keeps_time, parent_of
+from frtaudio.chirps.track import Event, Refusal, Track
+
+_CUT_S = 0.15  # a track that comes this near to a window's end may go on beyond it
+_OVERTONE = 10.0  # times fainter than a source, what keeps time with it is part of it
+
+
+class Source(NamedTuple):
+    """An event that is gone from the audio, with the rows of it that are wanted and their powers."""
+
+    event: Event
+    rows: list[tuple[Track, float]]
+    power: float
+    rate: float | None = None  # known exactly for a dry tone
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where an excerpt lies in its stream, how much fainter it is, and whether each end cuts the stream."""
+
+    start_s: float
+    seconds: float
+    gain_db: float = 0
+    cuts: tuple[bool, bool] = (False, False)
+
+    def in_stream(self, track: Track) -> Track:
+        return track.between(0, self.seconds).moved(self.start_s)
+
+
+class Sources:
+    """The sources of one excerpt, wanted or not, and what was refused there."""
+
+    def __init__(self, place: Place, admits: Callable[[Chirp, bool], bool]) -> None:
+        self.found: list[Source] = []
+        self.refusals: list[Refusal] = []
+        self._place, self._admits = place, admits
+
+    def parent(self, event: Event, share: float = 0.5) -> Source | None:
+        """The source of which a `share` of the event is an echo, an overtone or what was left."""
+        index = parent_of(event, [source.event for source in self.found], share)
+        return None if index is None else self.found[index]
+
+    def wants(self, row: Track, event: Event) -> bool:
+        """Whether the user asks for one row of an event."""
+        place = self._place
+        if row.end <= 0 or row.start >= place.seconds:
+            return False
+        cut = (place.cuts[0] and row.start < _CUT_S) or (place.cuts[1] and row.end > place.seconds - _CUT_S)
+        return self._admits(describe(place.in_stream(row), event.kind, 0, event.period), cut)
+
+    def chirps(self) -> Iterator[Chirp]:
+        """The wanted rows of each source that is not part of a louder one."""
+        place, sources = self._place, sorted(self.found, key=lambda source: -source.power)
+        for index, source in enumerate(sources):
+            if not _is_part(source, sources[:index]):
+                for row, power in source.rows:
+                    if power > 0:
+                        level_db, event = 10 * math.log10(power) + place.gain_db, source.event
+                        yield describe(place.in_stream(row), event.kind, level_db, event.period, source.rate)
+
+    def near_misses(self) -> Iterator[NearMiss]:
+        """The refusals that are part of no source, and of no larger refusal."""
+        known = [source.event for source in self.found]
+        for track, reason in sorted(self.refusals, key=lambda refusal: -refusal.track.area):
+            event = Event("glide", (track,))
+            if parent_of(event, known) is None and self.wants(track, event):
+                known.append(event)
+                yield near_miss(self._place.in_stream(track), reason)
+
+
+def _is_part(source: Source, louder: list[Source]) -> bool:
+    if source.event.kind == "tone":
+        return False
+    if source.rate is not None:  # dry tones have told each other apart, but may be legs of a masked siren
+        louder = [each for each in louder if each.rate is None and each.event.kind == "siren"]
+    far_louder = [each.event for each in louder if each.power > _OVERTONE * source.power]
+    return parent_of(source.event, [each.event for each in louder]) is not None or keeps_time(
+        source.event, far_louder
+    )
