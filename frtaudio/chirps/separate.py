@@ -17,7 +17,7 @@ _WHOLE = 0.9  # of a track that tones must cover, or the mask takes the rest
 
 
 def separated(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real]:
-    """Take an event out of `(channels, samples)`. Returns it, as far as that shows it better, and its sound."""
+    """Take an event out of `(channels, samples)`. Returns it, with any better tracks, and its sound."""
     sound = np.zeros_like(audio)
     if event.kind == "sweep":
         event = replace(event, tracks=(along_its_law(event.tracks[0], audio, samplerate),))

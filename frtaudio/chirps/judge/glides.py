@@ -17,8 +17,10 @@ _LEAST_AREA = 320.0  # a slow slide of a voice or a string has up to 200
 _OCTAVE_S = 1.25  # the least time for an octave: a baby or a singer takes up to 1 s
 LOWEST_TOP_HZ = 400.0  # engines and speech stay below
 _SPEECH_HZ = 250.0  # below this, a path can always find one more syllable to hop to
-_ABSENT, _PRESENT = 0.6, 0.7  # the presence that proves nothing, and that a further leg needs
+_ABSENT, _PRESENT = 0.6, 0.7  # the presence that proves nothing, and that is worth a look
+_DOUBTFUL, _PLAIN = 0.8, 0.9  # the presence of a further leg that counts for nothing, and after a pause
 _NEAR = 0.15  # of the least size: what is worth a mention, or may be one more leg of a known siren
+_NEARLY = 0.8  # of the least size: enough beside a held top
 _TOGETHER = 1.6  # the size that smaller legs must reach in an unbroken run
 _GLISSANDO_AREA = 10_000.0  # enough even between two held notes
 _SWEEP_WIDTH, _SWEEP_HZ, _SWEEP_STRAYS = 3.5, 3000.0, 0.02  # no siren is so wide or high in one lawful leg
@@ -58,13 +60,14 @@ def _is_sweep(track: Track) -> bool:
     return (track.width > _SWEEP_WIDTH or track.hertz.max() > _SWEEP_HZ) and straying(track) < _SWEEP_STRAYS
 
 
-def _likeness(leg: Leg, low: float, high: float, length: float) -> float:
+def _likeness(leg: Leg, low: float, high: float, length: float, seamless: bool) -> float:
     """The seconds that a leg speaks for being part of a siren from `low` to `high` Hz, or against."""
     track = leg.track
     seconds, cut = track.end - track.start, track.start < 0.1 or track.end > length - 0.2
     within = low / _RANGE < np.median(track.hertz) < high * _RANGE
-    glides = size(track) > _NEAR / 2 or track.area > 100 or (cut and track.area > 5)
-    return seconds if within and glides and leg.presence > _PRESENT else -seconds / 2
+    glides = size(track) > _NEAR / 2 or track.area > (5 if cut else 40 if seamless else 100)
+    sureness = min(max((leg.presence - _DOUBTFUL) / 0.15, -0.5), 1)
+    return seconds * (sureness if within and glides else -0.5)
 
 
 def _run_around(legs: list[Leg], index: int, length: float) -> range:
@@ -79,7 +82,8 @@ def _run_around(legs: list[Leg], index: int, length: float) -> range:
             if gap > _BRIDGE_S:
                 break
             at += way
-            gains.append(_likeness(legs[at], low, high, length) - gap / 2 - leap)
+            seamless = gap < 0.01 and leap < 0.02
+            gains.append(_likeness(legs[at], low, high, length, seamless) - gap / 2 - 2 * leap)
         ends.append(index + way * likeliest_length(np.array(gains)))
     return range(ends[0], ends[1] + 1)
 
@@ -132,7 +136,7 @@ def _siren(tracks: list[Track]) -> Event:
 def _winds_to_a_top(track: Track, evidence: Evidence, length: float) -> bool:
     """Whether a leg of nearly the least size adjoins a top that is held for longer than a note."""
     way = 1 if track.hertz[-1] > track.hertz[0] else -1
-    return size(track) > 0.8 and bool(held_on(evidence, track, way, length * (way > 0), 2 * _HOLD_S))
+    return size(track) > _NEARLY and bool(held_on(evidence, track, way, length * (way > 0), 2 * _HOLD_S))
 
 
 def judge_glides(legs: list[Leg], evidence: Evidence, sensitivity: float) -> list[Event | Refusal]:
@@ -150,7 +154,7 @@ def judge_glides(legs: list[Leg], evidence: Evidence, sensitivity: float) -> lis
         track = leg if sweep else _through(run)
         siren = next((each for each in sirens if any(_are_alike(leg, other) for other in each)), None)
         proven = outgrows_a_voice([*map(_proof, run)], sensitivity) or _winds_to_a_top(leg, evidence, length)
-        if siren is None and not proven:
+        if (siren is None or legs[index].presence < _PLAIN) and not proven:
             if sizes[index] > 2 * _NEAR:
                 verdicts.append(Refusal(leg, _GAPS if sizes[index] >= 1 else _SMALL))
             continue

@@ -35,7 +35,11 @@ class Powers(NamedTuple):
 
 def rescaled(part: Real, misfit: Real, weights: Real, frames: int, bins: int, prior: float = 1e-4) -> Real:
     """A `part` of the model times the weighted local mean of the `misfit`."""
-    return part * (mean_power(misfit * weights, frames, bins) + prior) / (mean_power(weights, frames, bins) + prior)
+    return (
+        part
+        * (mean_power(misfit * weights, frames, bins) + prior)
+        / (mean_power(weights, frames, bins) + prior)
+    )
 
 
 def split(power: Real, trails: Trails) -> Powers:

@@ -9,7 +9,9 @@ from frtaudio.kernels.cells import box_mean
 from frtaudio.kernels.trails import paint_trails, read_trails
 
 _WINDOW = 2  # frames to each side in which the window hears a moment
-_EARLY = 0.2  # of the tail: a track may follow a strong echo, by so much after the direct sound
+_EARLY_S = (
+    0.2  # by which a track may follow a strong echo in place of the direct sound; less for a short tail
+)
 _BLUR = 0.004  # of its frequency, by which a track may be off
 _COLOUR, _SWELL_S, _DECAY_FRAMES = 0.08, 0.4, 60  # over which level (in log Hz, and time) and decay hold
 _LEAST_SHARE = 0.02  # of the power at a delay, on average along the track: there the tail ends
@@ -40,11 +42,21 @@ def _starts(tracks: list[Track], frames: Frames, harmonics: int) -> Real:
     return np.concatenate(rows)
 
 
+def _first_decay(delay: Real, hop_s: float) -> Real:
+    """Too much chirp at each delay, in frames: what the other sounds have once explained, they keep."""
+    late = 0.1 * (1 + abs(delay) * hop_s / 0.4) ** -3
+    early = 0.03 ** abs(delay) + 0.03 * 0.7 ** abs(delay)
+    return np.where(delay > 0, late, early).astype(np.float32)
+
+
 class Trails:
     """What some tracks leave in a spectrogram of `power`, for `tail_s` seconds after they have passed."""
 
-    def __init__(self, tracks: list[Track], harmonics: int, tail_s: float, frames: Frames, power: Real) -> None:
-        starts, self._lead = _starts(tracks, frames, harmonics), _WINDOW + int(_EARLY * min(tail_s,1) / frames.hop_s)
+    def __init__(
+        self, tracks: list[Track], harmonics: int, tail_s: float, frames: Frames, power: Real
+    ) -> None:
+        starts = _starts(tracks, frames, harmonics)
+        self._lead = _WINDOW + int(_EARLY_S * min(tail_s, 1) / frames.hop_s)
         starts[..., 0] -= self._lead
         self._starts, self._shape, self._cells = starts.reshape(-1, 3), starts.shape[:2], power.shape
         self._swell = int(_SWELL_S / frames.hop_s)
@@ -54,13 +66,13 @@ class Trails:
         delay = np.arange(-self._lead, int(tail_s / frames.hop_s) + 4)
         spacing = 5 * np.arcsinh(0.3 * delay)  # late echoes are fitted more coarsely
         self._delays = _bells(spacing, spacing)
-        # The fit starts from too much chirp: what the other sounds have once explained, they keep.
-        decay = np.where(delay > 0, 0.1 * (1 + abs(delay) * frames.hop_s / 0.4) ** -3, 0.03 ** abs(delay) + 0.03 * 0.7 ** abs(delay))
-        self._decay = np.tile(decay.astype(np.float32), (len(starts), 1))
+        self._decay = np.tile(_first_decay(delay.astype(float), frames.hop_s), (len(starts), 1))
         heard = np.log(self._read(power, self._lead + _WINDOW + 1)[..., self._lead :].max(-1) + 1e-7)
         colour = self._colours @ (self._colours.T @ heard / (self._colours.sum(0)[:, None] + 1e-9))
         swell = box_mean((heard - colour)[:, :3].mean(1, keepdims=True), self._swell, 0)
-        self._level = 1.5 * starts[..., 2].astype(np.float32) * np.exp(colour + box_mean(swell, self._swell, 0))
+        self._level = (
+            1.5 * starts[..., 2].astype(np.float32) * np.exp(colour + box_mean(swell, self._swell, 0))
+        )
         self._level[:, 0] *= 3  # an overtone may be absent
 
     def _read(self, cells: Real, delays: int) -> Real:
@@ -90,7 +102,9 @@ class Trails:
         share = self._level[..., None] * self._decay[:, None]
         heard, due = (share * self._read(cells, share.shape[2]) for cells in (power / model**2, 1 / model))
         all_heard, all_due = heard.sum(2), due.sum(2)
-        change = self._colours @ ((self._colours.T @ all_heard + _PRIOR) / (self._colours.T @ all_due + _PRIOR))
+        change = self._colours @ (
+            (self._colours.T @ all_heard + _PRIOR) / (self._colours.T @ all_due + _PRIOR)
+        )
         all_due *= change
         change *= _along(all_heard.sum(1, keepdims=True), self._swell)
         change /= _along(all_due.sum(1, keepdims=True), self._swell)
@@ -99,5 +113,5 @@ class Trails:
         self._decay *= _along(heard.sum(1), _DECAY_FRAMES) @ self._delays
         self._decay /= _along(due.sum(1), _DECAY_FRAMES) @ self._delays
         self._shares = due.mean(0).max(0)
-        for side in self._decay[:, self._lead + 1 + 2 :], self._decay[:, max(self._lead - 1,0) :: -1]:
+        for side in self._decay[:, self._lead + _WINDOW + 1 :], self._decay[:, self._lead - 1 :: -1]:
             np.minimum.accumulate(side, axis=1, out=side)

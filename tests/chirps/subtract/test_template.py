@@ -1,4 +1,3 @@
-import numpy as np
 from scipy import signal
 
 from frtaudio.chirps.subtract.template import repeated
