@@ -75,14 +75,20 @@ class Excerpt:
         echoing = self._take_tones(kept)
         for finder, events in spared.items():
             for event in events:
-                if event.kind == "siren" and not self.sources.parent(event, _WHOLE):
-                    leg = self.sources.parent(event, 0)
-                    self._take(event, leg.power if leg else 0)
+                if event.kind == "siren":
+                    self._take_rest(event)
             if events:
                 self._take_all(finder, spare_dry=False)
         for event, power in echoing:
             if not (parent := self.sources.parent(event)) or parent.rate is not None:
                 self._take(event, power)
+
+    def _take_rest(self, siren: Event) -> None:
+        """Take a siren that was spared, unless tones have taken it all or shown it to be one exact sweep."""
+        leg = self.sources.parent(siren, 0)
+        is_sweep = leg and leg.event.kind == "sweep" and len(siren.tracks[0].legs()) == len(siren.tracks) == 1
+        if not is_sweep and not self.sources.parent(siren, _WHOLE):
+            self._take(siren, leg.power if leg else 0)
 
     def _take_tones(self, kept: tuple[int, int]) -> list[tuple[Event, float]]:
         """Subtract the chirps that are tones. Returns those that have echoes too, with their powers."""

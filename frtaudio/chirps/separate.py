@@ -16,25 +16,40 @@ from frtaudio.chirps.track import Event
 _WHOLE = 0.9  # of a track that tones must cover, or the mask takes the rest
 
 
+def _as_tones(event: Event, audio: Real, samplerate: float) -> tuple[Real, bool]:
+    """The tones along an event, and whether they cover all of it."""
+    sound, tones = np.zeros_like(audio), Tones(audio.copy(), samplerate, 1, lambda event: True)
+    tones.follow(event)
+    fitted = sum(tone.end - tone.start for tone, *_ in tones.finish(sound)) / samplerate
+    return sound, fitted > _WHOLE * (event.tracks[-1].end - event.tracks[0].start)
+
+
+def _tones_fit_better(template: Real, yelp: Event, audio: Real, samplerate: float) -> bool:
+    """Whether tones leave less of a yelp than its template does. They are slow, so one cycle decides."""
+    cycle = yelp.tracks[len(yelp.tracks) // 2]
+    span = slice(int(cycle.start * samplerate), int(cycle.end * samplerate))
+    tones, _ = _as_tones(Event(yelp.kind, (cycle.moved(-cycle.start),)), audio[:, span], samplerate)
+    return bool(np.square(audio[:, span] - tones).sum() < np.square((audio - template)[:, span]).sum() / 2)
+
+
 def separated(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real]:
     """Take an event out of `(channels, samples)`. Returns it, with any better tracks, and its sound."""
-    sound = np.zeros_like(audio)
+    sound, whole = np.zeros_like(audio), False
     if event.kind == "sweep":
         event = replace(event, tracks=(along_its_law(event.tracks[0], audio, samplerate),))
     elif event.kind == "tone" and not lingers(event, audio, samplerate):
-        tones = Tones(audio, samplerate, 1, lambda event: True)
-        tones.follow(event)
-        fitted = sum(tone.end - tone.start for tone, *_ in tones.finish(sound)) / samplerate
-        if fitted > _WHOLE * (event.tracks[-1].end - event.tracks[0].start):
-            return event, sound
+        sound, whole = _as_tones(event, audio, samplerate)
     elif event.period:
         template = repeated(event, audio, samplerate)
         if explains(template, event, audio, samplerate):
             sound = template
-            audio -= template
+            if event.is_yelp and _tones_fit_better(template, event, audio, samplerate):
+                sound, whole = _as_tones(event, audio, samplerate)
         if event.kind == "ping":
             event = sharpened(event, template, samplerate)
-    rest = masked(event, audio, samplerate)
-    audio[rest.place] -= rest.samples
-    sound[rest.place] += rest.samples
+    audio -= sound
+    if not whole:
+        rest = masked(event, audio, samplerate)
+        audio[rest.place] -= rest.samples
+        sound[rest.place] += rest.samples
     return event, sound

@@ -35,6 +35,11 @@ class Track(NamedTuple):
         return float(self.hertz.max() / max(self.hertz.min(), 1e-9))
 
     @property
+    def directness(self) -> float:
+        """The share of its range that lies between its ends: 1 for one rise or fall, 0 for a whole cycle."""
+        return float(abs(self.hertz[-1] - self.hertz[0]) / (np.ptp(self.hertz) + 1e-9))
+
+    @property
     def rate(self) -> float:
         """The median speed of its glide, in Hz/s, and at least 1."""
         points = self.every((self.end - self.start) / 32)

@@ -46,7 +46,7 @@ def test_the_mask_takes_nothing_from_a_channel_without_the_chirp(rng, kind):
     assert (mask_alone(kind, audio) != audio).any(1).tolist() == [True, False]
 
 
-@pytest.mark.parametrize("kind", ["ping"])
+@pytest.mark.parametrize("kind", EVENTS)
 @pytest.mark.parametrize("level", [0.03, 0.3])
 def test_steady_noise_under_a_removed_chirp_keeps_its_level(rng, kind, level):
     chirp, noise = echoing(rng, kind), level * rng.normal(size=len(TIME))

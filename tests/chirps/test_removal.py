@@ -54,7 +54,7 @@ def test_a_yelp_with_overtones_is_one_siren(rng, rising):
     hertz = 1150 + 450 * signal.sawtooth(6 * np.pi * TIME[: 2 * RATE], rising)
     score, found = removal(0.05 * rng.normal(size=len(TIME)), tone(5, 1, hertz, (1, 0, 0.33)))
     assert [(chirp.kind, round(chirp.period_s, 2)) for chirp in found] == [("siren", 0.33)]
-    assert score > 27
+    assert score > 35
 
 
 def test_a_sirens_short_fall_goes_with_its_rise_across_a_gap(rng):

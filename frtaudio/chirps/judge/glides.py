@@ -112,8 +112,7 @@ def _with_holds(tracks: list[Track], evidence: Evidence, length: float) -> list[
 
 def _is_slide(track: Track, evidence: Evidence, length: float) -> bool:
     """Whether the track is one glide from a held note to another."""
-    one_way = abs(track.hertz[-1] - track.hertz[0]) > 0.9 * np.ptp(track.hertz)
-    if not one_way or track.area > _GLISSANDO_AREA:
+    if track.directness < 0.9 or track.area > _GLISSANDO_AREA:
         return False
     return all(held_on(evidence, track, way, limit, _NOTE_S) for way, limit in ((-1, 0), (1, length)))
 

@@ -53,9 +53,8 @@ def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal |
     shape, tracks = best.shape, tuple(best.shape.moved(start) for start in best.starts)
     if reason := _objection(best, sensitivity):
         return Refusal(joined(tracks), reason)
-    one_way = abs(shape.hertz[-1] - shape.hertz[0]) > 0.7 * np.ptp(shape.hertz)
     ping = (
-        (one_way and shape.end < _PING_DUTY * best.period)
+        (shape.directness > 0.7 and shape.end < _PING_DUTY * best.period)
         or shape.hertz.max() > _PING_HZ
         or shape.end < best.period / 3
     )

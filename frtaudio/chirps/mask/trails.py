@@ -67,6 +67,9 @@ class Trails:
         spacing = 5 * np.arcsinh(0.3 * delay)  # late echoes are fitted more coarsely
         self._delays = _bells(spacing, spacing)
         self._decay = np.tile(_first_decay(delay.astype(float), frames.hop_s), (len(starts), 1))
+        self._decay[np.arange(len(starts))[:, None] + delay < -_WINDOW] = (
+            0  # nothing precedes the first track
+        )
         heard = np.log(self._read(power, self._lead + _WINDOW + 1)[..., self._lead :].max(-1) + 1e-7)
         colour = self._colours @ (self._colours.T @ heard / (self._colours.sum(0)[:, None] + 1e-9))
         swell = box_mean((heard - colour)[:, :3].mean(1, keepdims=True), self._swell, 0)
