@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.curves import local_mean, trend
@@ -25,6 +26,7 @@ _GENTLE = 8  # rows in a piece; steeper slopes are tried in proportion to their 
 _SLOPES = slopes_up_to(80, _GENTLE)
 _NOTES = 0.7  # of a held note's evidence is taken away: all of it would take a slow siren's too
 _CAP, _TOLL = 3.5, 0.85  # the most that a path gains in a frame, and what it pays
+_LEAST_AREA = 40.0  # of a leg whose slant can be told
 _COSTS = (20.0, 1.5, 15.0)  # of a start, a bend and a corner
 
 
@@ -33,11 +35,13 @@ class Leg:
     """One rise, fall or held note of a path.
 
     `presence` is the share of its glide in which a smooth curve through it stands out. A path that hops
-    between notes or syllables has no such curve.
+    between notes or syllables has no such curve. `slant` is the evidence along its short pieces over that
+    along level ones: above 1 for a glide, and below for a scale, whose notes are level.
     """
 
     track: Track
     presence: float
+    slant: float
 
 
 def ridge_evidence(audio: Real, frames: Frames, top_hz: float) -> Evidence:
@@ -59,7 +63,20 @@ def _presence(leg: Track, evidence: Evidence) -> float:
     return float(np.average(heard > 0.7, weights=weights))
 
 
-def _legs(path: Track, evidence: Evidence) -> list[Leg]:
+def _slant(leg: Track, evidence: Evidence) -> float:
+    points = leg.every(evidence.frames.hop_s)
+    if leg.area < _LEAST_AREA or len(points.seconds) <= _PIECE:
+        return 1.0
+    seconds, hertz = (sliding_window_view(each, _PIECE + 1)[::2] for each in points)
+    shifts, weights = np.exp(_ROW * np.arange(-8, 9))[:, None, None], np.ptp(hertz, axis=1)
+    slanted, level = (
+        weights @ evidence.along(Track(seconds, shifts * each)).mean(-1).max(0)
+        for each in (hertz, hertz.mean(1, keepdims=True))
+    )
+    return float(slanted / max(level, 1e-9))
+
+
+def _legs(path: Track, evidence: Evidence, ridges: Evidence) -> list[Leg]:
     """Cut a path at its corners and where it turns. Each leg moves to its fundamental."""
     climbs = np.rint(np.diff(np.log(path.hertz)) / _ROW)
     corners = abs(np.diff(np.arcsinh(climbs / _GENTLE))) > 0.45
@@ -71,7 +88,7 @@ def _legs(path: Track, evidence: Evidence) -> list[Leg]:
         way = way or climbs[index]
     tracks = (path.between(path.seconds[a], path.seconds[b]) for a, b in pairwise([*cuts, len(climbs)]))
     tracks = (evidence.fundamental(each) if each.area > 80 else each for each in tracks)
-    return [Leg(track, _presence(track, evidence)) for track in tracks]
+    return [Leg(track, _presence(track, evidence), _slant(track, ridges)) for track in tracks]
 
 
 def find_glides(audio: Real, samplerate: float) -> tuple[list[Leg], Evidence]:
@@ -83,4 +100,4 @@ def find_glides(audio: Real, samplerate: float) -> tuple[list[Leg], Evidence]:
     cells = _CAP * np.tanh(moving.of_pitches(pitches) / _CAP)
     found = paths(cells, _PIECE, _SLOPES, np.full(len(_SLOPES), _TOLL * _PIECE), _COSTS)
     tracks = (Track(knots * ridges.frames.hop_s, pitches[rows]) for knots, rows in found)
-    return [leg for track in tracks for leg in _legs(track, moving)], ridges
+    return [leg for track in tracks for leg in _legs(track, moving, ridges)], ridges

@@ -19,8 +19,9 @@ LOWEST_TOP_HZ = 400.0  # engines and speech stay below
 _SPEECH_HZ = 250.0  # below this, a path can always find one more syllable to hop to
 _ABSENT, _PRESENT = 0.6, 0.7  # the presence that proves nothing, and that is worth a look
 _DOUBTFUL, _PLAIN = 0.8, 0.9  # the presence of a further leg that counts for nothing, and after a pause
+_STEPPED = 0.9  # the slant of a scale
 _NEAR = 0.15  # of the least size: what is worth a mention, or may be one more leg of a known siren
-_NEARLY = 0.8  # of the least size: enough beside a held top
+_NEARLY = 0.35  # of the least size: enough beside a held top
 _TOGETHER = 1.6  # the size that smaller legs must reach in an unbroken run
 _GLISSANDO_AREA = 10_000.0  # enough even between two held notes
 _SWEEP_WIDTH, _SWEEP_HZ, _SWEEP_STRAYS = 3.5, 3000.0, 0.02  # no siren is so wide or high in one lawful leg
@@ -31,7 +32,7 @@ _HOLD_S, _NOTE_S = 1.5, 0.4  # the least that a siren holds its top, and an inst
 _STEADY = 0.06  # of the period
 
 _SMALL = "it glides no further or longer than a voice can"
-_GAPS = "it has gaps, like a path from one syllable or note to the next"
+_GAPS = "it has gaps or steps, like a path from one syllable or note to the next"
 _SLIDE = "it slides from one held note to another, as an instrument does"
 
 
@@ -45,9 +46,14 @@ def size(track: Track) -> float:
     return float(min(track.area / _LEAST_AREA, slowness, (track.hertz.max() / LOWEST_TOP_HZ) ** 4))
 
 
+def _smoothness(leg: Leg) -> float:
+    """0 for a leg that climbs in steps, and 1 for one that glides."""
+    return min(max((leg.slant - _STEPPED) / (1 - _STEPPED), 0), 1)
+
+
 def _proof(leg: Leg) -> float:
-    """A leg's size, less for every gap in it: a path through syllables or notes is full of those."""
-    return size(leg.track) * max((leg.presence - _ABSENT) / (1 - _ABSENT), 0) ** 2
+    """A leg's size, less for every gap and step in it: a path through syllables or notes is full of those."""
+    return size(leg.track) * _smoothness(leg) * max((leg.presence - _ABSENT) / (1 - _ABSENT), 0) ** 2
 
 
 def outgrows_a_voice(sizes: list[float], sensitivity: float) -> bool:
@@ -67,7 +73,7 @@ def _likeness(leg: Leg, low: float, high: float, length: float, seamless: bool) 
     within = low / _RANGE < np.median(track.hertz) < high * _RANGE
     glides = size(track) > _NEAR / 2 or track.area > (5 if cut else 40 if seamless else 100)
     sureness = min(max((leg.presence - _DOUBTFUL) / 0.15, -0.5), 1)
-    return seconds * (sureness if within and glides else -0.5)
+    return seconds * (sureness if within and glides and leg.slant > _STEPPED else -0.5)
 
 
 def _run_around(legs: list[Leg], index: int, length: float) -> range:
@@ -132,10 +138,13 @@ def _siren(tracks: list[Track]) -> Event:
     )
 
 
-def _winds_to_a_top(track: Track, evidence: Evidence, length: float) -> bool:
-    """Whether a leg of nearly the least size adjoins a top that is held for longer than a note."""
+def _winds_to_a_top(leg: Leg, evidence: Evidence, length: float) -> bool:
+    """Whether a small leg adjoins a top that is held for longer than a note."""
+    track = leg.track
     way = 1 if track.hertz[-1] > track.hertz[0] else -1
-    return size(track) > _NEARLY and bool(held_on(evidence, track, way, length * (way > 0), 2 * _HOLD_S))
+    return size(track) * _smoothness(leg) > _NEARLY and bool(
+        held_on(evidence, track, way, length * (way > 0), 2 * _HOLD_S)
+    )
 
 
 def judge_glides(legs: list[Leg], evidence: Evidence, sensitivity: float) -> list[Event | Refusal]:
@@ -152,7 +161,9 @@ def judge_glides(legs: list[Leg], evidence: Evidence, sensitivity: float) -> lis
         sweep = _is_sweep(leg) and outgrows_a_voice([_proof(legs[index])], sensitivity)
         track = leg if sweep else _through(run)
         siren = next((each for each in sirens if any(_are_alike(leg, other) for other in each)), None)
-        proven = outgrows_a_voice([*map(_proof, run)], sensitivity) or _winds_to_a_top(leg, evidence, length)
+        proven = outgrows_a_voice([*map(_proof, run)], sensitivity) or _winds_to_a_top(
+            legs[index], evidence, length
+        )
         if (siren is None or legs[index].presence < _PLAIN) and not proven:
             if sizes[index] > 2 * _NEAR:
                 verdicts.append(Refusal(leg, _GAPS if sizes[index] >= 1 else _SMALL))

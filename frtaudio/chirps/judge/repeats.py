@@ -12,10 +12,12 @@ from frtaudio.chirps.track import Event, Refusal, joined
 _FEWEST = 4
 _LEAST_AREA, _TOTAL_AREA = 20.0, 1200.0  # of one repeat, and of all: a laugh or a bray has up to 500
 _WIDEST_VIBRATO, _WIDE_HZ = 1.25, 1000.0
+_WIDEST_BEND, _ONE_WAY = 1.12, 0.7  # a shape that runs one way is no vibrato, but may be a bent note
 _FAINTEST, _LEAST_EVEN = 0.7, 0.35
 _LIKE = 0.5  # a click or a note that gathers this share of the evidence explains the sound as well
 _REGULAR = 0.45
 _JITTER = 0.035  # of the period
+_BREATHLESS = 0.7  # of the period: what sounds for longer is no series of calls, and may jitter twice as much
 _PING_DUTY = 0.6  # of the period: what sounds for less, or rises above this pitch, is a ping
 _PING_HZ = 4000.0
 
@@ -28,9 +30,13 @@ def _is_a_sweep(repeats: Repeats) -> bool:
 
 def _objection(repeats: Repeats, sensitivity: float) -> str | None:
     shape, count = repeats.shape, len(repeats.starts)
-    if shape.width < _WIDEST_VIBRATO and np.ptp(shape.hertz) < _WIDE_HZ:
+    widest = _WIDEST_BEND if shape.directness > _ONE_WAY else _WIDEST_VIBRATO
+    if shape.width < widest and np.ptp(shape.hertz) < _WIDE_HZ:
         return "it repeats, but glides no further than a note with vibrato"
-    if repeats.regularity < _REGULAR or np.mean(abs(np.diff(repeats.starts) / repeats.period - 1)) > _JITTER:
+    jitter = np.mean(abs(np.diff(repeats.starts) / repeats.period - 1))
+    if repeats.regularity < _REGULAR or jitter > _JITTER * (
+        2 if shape.end > _BREATHLESS * repeats.period else 1
+    ):
         return "it repeats less steadily than a machine"
     size = min(shape.area / _LEAST_AREA, count * shape.area / _TOTAL_AREA, count / _FEWEST)
     if size * sensitivity**2 < 1:
@@ -54,7 +60,7 @@ def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal |
     if reason := _objection(best, sensitivity):
         return Refusal(joined(tracks), reason)
     ping = (
-        (shape.directness > 0.7 and shape.end < _PING_DUTY * best.period)
+        (shape.directness > _ONE_WAY and shape.end < _PING_DUTY * best.period)
         or shape.hertz.max() > _PING_HZ
         or shape.end < best.period / 3
     )

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft
 
 from frtaudio.arrays import Real
@@ -31,21 +32,33 @@ def _order_spectrum(tone: Tone, audio: Real) -> tuple[Real, float]:
     return np.add.reduceat(power, np.arange(0, len(power), merged)), phase[-1] / merged
 
 
+def _are_lines(power: Real, own: float, times: Real) -> NDArray[np.bool_]:
+    """Whether an order spectrum has other lines at some `times` the frequency of the tone in bin `own`."""
+    bins = np.rint(own * times).astype(int)
+    around = power.take(bins[..., None] + np.arange(-_FLANK, _FLANK + 1), mode="clip")
+    peaks = around[..., _FLANK - 1 : _FLANK + 2].max(-1)
+    least = _FAINTEST * power.take(round(own) + np.arange(-1, 2), mode="clip").max()
+    return (
+        (peaks > np.maximum(_LINE * np.median(around, -1), least))
+        & (bins > 1)
+        & (bins < len(power))
+        & (times != 1)
+    )
+
+
 def harmonic_number(tone: Tone, audio: Real) -> int | None:
     """Which harmonic of a family the tone is, counting from 1, or None if it sounds alone.
 
     Harmonic m has neighbours at (m - 1) / m and (m + 1) / m of its frequency, or two steps away where
-    only odd harmonics sound. A large sweep with a single close neighbour is one of two chirps side by side.
+    only odd harmonics sound. An engine's whine may have none, but the first three harmonics glide with it.
+    A large sweep with a single close neighbour is one of two chirps side by side.
     """
     power, own = _order_spectrum(tone.middle(), audio)
     numbers = np.arange(1, max(min(_HIGHEST, int(own / 6)), 1) + 1)[:, None]
-    steps = np.array([0, -1, 1, -2, 2])
-    bins = np.rint(own * (1 + steps / numbers)).astype(int)
-    around = power.take(bins[..., None] + np.arange(-_FLANK, _FLANK + 1), mode="clip")
-    peaks = around[..., _FLANK - 1 : _FLANK + 2].max(-1)
-    lines = (peaks > _LINE * np.median(around, -1)) & (peaks > _FAINTEST * peaks[0, 0])
-    lines &= (steps != 0) & (bins > 1) & (bins < len(power))
+    steps = np.array([-1, 1, -2, 2])
+    lines = _are_lines(power, own, 1 + steps / numbers)
     fits = (lines & ((abs(steps) == 1) | (numbers % 2 == 1))).any(1)
+    fits |= _are_lines(power, own, np.array([1, 2, 3]) / numbers).all(1)
     if np.ptp(tone.frequency) * (tone.end - tone.start) > _LARGE_AREA:
         fits[_FEW:] &= lines[_FEW:].sum(1) > 1
     return int(numbers[fits].max()) if fits.any() else None
