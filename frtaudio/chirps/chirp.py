@@ -12,6 +12,7 @@ LIST_VERSION = 1
 _FEWEST_POINTS, _POINTS_PER_SECOND, _POINTS_PER_PERIOD = 33, 16, 12  # of a track
 _TOGETHER = 0.1  # of their sweep, within which two tracks are one
 _FEWEST_PINGS, _LONGEST_PING_S, _LONGEST_PERIOD_S = 3, 1.0, 30.0
+_JITTER = 0.05  # of a train's period
 
 Points = tuple[tuple[float, float], ...]
 
@@ -154,7 +155,7 @@ def _repeats(chirp: Chirp, earlier: Chirp) -> bool:
 
 
 def in_trains(chirps: list[Chirp]) -> list[Chirp]:
-    """The chirps by start. Short sweeps that come again and again are pings, with their train's period."""
+    """The chirps by start. Short sweeps that come as a clock ticks are pings, with their train's period."""
     trains: list[list[Chirp]] = []
     others = []
     for chirp in sorted(chirps, key=lambda chirp: chirp.start_s):
@@ -166,7 +167,11 @@ def in_trains(chirps: list[Chirp]) -> list[Chirp]:
             trains.append([chirp])
     for train in trains:
         if len(train) >= _FEWEST_PINGS:
-            period = float(np.median(np.diff([ping.start_s for ping in train])))
-            train = [replace(ping, kind="ping", period_s=period) for ping in train]
+            gaps = np.diff([ping.start_s for ping in train])
+            period = float(np.quantile(gaps, 0.5, method="lower"))
+            if (
+                np.median(abs(gaps / period - np.rint(gaps / period).clip(1))) < _JITTER
+            ):  # some may be missing
+                train = [replace(ping, kind="ping", period_s=period) for ping in train]
         others += train
     return sorted(others, key=lambda chirp: chirp.start_s)

@@ -41,10 +41,11 @@ def separated(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real
         sound, whole = _as_tones(event, audio, samplerate)
     elif event.period:
         template = repeated(event, audio, samplerate)
-        if explains(template, event, audio, samplerate):
-            sound = template
-            if event.is_yelp and _tones_fit_better(template, event, audio, samplerate):
-                sound, whole = _as_tones(event, audio, samplerate)
+        for channel in range(len(audio)):
+            if explains(template[channel, None], event, audio[channel, None], samplerate):
+                sound[channel] = template[channel]
+        if event.is_yelp and sound.any() and _tones_fit_better(sound, event, audio, samplerate):
+            sound, whole = _as_tones(event, audio, samplerate)
         if event.kind == "ping":
             event = sharpened(event, template, samplerate)
     audio -= sound

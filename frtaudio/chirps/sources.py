@@ -10,6 +10,7 @@ from frtaudio.chirps.judge.leftovers import keeps_time, parent_of
 from frtaudio.chirps.track import Event, Refusal, Track
 
 _CUT_S = 0.15  # a track that comes this near to a window's end may go on beyond it
+_SAME_S = 0.05
 _OVERTONE = 10.0  # times fainter than a source, what keeps time with it is part of it
 
 
@@ -71,9 +72,21 @@ class Sources:
         known = [source.event for source in self.found]
         for track, reason in sorted(self.refusals, key=lambda refusal: -refusal.track.area):
             event = Event("glide", (track,))
-            if parent_of(event, known) is None and self.wants(track, event):
+            if (
+                parent_of(event, known) is None
+                and not self._went_in_pieces(track)
+                and self.wants(track, event)
+            ):
                 known.append(event)
                 yield near_miss(self._place.in_stream(track), reason)
+
+    def _went_in_pieces(self, refused: Track) -> bool:
+        """Whether sources begin and end with a refusal, as dry pings do with too short a train."""
+        low, high = refused.hertz.min(), refused.hertz.max()
+        tracks = [each.event.tracks[0] for each in self.found]
+        pieces = [each for each in tracks if low < each.hertz.mean() < high]
+        begins = any(abs(each.start - refused.start) < _SAME_S for each in pieces)
+        return begins and any(abs(each.end - refused.end) < _SAME_S for each in pieces)
 
 
 def _is_part(source: Source, louder: list[Source]) -> bool:

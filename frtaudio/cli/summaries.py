@@ -1,6 +1,7 @@
 """The stages' reports in words."""
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from statistics import median
 from typing import Any
 
@@ -52,6 +53,10 @@ def _source_row(source: list[tuple[int, Report]]) -> list[str]:
         kind += f" every {opening['period_s']:.3f} s"
     styles = {"start_hz": ".0f", "end_hz": ".0f", "rate_hz_per_s": "+.1f", "level_db": ".1f"}
     typical = [format(median(chirp[key] for _, chirp in source), style) for key, style in styles.items()]
+    hertz = [frequency for _, frequency in opening["track"]]
+    travel = sum(abs(late - early) for early, late in pairwise(hertz))
+    if opening["kind"] == "siren" and travel > 1.3 * (max(hertz) - min(hertz)):
+        typical[:3] = f"{min(hertz):.0f}", f"{max(hertz):.0f}", "up and down"
     numbers = f"{first}-{last}" if len(source) > 1 else str(first)
     return [numbers, kind, f"{opening['start_s']:.3f}", f"{closing['end_s']:.3f}", *typical]
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from frtaudio.chirps.chirp import describe, in_trains, join_pieces
+from frtaudio.chirps.chirp import describe, in_trains, join_pieces, report_of
 from frtaudio.cli import summaries
 from frtaudio.stages.remove_chirps import RemoveChirps, detect_chirps
 from tests.chirps.rooms import HORN, in_room, line, played, train, wail
@@ -43,6 +43,23 @@ def test_only_sweeps_that_are_alike_make_a_train():
     assert [(chirp.kind, chirp.period_s) for chirp in listed] == [
         ("ping", pytest.approx(0.5)) if track in (0, 1, 3, 4) else ("sweep", None) for track in range(6)
     ]
+
+
+def test_like_sweeps_at_odd_times_are_no_train():
+    sweeps = [describe(line(at, 5000, at + 0.1, 1000), "sweep", -20) for at in (0.3, 1.0, 3.6, 4.0, 5.4)]
+    assert in_trains(sweeps) == sweeps
+
+
+def test_pings_that_went_one_by_one_are_no_near_miss(rng):
+    report = report_on(rng, played(3, *train(3, 0.8)))
+    assert (len(report["chirps"]), report["near_misses"]) == (3, [])
+
+
+def test_the_terminal_gives_a_wails_range():
+    report = report_of([describe(wail(1, 6), "siren", -20)], [])
+    low, high, *rate, _ = list(summaries.chirps(report))[-1].split()[4:]
+    assert (float(low), float(high)) == pytest.approx((700, 1500), abs=5)
+    assert rate == ["up", "and", "down"]
 
 
 def test_pieces_from_two_windows_join_only_if_they_share_a_track():

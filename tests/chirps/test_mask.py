@@ -62,7 +62,7 @@ def test_away_from_a_chirp_and_its_echoes_nothing_changes(rng, kind):
     assert tracks[0].start - 0.3 < changed[0] < changed[-1] < tracks[-1].end + 1.5
 
 
-@pytest.mark.parametrize("kind", ["sweep", "siren"])
+@pytest.mark.parametrize("kind", EVENTS)
 def test_a_channel_without_an_echoing_chirp_is_unchanged(rng, kind):
     audio = np.column_stack([echoing(rng, kind), 0 * TIME]) + 0.1 * rng.normal(size=(len(TIME), 2))
     assert (remove_chirps(audio, RATE) != audio).any(0).tolist() == [True, False]

@@ -57,6 +57,11 @@ def test_a_yelp_with_overtones_is_one_siren(rng, rising):
     assert score > 35
 
 
+def test_a_narrow_alarm_that_runs_one_way_is_no_vibrato(rng):
+    alarm = tone(5, 0.5, 2625 + 225 * signal.sawtooth(14 * np.pi * TIME[: 4 * RATE]))
+    assert removal(babble(rng, 5), alarm)[0] > 15
+
+
 def test_a_sirens_short_fall_goes_with_its_rise_across_a_gap(rng):
     bright = (0.3, 0.3, 0.3, 1)
     chirps = tone(5, 0.2, np.linspace(400, 1700, 2 * RATE), bright)

@@ -35,6 +35,11 @@ SOUNDS = {
     "whistled slide": lambda rng: slide(1500, 2200, 0.4, [1]),
     "wide whistled slide": lambda rng: slide(700, 2100, 0.4, [1]),
     "glissando": lambda rng: slide(600, 2400, 1.5, BRIGHT[:3]),
+    "scale": lambda rng: tone(4, 0.5, np.repeat(400 * 2 ** (np.arange(19) / 12), RATE // 8), BRIGHT),
+    "engine's whine": lambda rng: (
+        tone(4, 1, np.linspace(205, 165, RATE // 4), [1, 0.7, 0.7, *[0] * 16, 1])
+        + 0.3 * rng.normal(size=len(TIME))
+    ),
     "repeated calls": lambda rng: sum(
         tone(4, start, np.linspace(700, 1400, RATE // 4) * rng.uniform(0.9, 1.1), BRIGHT[:4])
         for start in np.arange(0.2, 3.5, 0.5) + rng.uniform(0, 0.1, 7)
