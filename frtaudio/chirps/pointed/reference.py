@@ -9,6 +9,8 @@ from scipy import fft, ndimage
 from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp
 from frtaudio.chirps.pointed.arrivals import clock_drift, comes_with, find_arrivals
+from frtaudio.chirps.pointed.decay import refitted
+from frtaudio.chirps.pointed.hidden import hidden_power
 from frtaudio.chirps.pointed.listing import listed, ridge
 from frtaudio.chirps.pointed.response import FEWEST_REPEATS, LEAD, Arrivals, as_heard, flattened
 from frtaudio.chirps.pointed.spectra import frame_size, padded, power, removable, stft
@@ -18,6 +20,7 @@ MOST_FRAMES = 1 << 21  # of a reference, without its silence. A window holds it 
 _FEWEST_FRAMES = 64
 _FRAME_S = 0.02  # short enough to part a click from its decay, long enough to part a voice's harmonics
 _TAIL_S = 3.0  # for which a room may ring
+_CONTEXT_S = 8.0  # around the arrivals, from which the other sound is learnt
 
 
 def _prepared(played: Real, own_rate: float, samplerate: float) -> Real:
@@ -54,11 +57,14 @@ def _stretched(signal: Real, drift: float) -> Real:
 
 
 def _distortions(signal: Real) -> Iterator[Real]:
-    """What a loudspeaker's square and cubic terms add to `signal`, without aliases."""
-    fine = _oversampled(signal)
+    """The second and third harmonics of `signal`, without aliases.
+
+    A power of the analytic signal is one harmonic alone, where a power of the signal holds lower ones too.
+    """
+    count = 2 * fft.next_fast_len(len(signal) // 2 + 64, real=True)
+    analytic = fft.ifft(4 * fft.rfft(signal, count), 2 * count)  # at twice the rate
     for order in 2, 3:
-        term = fft.irfft(fft.rfft(fine**order)[: len(fine) // 8 + 1])[: len(signal)] / 4
-        yield term - term.mean() - signal * (term @ signal) / (signal @ signal)
+        yield fft.irfft(fft.fft(analytic**order)[: count // 2 + 1] / 4)[: len(signal)]
 
 
 class Reference:
@@ -98,8 +104,9 @@ class Reference:
         if not order:
             return sound, []
         starts = starts[order]
-        first = max(int(starts[0] - self._samplerate), 0)
-        span = slice(first, int(starts[-1]) + len(played) + self._tail)
+        context = round(_CONTEXT_S * self._samplerate)
+        first = max(int(starts[0]) - context, 0)
+        span = slice(first, int(starts[-1]) + len(played) + context)
         sound[span] = scale * self._fit(samples[span], played, Arrivals(starts - first, found.gains[order]))
         return sound, [self._listed(start, sound) for start in starts]
 
@@ -119,15 +126,27 @@ class Reference:
     def _fit(self, samples: Real, played: Real, arrivals: Arrivals) -> Real:
         size, length, duration, starts = self._size, len(samples), len(played), arrivals.starts
         overhang = max(-starts[0], 0) + max(starts[-1] + duration + self._tail - length, 0)
-        heard = padded(samples, size, int(overhang) + 8 * size)
+        heard = padded(samples, 2 * size, int(overhang) + 8 * size)
         parts = np.zeros((2, len(heard)), np.float32)
         # What a train's arrivals share holds their distortion too.
         train = len(starts) >= FEWEST_REPEATS and np.median(np.diff(starts)) < self._tail
+        harmonics = []  # each as it was played, and as it was heard
         for order, term in enumerate([played] if train else [played, *_distortions(played)], 1):
-            term = np.pad(term, (0, len(heard) - duration))
-            if order == 1 or comes_with(heard - parts[0], term, arrivals, size):
-                parts += as_heard(heard - parts[0], length, term, duration, arrivals, self._tail, size)
+            filled = np.pad(term, (0, len(heard) - duration))
+            if order == 1 or comes_with(heard - parts[0], filled, arrivals, size):
+                part = as_heard(heard - parts[0], length, filled, duration, arrivals, self._tail, size)
+                parts += part
+                harmonics.append((term, part[0].copy()))
+        sound, masked = parts
+        if self._flat and len(starts) < FEWEST_REPEATS:
+            # No repeats outvote the other sound, but the first estimate has laid enough of it bare to learn.
+            hidden = hidden_power(heard - sound, sound, 2 * size, length)
+            for term, rough in harmonics:
+                sound -= rough
+                sound += refitted(heard - sound, hidden, term, starts, self._tail, 2 * size)
+                sound[length:] = 0
+            masked = sound
         reached = np.zeros(length, bool)
         for start in starts.astype(int):
             reached[max(start - LEAD * size, 0) : start + duration + self._tail] = True
-        return removable(heard, parts[0], parts[1], size, length) * reached
+        return removable(heard, sound, masked, size, length) * reached

@@ -31,7 +31,8 @@ class Arrivals:
     gains: Real
 
 
-def _bands(bins: int) -> NDArray[np.int64]:
+def band_edges(bins: int) -> NDArray[np.int64]:
+    """The first bin of each band in which a room is taken to decay alike."""
     edges = [0]
     while (edge := edges[-1] + max(int(_BAND_GROWTH * edges[-1]), 2)) < bins:
         edges.append(edge)
@@ -43,7 +44,7 @@ def _decay(powers: Real, steady: Real) -> Real:
 
     Medians over the arrivals and over the bands set other sounds aside.
     """
-    edges = _bands(len(steady))
+    edges = band_edges(len(steady))
     widths = np.diff(edges, append=len(steady))
     level = np.median(np.add.reduceat(powers, edges, axis=-1), axis=0) / widths
     quiet = np.add.reduceat(steady, edges) / widths
@@ -136,17 +137,22 @@ def flattened(played: Real, size: int, duration: int) -> tuple[NDArray[np.comple
     return (spectrum / np.sqrt(trend)).astype(np.complex64), bool(ripple < 0.1)
 
 
+def inverse_filter(spectrum: NDArray[np.complex64], *, flat: bool) -> NDArray[np.complex64]:
+    """What divides by a `flattened` spectrum. It is damped in notches, where it would amplify other sound."""
+    damping = 0.01 if flat else 0.3
+    return (1 + damping) * spectrum.conj() / (power(spectrum) + damping)
+
+
 def as_heard(
     heard: Real, length: int, played: Real, duration: int, arrivals: Arrivals, tail: int, size: int
 ) -> Real:
     """The part of `heard[:length]` that is `played[:duration]`, in a room that rings for up to `tail`.
 
-    A second row holds the share of that which was masked. Dividing by a spectrum that has notches
-    would amplify other sound, so the division is damped there, and repeated on what is left over.
+    A second row holds the share of that which was masked. The division by a spectrum that has notches
+    is damped, so it is repeated on what is left over.
     """
     spectrum, flat = flattened(played, size, duration)
-    damping = 0.01 if flat else 0.3
-    inverse = (1 + damping) * spectrum.conj() / (power(spectrum) + damping)
+    inverse = inverse_filter(spectrum, flat=flat)
     own = power(stft(played, size)).sum(0)
     band = (own > 1e-3 * own.max()).astype(np.float32)
 

@@ -9,6 +9,7 @@ from scipy import fft, ndimage
 from frtaudio.arrays import Complex, Real
 
 TINY = 1e-12  # a power that counts as silence, in audio whose peak is near 1
+_INAUDIBLE = 1e-9  # a power too faint to be worth taking, such as a filter's ringing in digital silence
 _QUIET_SHARE = 0.3  # of the time, in which a band is taken to hold nothing but its steady background
 _BACKGROUND_BINS = 31  # wider than a tone's peak, so that a steady tone is not background
 _REACH = 24  # frames over which other sound is carried
@@ -108,7 +109,7 @@ def removable(heard: Real, sound: Real, masked: Real, size: int, length: int) ->
     before, after, taken = (smooth(each, 3, 5) for each in (power(whole), left, power(part)))
     dug = taken if masked is sound else smooth(power(stft(masked, size)), 3, 5)
     goes = after < 2 * before  # what would add to the audio was never in it
-    goes &= (goes & (taken > 0.1 * before + TINY)).any(axis=1, keepdims=True)
+    goes &= (goes & (taken > 0.1 * before + _INAUDIBLE)).any(axis=1, keepdims=True)
     lacking = _background(left[:frames], (dug < 0.1 * before)[:frames]) - after
     noise = stft(np.random.default_rng(0).normal(0, 2**0.5, len(heard)), size)  # of power 1 a cell
     filling = noise * np.sqrt(_FILLED * lacking.clip(0, np.minimum(dug, before)))

@@ -38,6 +38,15 @@ def test_a_sweep_goes_with_its_room_from_a_padded_reference_at_another_rate(rng)
     assert np.array_equal(output[away], (sound + NOTES)[away])
 
 
+def test_a_note_that_returns_is_spared_under_a_sweeps_echo(rng):
+    room = 0.05 * rng.normal(size=RATE) * 10 ** (-3 * TIME[:RATE])
+    room[0] = 1
+    sound = signal.fftconvolve(measurement(TIME - 2), room)[: len(TIME)]
+    host = sum(np.sin(2 * np.pi * k * 200 * 1.26 ** (TIME * 5 // 1 % 3) * TIME) / k for k in range(1, 9))
+    host *= sound.std() / host.std()
+    assert decibels(sound, remove_chirps(sound + host, RATE, reference=measurement(TIME)) - host) > 16
+
+
 def test_a_loudspeakers_distortion_goes_too(rng):
     played, fine = measurement(TIME), measurement(np.arange(40 * RATE) / (4 * RATE) - 2)
     driven = signal.resample_poly(np.tanh(3 * fine), 1, 4)

@@ -1,0 +1,42 @@
+"""Estimate the other sound that a sweep hides, from moments at which the recording sounds alike.
+
+A sweep covers a few frequencies at a time. Voices and instruments return to the same spectra, so the frames
+that match a frame in its free bins tell what its covered bins hold: non-local means, with missing data.
+"""
+
+import numpy as np
+
+from frtaudio.arrays import Real
+from frtaudio.chirps.pointed.spectra import TINY, power, smooth, stft
+
+_NEIGHBOURS = 10  # frames that are averaged
+_REACH = 512  # frames to each side among which they are sought: some 10 s
+_BLOCK = 128  # frames that are matched at once, which bounds memory
+_LOUDNESS = 0.15  # the exponent of the powers that are compared, so that faint partials count too
+_LEAST_TRUST = 1e-4  # where every neighbour is covered, their plain mean stands in
+
+
+def _distances(levels: Real, trust: Real, own: slice, near: slice) -> Real:
+    """Σ w (a - b)² / Σ w (a² + b²) for each `own` frame a and `near` frame b; w is both cells' `trust`."""
+    weighted_own, weighted_near = trust[own] * levels[own], trust[near] * levels[near]
+    energy = (weighted_own * levels[own]) @ trust[near].T + trust[own] @ (weighted_near * levels[near]).T
+    return 1 - 2 * weighted_own @ weighted_near.T / (energy + TINY)
+
+
+def hidden_power(rest: Real, sound: Real, size: int, length: int) -> Real:
+    """The power to expect in each cell of `stft(rest, size)`, had taking out `sound` left no holes in it.
+
+    The audio fills the first `length` samples. The padding after it holds nothing, and is like nothing.
+    """
+    frames = 2 * length // size + 1
+    powers = power(stft(rest, size))
+    hidden, powers = np.zeros_like(powers), powers[:frames]
+    left, taken = smooth(powers, 3, 3) + TINY, smooth(power(stft(sound, size)[:frames]), 3, 3)
+    levels, trust = powers**_LOUDNESS, (left / (left + taken)) ** 2 + _LEAST_TRUST
+    for first in range(0, frames, _BLOCK):
+        own = slice(first, min(first + _BLOCK, frames))
+        near = slice(max(first - _REACH, 0), own.stop + _REACH)
+        distances = _distances(levels, trust, own, near)
+        alike = distances <= np.sort(distances)[:, :_NEIGHBOURS][:, -1:]
+        hidden[own] = alike @ (trust[near] * powers[near]) / (alike @ trust[near])
+    return hidden
