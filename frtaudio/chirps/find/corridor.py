@@ -14,19 +14,31 @@ _PIECE = 3  # frames for which a path is straight
 _CAP = 4.0
 _TOLL = 1.0  # evidence that a ridge must keep up
 _HELD_REACH = 0.06
-_COURSE_REACH = 0.1  # the points are up to 3 % off, and a ridge bows between them
+_COURSE_REACH = 0.1  # the points are up to 3 % off, and may miss the moment of a turn
+_COURSE_STEEPEST = 48  # rows in a piece: just after a turn, a siren is far faster than its mean
+_BOW = 0.6  # of a leg's rise or fall, by which a siren's curve may leave the straight line halfway
+
+
+def _bow(course: Track, seconds: Real) -> Real:
+    """How far a ridge may bow from the course, in the logarithm of frequency. At its points it may not."""
+    legs, shares = np.divmod(np.interp(seconds, course.seconds, np.arange(len(course.seconds))), 1)
+    climbs = np.append(abs(np.diff(np.log(course.hertz))), 0)
+    return _BOW * climbs[legs.astype(int)] * np.sqrt(4 * shares * (1 - shares))
 
 
 def follow(evidence: Evidence, course: Track, reach: float, steepest: int) -> tuple[Track, Real]:
     """The best path within a share `reach` of the course, from its start to its end, and its evidence.
 
-    The path leaves the course by at most `steepest` rows in a piece.
+    It may bow further where the course glides, and leaves the course by at most `steepest` rows in a piece.
     """
     pieces = int((course.end - course.start) / evidence.frames.hop_s / _PIECE) + 1
     step = (course.end - course.start) / (pieces * _PIECE)
     seconds = course.start + (np.arange(pieces * _PIECE) + 0.5) * step
-    ratios = np.exp(np.arange(-round(reach / _ROW), round(reach / _ROW) + 1) * _ROW)
+    widths = np.rint((reach + _bow(course, seconds)) / _ROW)
+    offsets = np.arange(-widths.max(), widths.max() + 1)
+    ratios = np.exp(offsets * _ROW)
     cells = np.tanh(evidence.along(Track(seconds[:, None], np.outer(course.at(seconds), ratios))) / _CAP)
+    cells[abs(offsets) > widths[:, None]] = -1
     slopes = slopes_up_to(steepest, 4)
     # The reward for each piece and the cost of a start keep the path in one piece.
     ((knots, rows),) = paths(
@@ -60,7 +72,7 @@ def follow_course(course: Track, audio: Real, samplerate: float) -> Track | None
     first = int(max(course.start - 0.2, 0) * samplerate)
     part = audio[:, first : int((course.end + 0.2) * samplerate)]
     evidence = ridge_evidence(part, frames, 6 * course.hertz.max())
-    path, heard = follow(evidence, course.moved(-first / samplerate), _COURSE_REACH, 12)
+    path, heard = follow(evidence, course.moved(-first / samplerate), _COURSE_REACH, _COURSE_STEEPEST)
     start, end = likeliest_run(np.minimum(heard, 3 * _TOLL) - _TOLL)
     if end - start < max(len(heard) / 4, 3):
         return None
