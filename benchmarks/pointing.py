@@ -1,4 +1,4 @@
-"""Removal by `example` and by `reference`, under real recordings of the same energy.
+"""Removal by `track`, by `example` and by `reference`, under real recordings of the same energy.
 
 FRTAUDIO_CORPUS=... python -m benchmarks.pointing [--development] [ROW...]
 
@@ -44,6 +44,8 @@ def main() -> None:
         "reference: one sweep in a room": scenes.played(corpus, scenes.sweep),
         "reference: pings in a room": scenes.played(corpus, scenes.pings),
         "reference: 8 s of noise in a room": scenes.played(corpus, scenes.noise_burst),
+        "track: real wails, under speech": scenes.wails(corpus),
+        "track: a dry wail, under speech": scenes.dry_wails(corpus),
     }
     print("| | scenes | median, dB | worst, dB | CPU s a minute |\n|---|---|---|---|---|")
     for number, (title, row) in enumerate(rows.items(), 1):

@@ -9,7 +9,10 @@ import numpy as np
 import soundfile
 from scipy import signal
 
+from benchmarks.chirp_field import recording
 from frtaudio.arrays import Real
+from frtaudio.engine.series import run_array
+from frtaudio.stages.remove_chirps import RemoveChirps
 
 RATE, SECONDS = 22_050, 20  # of the simulated scenes
 TIME = np.arange(RATE * SECONDS) / RATE
@@ -167,3 +170,33 @@ def played(corpus: Corpus, make: Callable[[Random], tuple[Real, Real]]) -> Itera
         dry = sum(np.interp(ticks - start * 16 * RATE, np.arange(len(fine)), fine, 0, 0) for start in starts)
         sound = _in_room(signal.resample_poly(dry, 1, 4), room)
         yield Scene(name, RATE, corpus.host("", turn, sound, RATE), sound, {"reference": reference})
+
+
+def _rough(rng: Random, seconds: Real, hertz: Real) -> Real:
+    """`(points, 2)`: a track's ends and the turns that stand out by 5 %, each up to 3 % off in frequency."""
+    turns = [signal.find_peaks(way * np.log(hertz), prominence=0.05)[0] for way in (1, -1)]
+    kept = np.unique(np.concatenate([[0, len(hertz) - 1], *turns]))
+    return np.transpose([seconds[kept], hertz[kept] * rng.uniform(0.97, 1.03, len(kept))])
+
+
+def wails(corpus: Corpus) -> Iterator[Scene]:
+    """Every real wail, with rough points from the tracks that the blind search finds in it without a host."""
+    for turn, path in enumerate(sorted(corpus.folder.glob("field/sirens/wail_*"))):
+        name, sound, rate, _ = recording(path)
+        _, (alone,) = run_array([RemoveChirps()], sound, rate, 1)
+        rng = np.random.default_rng([turn, corpus.held_out])
+        tracks = [_rough(rng, *np.transpose(chirp.track)) for chirp in alone.chirps]
+        if tracks:
+            host = np.roll(corpus.host("speech", turn, sound, rate), turn * rate)
+            yield Scene(name, rate, host, sound, {"track": tracks})
+
+
+def dry_wails(corpus: Corpus) -> Iterator[Scene]:
+    """A horn that rises and falls for 12 s, with no room."""
+    for turn in range(8):
+        rng, on = np.random.default_rng([turn, corpus.held_out]), abs(TIME - 10) < 6
+        swing = np.sin(2 * np.pi * TIME / rng.uniform(3, 6) + rng.uniform(0, 7))
+        hertz = rng.uniform(800, 1100) * (1 + rng.uniform(0.2, 0.4) * swing)
+        sound = _horn(rng, hertz) * _faded(on)
+        host = np.roll(corpus.host("speech", turn, sound, RATE), turn * RATE)
+        yield Scene(f"seed {turn}", RATE, host, sound, {"track": [_rough(rng, TIME[on], hertz[on])]})
