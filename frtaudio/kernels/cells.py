@@ -1,4 +1,4 @@
-"""Local means of a spectrogram's cells, `(frames, bins)`."""
+"""Local means and readings of a spectrogram's cells, `(frames, bins)`."""
 
 import numpy as np
 
@@ -38,4 +38,24 @@ def box_mean(cells: Real, frames: int, bins: int) -> Real:
             inside[width + n] = total
         for n in range(width):
             row[n] = (ahead[n] - running[n]) * shares[n] * share
+    return out
+
+
+@kernel
+def read_harmonics(cells: Real, frames: Real, bins: Real, weights: Real, clamp: bool) -> Real:
+    """For each point, the weighted sum of the cells at 1, 2, ... times its bin, in its nearest frame.
+
+    Values are interpolated between bins. Outside the map they are 0, or with `clamp` the edge's.
+    """
+    out, last = np.zeros(len(frames)), cells.shape[1] - 1.001
+    for point in range(len(frames)):
+        frame = int(np.rint(frames[point]))
+        if clamp or 0 <= frame < len(cells):
+            row = cells[min(max(frame, 0), len(cells) - 1)]
+            for k in range(len(weights)):
+                place = (k + 1) * bins[point]
+                if clamp or 0 <= place <= last:
+                    place = min(place, last) if place > 0 else 0.0
+                    below = int(place)
+                    out[point] += weights[k] * (row[below] + (place - below) * (row[below + 1] - row[below]))
     return out

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from frtaudio.kernels.cells import box_mean
+from frtaudio.kernels.cells import box_mean, read_harmonics
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (7, 13), (20, 3)])
@@ -13,3 +13,17 @@ def test_a_box_mean_averages_the_neighbours_that_exist(rng, shape, frames, bins)
         for frame, bin in np.ndindex(shape)
     ]
     assert box_mean(cells, frames, bins).ravel() == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize("clamp", [False, True])
+def test_harmonics_are_read_between_bins_and_outside_as_nothing_or_the_edge(rng, clamp):
+    cells, weights = rng.normal(size=(6, 40)).astype(np.float32), np.array([1, 0.5, 0.2])
+    frames, bins = rng.uniform(-2, 8, 200), rng.uniform(-3, 30, 200)
+    outside = None if clamp else 0
+    expected = [
+        weights
+        @ np.interp(bin_ * np.arange(1, 4), np.arange(40), cells[np.clip(frame, 0, 5)], outside, outside)
+        * (clamp or 0 <= frame < 6)
+        for frame, bin_ in zip(np.rint(frames).astype(int), bins, strict=True)
+    ]
+    assert read_harmonics(cells, frames, bins, weights, clamp) == pytest.approx(expected, abs=0.01)

@@ -5,6 +5,7 @@ that a path which merely crosses other sounds gains nothing from them.
 """
 
 from dataclasses import dataclass
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +13,12 @@ from numpy.typing import NDArray
 from frtaudio.arrays import Real
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track
+from frtaudio.kernels.cells import read_harmonics
 from frtaudio.kernels.paths import best_paths
 
-_WEIGHTS = (1.0, 0.7, 0.6, 0.4, 0.3)  # of the harmonics; they fall, so that half the pitch scores less
+_WEIGHTS = np.array(
+    [1.0, 0.7, 0.6, 0.4, 0.3]
+)  # of the harmonics; they fall, so that half the pitch scores less
 _FLOOR = 1e-6  # of the mean power: what lies below is the window's leakage, or a codec's
 _HIGHEST = 12  # harmonic that a path may have followed in place of its fundamental
 
@@ -33,24 +37,27 @@ class Evidence:
     frames: Frames
     cells: Real
 
+    @cached_property
+    def _deviation(self) -> float:
+        return float(self.cells.std())
+
     def at(self, seconds: Real, hertz: Real, clamp: bool = False) -> Real:
         """The values in the nearest frames, interpolated between bins. Outside the map: 0, or its edge's."""
-        frame, place = np.rint(seconds / self.frames.hop_s).astype(int), hertz / self.frames.bin_hz
-        row = np.clip(frame, 0, len(self.cells) - 1)
-        column = np.clip(place, 0, self.cells.shape[1] - 1.001)
-        low, high = self.cells[row, column.astype(int)], self.cells[row, column.astype(int) + 1]
-        return (low + column % 1 * (high - low)) * (clamp | ((row == frame) & (column == place)))
+        return self._read(seconds, hertz, _WEIGHTS[:1], clamp)
 
     def along(self, track: Track) -> Real:
         """The sum over the harmonics at each point of a track."""
-        return np.sum(
-            [weight * self.at(track.seconds, k * track.hertz) for k, weight in enumerate(_WEIGHTS, 1)], 0
-        )
+        return self._read(*track, _WEIGHTS, False)
+
+    def _read(self, seconds: Real, hertz: Real, weights: Real, clamp: bool) -> Real:
+        points = np.empty((2, *np.broadcast(seconds, hertz).shape))
+        points[0], points[1] = seconds / self.frames.hop_s, hertz / self.frames.bin_hz
+        return read_harmonics(self.cells, *points.reshape(2, -1), weights, clamp).reshape(points.shape[1:])
 
     def of_pitches(self, hertz: Real) -> Real:
         """The sum over the harmonics of each of some rising frequencies, `(frames, frequencies)`."""
         by_bin, out = self.cells.T.copy(), np.zeros((len(hertz), len(self.cells)), np.float32)
-        for k, weight in enumerate(_WEIGHTS, 1):
+        for k, weight in enumerate(_WEIGHTS.tolist(), 1):
             place = (k * hertz / self.frames.bin_hz).astype(np.float32)
             below, share = np.divmod(place[place < len(by_bin) - 1], 1)
             out[: len(below)] += by_bin[below.astype(int)] * (weight * (1 - share))[:, None]
@@ -64,15 +71,15 @@ class Evidence:
         only odd harmonics sound.
         """
         points = track.every(self.frames.hop_s)
-        weights = (
-            np.sqrt(abs(np.gradient(points.hertz))) + 1e-9
-        )  # where it is held, notes may line up with it
+        weights = np.sqrt(abs(np.gradient(points.hertz))) + 1e-9  # held, it may line up with notes
+        weights /= weights.sum()
 
+        @cache
         def heard(times: float) -> float:
-            return float(np.average(self.at(points.seconds, times * points.hertz), weights=weights))
+            return float(self.at(points.seconds, times * points.hertz) @ weights)
 
         loudest = max(heard(k) for k in (1, 2, 3))
-        enough = max(0.3 * loudest, 3 * float(self.cells.std()) / np.sqrt(len(weights)))
+        enough = max(0.3 * loudest, 3 * self._deviation / np.sqrt(len(weights)))
         for k in 2, 3:
             if heard(k) > enough > max(heard(other) for other in (1, 2, 3, 5) if other != k):
                 return track.moved(times=k)
