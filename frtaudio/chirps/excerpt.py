@@ -149,6 +149,8 @@ class Excerpt:
             event.kind == "tone" or (self.sources.wants(row, event) if wanted is None else wanted)
             for row in rows
         ]
+        if event.kind == "ping" and not all(chosen):  # a dry ping that is gone has no tail to take
+            chosen = [each and not self.sources.went_dry(row) for each, row in zip(chosen, rows, strict=True)]
         self.taken += sound if all(chosen) else sound * _gate(rows, chosen, sound.shape[1], self._samplerate)
         powers = [direct + _power(sound, row, self._samplerate) for row in rows]
         listed = list(compress(zip(rows, powers, strict=True), chosen))

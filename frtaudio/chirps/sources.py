@@ -49,6 +49,10 @@ class Sources:
         index = parent_of(event, [source.event for source in self.found], share)
         return None if index is None else self.found[index]
 
+    def went_dry(self, row: Track) -> bool:
+        """Whether a tone without echoes has been subtracted that begins with a row."""
+        return any(each.rate and abs(each.event.tracks[0].start - row.start) < _SAME_S for each in self.found)
+
     def wants(self, row: Track, event: Event) -> bool:
         """Whether the user asks for one row of an event."""
         place = self._place

@@ -83,3 +83,12 @@ def test_sensitivity_takes_all_of_a_winding_whistle(rng, turns):
     host = 0.05 * rng.normal(size=len(whistle))
     assert removal(host, whistle)[1] == []
     assert removal(host, whistle, sensitivity=4)[0] > 25
+
+
+@pytest.mark.parametrize("sensitivity", [1, 2])
+def test_one_listed_ping_of_a_dry_train_goes_alone(rng, sensitivity):
+    pings = sum(sweep(len(TIME), RATE, start, 6000, start + 0.12, 2500) for start in (0.6, 1.4, 2.2))
+    audio = pings + 0.3 * babble(rng, 4)
+    listed = detect_chirps(audio, RATE, sensitivity=sensitivity)[-1:]
+    changed = TIME[remove_chirps(audio, RATE, sensitivity=sensitivity, chirps=listed) != audio]
+    assert (changed[0], changed[-1]) == pytest.approx((2.2, 2.32), abs=0.02)
