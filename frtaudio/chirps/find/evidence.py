@@ -52,7 +52,8 @@ class Evidence:
     def _read(self, seconds: Real, hertz: Real, weights: Real, clamp: bool) -> Real:
         points = np.empty((2, *np.broadcast(seconds, hertz).shape))
         points[0], points[1] = seconds / self.frames.hop_s, hertz / self.frames.bin_hz
-        return read_harmonics(self.cells, *points.reshape(2, -1), weights, clamp).reshape(points.shape[1:])
+        frames, bins = points.reshape(2, -1)
+        return read_harmonics(self.cells, frames, bins, weights, clamp).reshape(points.shape[1:])
 
     def of_pitches(self, hertz: Real) -> Real:
         """The sum over the harmonics of each of some rising frequencies, `(frames, frequencies)`."""
