@@ -16,6 +16,7 @@ from frtaudio.chirps.track import Track
 
 _LOWEST_HZ = 20.0
 _RISE, _FADED = 0.5, 7.0  # nats of power by which the track must stand out, and by which it may fade
+_SLOWER = 2.0  # times slower at one end than in the middle, a sweep is sought again in longer frames
 _REACH = 8  # times its own length, by which a piece may grow at each end
 
 
@@ -57,9 +58,9 @@ def _heard(law: Track, piece: Track, power: Evidence) -> tuple[float, Track]:
     return gains[first:last].sum(), Track(law.seconds[first:last], law.hertz[first:last])
 
 
-def along_its_law(piece: Track, audio: Real, samplerate: float) -> Track:
-    """The whole of the sweep that a `piece` belongs to."""
-    frames, reach = Frames.resolving(piece.rate, samplerate), _REACH * (piece.end - piece.start)
+def _longest(piece: Track, audio: Real, frames: Frames) -> Track:
+    """The stretch of the `piece`'s better law that stands out in some `frames`."""
+    samplerate, reach = frames.samplerate, _REACH * (piece.end - piece.start)
     first, last = int(max(piece.start - reach, 0) * samplerate), int((piece.end + reach) * samplerate)
     power = Evidence(frames, log_power(frames, audio[:, first:last]))
     piece, seconds = piece.moved(-first / samplerate), np.arange(len(power.cells)) * frames.hop_s
@@ -68,3 +69,12 @@ def along_its_law(piece: Track, audio: Real, samplerate: float) -> Track:
         audible = (hertz > _LOWEST_HZ) & (hertz < samplerate / 2)
         found.append(_heard(Track(seconds[audible], hertz[audible]), piece, power))
     return max(found, key=lambda each: each[0])[1].moved(first / samplerate)
+
+
+def along_its_law(piece: Track, audio: Real, samplerate: float) -> Track:
+    """The whole of the sweep that a `piece` belongs to."""
+    sweep = _longest(piece, audio, Frames.resolving(piece.rate, samplerate))
+    slowest = float(abs(np.diff(sweep.hertz) / np.diff(sweep.seconds)).min())
+    if _SLOWER * slowest < sweep.rate:  # an exponential sweep's low end shows only in longer frames
+        sweep = _longest(sweep, audio, Frames.resolving(max(slowest / _SLOWER**2, 1), samplerate))
+    return sweep

@@ -17,7 +17,7 @@ _LEAST_AREA = 320.0  # a slow slide of a voice or a string has up to 200
 _OCTAVE_S = 1.25  # the least time for an octave: a baby or a singer takes up to 1 s
 LOWEST_TOP_HZ = 400.0  # engines and speech stay below
 _SPEECH_HZ = 250.0  # below this, a path can always find one more syllable to hop to
-_ABSENT, _PRESENT = 0.6, 0.7  # the presence that proves nothing, and that is worth a look
+_PRESENT, _GAPS_COST = 0.6, 5  # the presence that is worth a look, and the power of it by which a size counts
 _DOUBTFUL, _PLAIN = 0.8, 0.9  # the presence of a further leg that counts for nothing, and after a pause
 _STEPPED = 0.9  # the slant of a scale
 _NEAR = 0.15  # of the least size: what is worth a mention, or may be one more leg of a known siren
@@ -53,7 +53,7 @@ def _smoothness(leg: Leg) -> float:
 
 def _proof(leg: Leg) -> float:
     """A leg's size, less for every gap and step in it: a path through syllables or notes is full of those."""
-    return size(leg.track) * _smoothness(leg) * max((leg.presence - _ABSENT) / (1 - _ABSENT), 0) ** 2
+    return size(leg.track) * _smoothness(leg) * leg.presence**_GAPS_COST
 
 
 def outgrows_a_voice(sizes: list[float], sensitivity: float) -> bool:
