@@ -11,6 +11,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp, Points
 from frtaudio.chirps.find.corridor import follow_course
 from frtaudio.chirps.judge.leftovers import lingers, part_along
+from frtaudio.chirps.judge.twins import judge_twins
 from frtaudio.chirps.kinds import FINDERS, Finder
 from frtaudio.chirps.separate import separated
 from frtaudio.chirps.sources import Place, Source, Sources
@@ -92,7 +93,7 @@ class Excerpt:
 
     def _take_tones(self, kept: tuple[int, int]) -> list[tuple[Event, float]]:
         """Subtract the chirps that are tones. Returns those that have echoes too, with their powers."""
-        sources, echoing = self.sources, []
+        sources = self.sources
         tones = Tones(
             self._audio,
             self._samplerate,
@@ -101,6 +102,7 @@ class Excerpt:
         )
         tones.search(kept)
         sources.refusals += tones.refusals
+        echoing = [(event, 0.0) for event in judge_twins([each.track for each in tones.refusals])]
         for tone, kind, wet in tones.finish(self.taken):
             event, power = Event(kind, (tone.track(self._samplerate),)), tone.mean_square()
             if wet:

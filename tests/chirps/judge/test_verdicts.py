@@ -8,6 +8,7 @@ from frtaudio.chirps.find.repeats import Repeats
 from frtaudio.chirps.judge.glides import judge_glides
 from frtaudio.chirps.judge.leftovers import lingers, parent_of
 from frtaudio.chirps.judge.repeats import judge_repeats
+from frtaudio.chirps.judge.twins import judge_twins
 from frtaudio.chirps.track import Event, Track
 from tests.chirps.rooms import HORN, channels, in_room, line, played, wail
 from tests.chirps.scenes import RATE
@@ -81,3 +82,18 @@ def test_only_a_chirp_with_echoes_lingers(rng):
     dry, noise = played(3.5, *event.tracks), 0.05 * rng.normal(size=int(3.5 * RATE))
     assert not lingers(event, channels(dry + noise), RATE)
     assert lingers(event, channels(in_room(rng, dry) + noise), RATE)
+
+
+@pytest.mark.parametrize(
+    ("second", "count"),
+    [
+        (line(7, 2450, 7.09, 3170), 2),
+        (line(7, 2400, 7.11, 3200), 0),
+        (line(7, 3200, 7.1, 2400), 0),
+        (line(7, 2800, 7.1, 3600), 0),
+        (line(1.02, 2400, 1.12, 3200), 0),
+    ],
+    ids=["the same law", "slower", "falling", "higher", "its echo"],
+)
+def test_a_short_sweep_is_a_machines_if_it_has_a_twin(second, count):
+    assert len(judge_twins([line(1, 2400, 1.1, 3200), second])) == count
