@@ -17,9 +17,8 @@ _APART = 0.01  # of that range: the RMS distance between twins
 def _are_twins(one: Track, other: Track) -> bool:
     """Whether two separate sweeps pass through the same frequencies at the same pace."""
     lows, highs = np.sort([[each.hertz.min(), each.hertz.max()] for each in (one, other)], axis=0).T
-    if max(one.start, other.start) < min(one.end, other.end) or highs[0] - lows[1] < _SHARED * (
-        highs[1] - lows[0]
-    ):
+    together = max(one.start, other.start) < min(one.end, other.end)
+    if together or highs[0] - lows[1] < _SHARED * (highs[1] - lows[0]):
         return False
     hertz = np.linspace(lows[1], highs[0], 32)
     early, late = (
