@@ -4,7 +4,7 @@ A new kind is one more function from audio to verdicts, listed in `FINDERS`. Sub
 listing need only the tracks of its events.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.glides import find_glides
@@ -13,16 +13,18 @@ from frtaudio.chirps.judge.glides import judge_glides
 from frtaudio.chirps.judge.repeats import judge_repeats
 from frtaudio.chirps.track import Event, Refusal
 
-Finder = Callable[[Real, float, float], Iterable[Event | Refusal]]
+Finder = Callable[[Real, float, float], list[Event | Refusal]]
 
 
-def repeating(audio: Real, samplerate: float, sensitivity: float) -> Iterator[Event | Refusal]:
+def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event | Refusal]:
     """Yelps, alarms and trains of pings, up to the first. What is behind it shows better once it is gone."""
+    verdicts = []
     for views in filter(None, find_repeats(audio, samplerate)):
         if verdict := judge_repeats(views, sensitivity):
-            yield verdict
+            verdicts.append(verdict)
         if isinstance(verdict, Event):
-            return
+            break
+    return verdicts
 
 
 def gliding(audio: Real, samplerate: float, sensitivity: float) -> list[Event | Refusal]:

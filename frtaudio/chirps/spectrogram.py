@@ -3,6 +3,7 @@
 These are not SciPy's `ShortTimeFFT`, since importing `scipy.signal` would double a command's start-up.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -50,20 +51,32 @@ class Frames:
         size = OVERLAP * self.hop
         return (np.sin(np.pi * np.arange(size) / size) ** 2 / np.sqrt(3 * OVERLAP / 8)).astype(np.float32)
 
-    def analyse(self, channel: Real, top_hz: float = np.inf) -> Complex:
-        """The spectra of one channel up to `top_hz`, `(frames, bins)`."""
+    def _shape(self, length: int, top_hz: float) -> tuple[int, int]:
+        return length // self.hop + 1, int(min(top_hz / self.bin_hz, OVERLAP * self.hop / 2)) + 1
+
+    def _blocks(self, channel: Real, bins: int) -> Iterator[tuple[slice, Complex]]:
+        """The first `bins` of a few spectra at a time, with their frames."""
         size = OVERLAP * self.hop
         frames = sliding_window_view(np.pad(channel, size // 2), size)[:: self.hop]
-        out = np.empty((len(frames), int(min(top_hz / self.bin_hz, size / 2)) + 1), np.complex64)
         count = _AT_ONCE // size + 1
         for first in range(0, len(frames), count):
-            spectra = fft.rfft(frames[first : first + count] * self._window)
-            out[first : first + count] = spectra[:, : out.shape[1]]
+            block = slice(first, first + count)
+            yield block, fft.rfft(frames[block] * self._window)[:, :bins]
+
+    def analyse(self, channel: Real, top_hz: float = np.inf) -> Complex:
+        """The spectra of one channel up to `top_hz`, `(frames, bins)`."""
+        out = np.empty(self._shape(len(channel), top_hz), np.complex64)
+        for block, spectra in self._blocks(channel, out.shape[1]):
+            out[block] = spectra
         return out
 
     def power(self, audio: Real, top_hz: float = np.inf) -> Real:
         """The power in each cell, summed over the channels of `(channels, samples)`."""
-        return sum(squared(self.analyse(channel, top_hz)) for channel in audio)  # type: ignore[return-value]
+        out = np.zeros(self._shape(audio.shape[1], top_hz), np.float32)
+        for channel in audio:
+            for block, spectra in self._blocks(channel, out.shape[1]):
+                out[block] += squared(spectra)
+        return out
 
     def synthesise(self, spectra: Complex, length: int) -> Real:
         """The `length` samples that have these spectra. Frames of zeros add exactly nothing."""

@@ -69,7 +69,8 @@ class ChirpRemover(Stage):
         self._before, self._step, self._after = _layout(stream, request.look_ahead)
         self.lag = self._step + self._after - 1
         size = self._before + self._step + self._after
-        fitting = max(_BUSY_BYTES // (size * stream.channels * (stream.dtype.itemsize + 4)), 1)
+        channels = max(stream.channels, 2)  # the spectrograms of one channel are as large as those of two
+        fitting = max(_BUSY_BYTES // (size * channels * (stream.dtype.itemsize + 4)), 1)
         self._most_busy = min(stream.workers.threads + 1, fitting)
         # The first window has no history, and cleans that much more where it may look so far ahead.
         self._window = np.empty((size, stream.channels), stream.dtype)

@@ -66,3 +66,13 @@ def test_away_from_a_chirp_and_its_echoes_nothing_changes(rng, kind):
 def test_a_channel_without_an_echoing_chirp_is_unchanged(rng, kind):
     audio = np.column_stack([echoing(rng, kind), 0 * TIME]) + 0.1 * rng.normal(size=(len(TIME), 2))
     assert (remove_chirps(audio, RATE) != audio).any(0).tolist() == [True, False]
+
+
+def test_a_siren_so_long_that_it_is_masked_in_halves_goes_where_they_meet(rng):
+    track = wail(1, 41)
+    siren = in_room(rng, played(42, track, harmonics=HORN))
+    noise = 0.1 * rng.normal(size=len(siren))
+    taken = masked(Event("siren", (track,)), channels(siren + noise), RATE).samples[0]
+    for start_s in 10, 20.75, 30:
+        part = slice(int(start_s * RATE), int((start_s + 0.5) * RATE))
+        assert decibels(siren[part], siren[part] - taken[part]) > 15

@@ -48,8 +48,7 @@ class Repeats:
 def repeat_evidence(audio: Real, frames: Frames) -> Evidence:
     """How far each cell stands above the same frequency just before, which a room's echoes cannot raise."""
     cells = log_power(frames, audio)
-    before = box_mean(cells, _BEFORE, 0)
-    cells[_BACK:] -= before[:-_BACK]
+    cells[_BACK:] -= box_mean(cells, _BEFORE, 0)[:-_BACK]
     cells[:_BACK] = 0
     np.clip(cells, -0.5, 3.5, out=cells)
     cells -= box_mean(cells, _STEADY, 0)

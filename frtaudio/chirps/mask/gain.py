@@ -11,15 +11,21 @@ _KEPT = 0.6  # of the steady background's power, or the mask would dig an invers
 _LEAST_GAIN = 0.02  # smaller gains are dropped, so that samples away from the chirp stay as they are
 
 
-def gains(powers: Powers) -> Real:
-    """The share of each cell to take away."""
-    heard, chirp, steady, flat = powers
-    own = _MARGIN * chirp
+def _others(powers: Powers, own: Real) -> Real:
+    """The power of the other sounds, refitted to each note and onset."""
+    heard, _, steady, flat = powers
     model = own + steady + flat + FLOOR
     misfit = heard / model
     notes = rescaled(steady, misfit, steady / model, 3, 0, 0.01)
-    onsets = rescaled(flat, misfit, flat / model, 1, 3, 0.01)
-    wiener = 1 / (1 + ((notes + onsets) / (own + FLOOR**2)) ** _STEEPNESS)
-    most = 1 - np.sqrt(_KEPT * powers.background() / (mean_power(heard, 1, 1) + FLOOR))
-    gain = np.minimum(wiener, most)
-    return np.where(gain > _LEAST_GAIN, gain, 0).astype(np.float32)
+    notes += rescaled(flat, misfit, flat / model, 1, 3, 0.01)
+    return notes
+
+
+def gains(powers: Powers) -> Real:
+    """The share of each cell to take away."""
+    own = _MARGIN * powers.chirp
+    gain = 1 / (1 + (_others(powers, own) / (own + FLOOR**2)) ** _STEEPNESS)
+    most = 1 - np.sqrt(_KEPT * powers.background() / (mean_power(powers.heard, 1, 1) + FLOOR))
+    np.minimum(gain, most, out=gain)
+    gain[gain <= _LEAST_GAIN] = 0
+    return gain

@@ -1,16 +1,20 @@
 """Mask one event in each channel that holds it."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from frtaudio.arrays import Complex, Real
+from frtaudio.arrays import Real
 from frtaudio.chirps.find.evidence import Evidence, beside, on
 from frtaudio.chirps.mask.gain import gains
 from frtaudio.chirps.mask.powers import FLAT_BINS, FLOOR, Powers, split
 from frtaudio.chirps.mask.trails import Trails
-from frtaudio.chirps.spectrogram import Frames, squared
+from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Event, Sound
 
 _HARMONICS, _PING_HARMONICS = 8, 3
+_MOST_SAMPLES = 600_000  # a longer event is masked in halves, which bounds memory
+_CONTEXT_S, _FADE_S = 1.0, 0.05  # by which each half goes beyond the middle, and in which they meet
 _TAIL_S, _PING_TAIL_S = 1.0, 2.5
 
 
@@ -25,15 +29,25 @@ class View:
         self._tracks = [track.moved(-self.span.start / samplerate) for track in event.tracks]
         most = _PING_HARMONICS if event.kind in ("ping", "sweep") else _HARMONICS
         self._harmonics = int(np.clip(samplerate / 2 / np.median(event.tracks[0].hertz), 1, most))
+        highest = self._harmonics * max(track.hertz.max() for track in self._tracks)
+        self._top_hz = highest + FLAT_BINS * self.frames.bin_hz
 
-    def spectra(self, channel: Real) -> Complex:
-        top_hz = self._harmonics * max(track.hertz.max() for track in self._tracks)
-        return self.frames.analyse(channel[self.span], top_hz + FLAT_BINS * self.frames.bin_hz)
+    def chirp_in(self, channel: Real) -> Real:
+        """The event's sound in one channel's `span`."""
+        powers, samples = self._powers(channel), channel[self.span]
+        if powers is None:
+            return np.zeros_like(samples)
+        gain = gains(powers)
+        del powers  # they and the spectra are the largest arrays of a run
+        spectra = self.frames.analyse(samples, self._top_hz)
+        spectra *= gain
+        return self.frames.synthesise(spectra, len(samples))
 
-    def powers(self, spectra: Complex) -> Powers | None:
+    def _powers(self, channel: Real) -> Powers | None:
         """The parts of a channel's power, or None if the event is not in that channel."""
-        power = squared(spectra)
-        power = power / (power.mean() + 1e-30) + FLOOR
+        power = self.frames.power(channel[None, self.span], self._top_hz)
+        power /= power.mean() + 1e-30
+        power += FLOOR
         if not self._is_heard(Evidence(self.frames, np.log(power))):
             return None
         return split(power, Trails(self._tracks, self._harmonics, self._tail_s, self.frames, power))
@@ -47,12 +61,25 @@ class View:
         return False
 
 
+def _at_once(event: Event, audio: Real, samplerate: float) -> Sound:
+    view = View(event, samplerate)
+    return Sound(view.span.start, np.array([view.chirp_in(channel) for channel in audio]))
+
+
 def masked(event: Event, audio: Real, samplerate: float) -> Sound:
     """The sound along an event's tracks in `(channels, samples)`, with its overtones and echoes."""
-    view = View(event, samplerate)
-    sound = np.zeros_like(audio[:, view.span])
-    for channel, out in zip(audio, sound, strict=True):
-        spectra = view.spectra(channel)
-        if powers := view.powers(spectra):
-            out[:] = view.frames.synthesise(spectra * gains(powers), len(out))
-    return Sound(view.span.start, sound)
+    start, end = event.tracks[0].start, event.tracks[-1].end
+    if (end - start) * samplerate < _MOST_SAMPLES or end - start < 8 * _CONTEXT_S:
+        return _at_once(event, audio, samplerate)
+    middle, sound = (start + end) / 2, np.zeros_like(audio)
+    for low, high, shares in (start, middle + _CONTEXT_S, (1, 0)), (middle - _CONTEXT_S, end, (0, 1)):
+        tracks = [
+            track.between(low, high)
+            for track in event.tracks
+            if low + 0.01 < track.end and track.start < high - 0.01
+        ]
+        if tracks:
+            half = _at_once(replace(event, tracks=tuple(tracks)), audio, samplerate)
+            seconds = (half.first + np.arange(half.samples.shape[1], dtype=np.float32)) / samplerate
+            sound[half.place] += half.samples * np.interp(seconds, (middle, middle + _FADE_S), shares)
+    return Sound(0, sound)

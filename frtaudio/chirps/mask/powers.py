@@ -35,28 +35,32 @@ class Powers(NamedTuple):
 
 def rescaled(part: Real, misfit: Real, weights: Real, frames: int, bins: int, prior: float = 1e-4) -> Real:
     """A `part` of the model times the weighted local mean of the `misfit`."""
-    return (
-        part
-        * (mean_power(misfit * weights, frames, bins) + prior)
-        / (mean_power(weights, frames, bins) + prior)
-    )
+    scaled = mean_power(misfit * weights, frames, bins) + prior
+    scaled /= mean_power(weights, frames, bins) + prior
+    scaled *= part
+    return scaled
+
+
+def _first_guess(power: Real, core: Real) -> tuple[Real, Real]:
+    """The steady and the flat part, from geometric means."""
+    cells = np.log(power)
+    flat = box_mean(cells, 0, FLAT_BINS)
+    cells -= core * np.maximum(cells - flat, 0)  # or a held top would pass for a note
+    return np.exp(box_mean(cells, _NOTE_FRAMES, 0)), np.exp(flat)
 
 
 def split(power: Real, trails: Trails) -> Powers:
     """Fit the `trails` and the other sounds to a spectrogram whose mean is 1."""
-    cells, core = np.log(power), trails.core()
-    flat = box_mean(cells, 0, FLAT_BINS)
-    cells -= core * np.maximum(cells - flat, 0)  # or a held top would pass for a note
-    steady, flat = np.exp(box_mean(cells, _NOTE_FRAMES, 0)), np.exp(flat)
-    del cells
+    steady, flat = _first_guess(power, trails.core())
     for done in range(_ROUNDS):
         own, others = trails.power(), steady + flat + FLOOR
-        model = own + others
-        misfit, share = power / model, others / model
-        if done >= _RIGID_ROUNDS:  # from here on, a syllable beside the track no longer counts as an echo
-            others = rescaled(others, misfit, share**2, 2, 2, 0.05)
-        trails.update(power, own + others)
-        share /= model
+        misfit, share = power / (own + others), others / (own + others)
+        supple = done >= _RIGID_ROUNDS  # then a syllable beside the track no longer counts as an echo
+        model = own + (rescaled(others, misfit, share**2, 2, 2, 0.05) if supple else others)
+        share /= own + others
+        del own, others
+        trails.update(power, model)
+        del model
         steady = rescaled(steady, misfit, steady * share, _NOTE_FRAMES, 0)
         flat = rescaled(flat, misfit, flat * share, 0, FLAT_BINS)
     trails.end_tail()

@@ -22,6 +22,7 @@ _ROUNDS = 4
 _MISFIT, _PATCH = (2, 3), (4, 12)  # frames and bins to each side that share a weight, and a gain
 _FLOOR = 1e-4  # of the mean power: the least misfit assumed, or silence would outweigh all else
 _MOST_SAMPLES = 1 << 18  # in the repeats that are fitted together; this bounds memory
+_MOST_CELLS = 600_000  # more are fitted band by band
 _FEWEST = 24  # repeats that are fitted together even so
 
 
@@ -137,9 +138,10 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
                 cells[..., : int(0.75 * hertz.min() / frames.bin_hz)] = 0
             centres = firsts[:, None] + frames.hop * np.arange(cells.shape[1])
             inside = (centres > frames.hop) & (centres < len(channel) - frames.hop)
-            shared = [
-                frames.synthesise(each, size) for each in _fit(cells, inside[..., None].astype(np.float32))
-            ]
+            for band in np.array_split(cells, cells.size // _MOST_CELLS + 1, axis=2):
+                band[:] = _fit(band, inside[..., None].astype(np.float32))
+            shared = [frames.synthesise(each, size) for each in cells]
+            del cells, band
             waves = fft.irfft(fft.rfft(shared) * turns.conj(), size)
             for first, length, wave in zip(firsts, (ends - starts)[group], waves, strict=True):
                 wave *= fade_in(place, frames.hop) * fade_in(length - place, frames.hop)
