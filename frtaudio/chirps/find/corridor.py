@@ -40,10 +40,10 @@ def follow(evidence: Evidence, course: Track, reach: float, steepest: int) -> tu
     cells = np.tanh(evidence.along(Track(seconds[:, None], np.outer(course.at(seconds), ratios))) / _CAP)
     cells[abs(offsets) > widths[:, None]] = -1
     slopes = slopes_up_to(steepest, 4)
-    # The reward for each piece and the cost of a start keep the path in one piece.
-    ((knots, rows),) = paths(
-        (_CAP * cells).astype(np.float32), _PIECE, slopes, np.full(len(slopes), -200), (150.0, 0.5, 10.0)
-    )
+    # A second start costs more than all the evidence could repay, and each piece earns more than a start.
+    start = 2 * _CAP * len(cells)
+    tolls = np.full(len(slopes), -2 * start)
+    ((knots, rows),) = paths((_CAP * cells).astype(np.float32), _PIECE, slopes, tolls, (start, 0.5, 10.0))
     path = Track(seconds, course.at(seconds) * np.interp(np.arange(len(seconds)), knots, ratios[rows]))
     return path, evidence.along(path)
 
