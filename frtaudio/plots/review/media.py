@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from frtaudio.arrays import Real
 
+_FRAMES = 1 << 15  # encoded at once: FFmpeg takes many times a long block's memory to cut it up
 _JPEG_STEPS = (4, 6, 9, 13, 20, 31)  # FFmpeg's quantiser scale, from fine to its coarsest
 
 
@@ -19,13 +20,16 @@ def _url(kind: str, data: bytes) -> str:
 def sound_url(samples: Real, samplerate: float, bitrate: int) -> str:
     """`(frames, channels)` samples, mono or stereo, as Opus at about `bitrate` bits a second."""
     layout, stored = "mono" if samples.shape[1] == 1 else "stereo", io.BytesIO()
-    frame = av.AudioFrame.from_ndarray(samples.astype(np.float32).reshape(1, -1), "flt", layout)
-    frame.sample_rate, frame.pts = round(samplerate), 0
     with av.open(stored, "w", "webm", container_options={"fflags": "bitexact"}) as container:
         options = {"vbr": "constrained", "compression_level": "2", "frame_duration": "60"}
         stream = container.add_stream("libopus", 48_000, options, layout=layout, bit_rate=bitrate)
         assert isinstance(stream, av.AudioStream)
-        container.mux([*stream.encode(frame), *stream.encode(None)])
+        for first in range(0, len(samples), _FRAMES):
+            block = samples[first : first + _FRAMES].astype(np.float32)
+            frame = av.AudioFrame.from_ndarray(block.reshape(1, -1), "flt", layout)
+            frame.sample_rate, frame.pts = round(samplerate), first
+            container.mux(stream.encode(frame))
+        container.mux(stream.encode(None))
     return _url("audio/webm", stored.getvalue())
 
 
