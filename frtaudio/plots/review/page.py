@@ -1,5 +1,6 @@
 """Put the page together."""
 
+import gc
 import html
 import json
 import re
@@ -42,7 +43,8 @@ def page(spool: Spool, report: dict[str, Any], texts: dict[str, str], workers: W
 
     def clips(span: Span, original: Real, result: Real, removed: Real) -> Item:
         sounds = original, result, removed
-        urls = workers.map(lambda each: sound_url(gain * each, spool.samplerate, excerpts.bitrate), sounds)
+        urls = [*workers.map(lambda each: sound_url(gain * each, spool.samplerate, excerpts.bitrate), sounds)]
+        gc.collect(1)  # each of PyAV's encoders holds 2 MB in a reference cycle
         return {
             "start": span[0],
             "end": span[1],
