@@ -169,9 +169,8 @@ def in_trains(chirps: list[Chirp]) -> list[Chirp]:
         if len(train) >= _FEWEST_PINGS:
             gaps = np.diff([ping.start_s for ping in train])
             period = float(np.quantile(gaps, 0.5, method="lower"))
-            if (
-                np.median(abs(gaps / period - np.rint(gaps / period).clip(1))) < _JITTER
-            ):  # some may be missing
+            beats = gaps / period  # whole numbers, since pings may be missing
+            if np.median(abs(beats - np.rint(beats).clip(1))) < _JITTER:
                 train = [replace(ping, kind="ping", period_s=period) for ping in train]
         others += train
     return sorted(others, key=lambda chirp: chirp.start_s)

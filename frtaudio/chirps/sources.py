@@ -10,7 +10,7 @@ from frtaudio.chirps.judge.leftovers import keeps_time, parent_of
 from frtaudio.chirps.track import Event, Refusal, Track
 
 _CUT_S = 0.15  # a track that comes this near to a window's end may go on beyond it
-_SAME_S = 0.05
+_SAME_S = 0.05  # within which a folded ping and its fitted tone begin or end together
 _OVERTONE = 10.0  # times fainter than a source, what keeps time with it is part of it
 
 

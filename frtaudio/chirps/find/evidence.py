@@ -16,9 +16,7 @@ from frtaudio.chirps.track import Track
 from frtaudio.kernels.cells import read_harmonics
 from frtaudio.kernels.paths import best_paths
 
-_WEIGHTS = np.array(
-    [1.0, 0.7, 0.6, 0.4, 0.3]
-)  # of the harmonics; they fall, so that half the pitch scores less
+_WEIGHTS = np.array([1.0, 0.7, 0.6, 0.4, 0.3])  # of the harmonics, falling so that half the pitch scores less
 _FLOOR = 1e-6  # of the mean power: what lies below is the window's leakage, or a codec's
 _HIGHEST = 12  # harmonic that a path may have followed in place of its fundamental
 

@@ -76,5 +76,6 @@ def along_its_law(piece: Track, audio: Real, samplerate: float) -> Track:
     sweep = _longest(piece, audio, Frames.resolving(piece.rate, samplerate))
     slowest = float(abs(np.diff(sweep.hertz) / np.diff(sweep.seconds)).min())
     if _SLOWER * slowest < sweep.rate:  # an exponential sweep's low end shows only in longer frames
-        sweep = _longest(sweep, audio, Frames.resolving(max(slowest / _SLOWER**2, 1), samplerate))
+        # A quarter of the rate gives frames twice as long as those that resolve the end found so far.
+        sweep = _longest(sweep, audio, Frames.resolving(max(slowest / 4, 1), samplerate))
     return sweep

@@ -155,18 +155,16 @@ def judge_glides(legs: list[Leg], evidence: Evidence, sensitivity: float) -> lis
     sirens: list[list[Track]] = []
     taken: list[Track] = []
     for index in sorted(np.flatnonzero(sizes > _NEAR).tolist(), key=lambda index: -sizes[index]):
-        leg, run = legs[index].track, [legs[each] for each in _run_around(legs, index, length)]
-        if any(track.start < np.median(leg.seconds) < track.end for track in taken):
+        leg, run = legs[index], [legs[each] for each in _run_around(legs, index, length)]
+        if any(track.start < np.median(leg.track.seconds) < track.end for track in taken):
             continue
-        sweep = _is_sweep(leg) and outgrows_a_voice([_proof(legs[index])], sensitivity)
-        track = leg if sweep else _through(run)
-        siren = next((each for each in sirens if any(_are_alike(leg, other) for other in each)), None)
-        proven = outgrows_a_voice([*map(_proof, run)], sensitivity) or _winds_to_a_top(
-            legs[index], evidence, length
-        )
-        if (siren is None or legs[index].presence < _PLAIN) and not proven:
+        sweep = _is_sweep(leg.track) and outgrows_a_voice([_proof(leg)], sensitivity)
+        track = leg.track if sweep else _through(run)
+        siren = next((each for each in sirens if any(_are_alike(leg.track, other) for other in each)), None)
+        proven = outgrows_a_voice([*map(_proof, run)], sensitivity) or _winds_to_a_top(leg, evidence, length)
+        if (siren is None or leg.presence < _PLAIN) and not proven:
             if sizes[index] > 2 * _NEAR:
-                verdicts.append(Refusal(leg, _GAPS if sizes[index] >= 1 else _SMALL))
+                verdicts.append(Refusal(leg.track, _GAPS if sizes[index] >= 1 else _SMALL))
             continue
         if siren is None and _is_slide(track, evidence, length):
             verdicts.append(Refusal(track, _SLIDE))

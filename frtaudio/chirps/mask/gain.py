@@ -16,9 +16,9 @@ def _others(powers: Powers, own: Real) -> Real:
     heard, _, steady, flat = powers
     model = own + steady + flat + FLOOR
     misfit = heard / model
-    notes = rescaled(steady, misfit, steady / model, 3, 0, 0.01)
-    notes += rescaled(flat, misfit, flat / model, 1, 3, 0.01)
-    return notes
+    others = rescaled(steady, misfit, steady / model, 3, 0, 0.01)
+    others += rescaled(flat, misfit, flat / model, 1, 3, 0.01)
+    return others
 
 
 def gains(powers: Powers) -> Real:

@@ -52,7 +52,7 @@ def _first_guess(power: Real, core: Real) -> tuple[Real, Real]:
 def split(power: Real, trails: Trails) -> Powers:
     """Fit the `trails` and the other sounds to a spectrogram whose mean is 1."""
     steady, flat = _first_guess(power, trails.core())
-    for done in range(_ROUNDS):
+    for done in range(_ROUNDS):  # a run's memory peaks here, so sums are redone rather than kept
         own, others = trails.power(), steady + flat + FLOOR
         misfit, share = power / (own + others), others / (own + others)
         supple = done >= _RIGID_ROUNDS  # then a syllable beside the track no longer counts as an echo

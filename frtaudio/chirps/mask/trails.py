@@ -9,9 +9,7 @@ from frtaudio.kernels.cells import box_mean
 from frtaudio.kernels.trails import paint_trails, read_trails
 
 _WINDOW = 2  # frames to each side in which the window hears a moment
-_EARLY_S = (
-    0.2  # by which a track may follow a strong echo in place of the direct sound; less for a short tail
-)
+_EARLY_S = 0.2  # by which the direct sound may precede a track that follows an echo; less for a short tail
 _BLUR = 0.004  # of its frequency, by which a track may be off
 _COLOUR, _SWELL_S, _DECAY_FRAMES = 0.08, 0.4, 60  # over which level (in log Hz, and time) and decay hold
 _LEAST_SHARE = 0.02  # of the power at a delay, on average along the track: there the tail ends
@@ -67,9 +65,8 @@ class Trails:
         spacing = 5 * np.arcsinh(0.3 * delay)  # late echoes are fitted more coarsely
         self._delays = _bells(spacing, spacing)
         self._decay = np.tile(_first_decay(delay.astype(float), frames.hop_s), (len(starts), 1))
-        self._decay[np.arange(len(starts))[:, None] + delay < -_WINDOW] = (
-            0  # nothing precedes the first track
-        )
+        before_the_start = np.arange(len(starts))[:, None] + delay < -_WINDOW
+        self._decay[before_the_start] = 0
         heard = np.log(self._read(power, self._lead + _WINDOW + 1)[..., self._lead :].max(-1) + 1e-7)
         colour = self._colours @ (self._colours.T @ heard / (self._colours.sum(0)[:, None] + 1e-9))
         swell = box_mean((heard - colour)[:, :3].mean(1, keepdims=True), self._swell, 0)

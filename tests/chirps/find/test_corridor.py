@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
 
-from frtaudio.chirps.find.corridor import follow_course
+from frtaudio.chirps.find.corridor import follow, follow_course
+from frtaudio.chirps.find.evidence import Evidence
+from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track
+from tests.chirps.rooms import line
 
 RATE = 8000
 TIME = np.arange(4 * RATE) / RATE
@@ -28,3 +31,11 @@ def test_a_louder_tone_that_misses_the_points_is_not_followed(rng):
     hertz = 600 + 200 * TIME
     track = followed([(0, 600), (4, 1400)], tone(hertz) + 3 * tone(1.25 * hertz), rng)
     assert track.hertz == pytest.approx(np.interp(track.seconds, TIME, hertz), rel=0.02)
+
+
+def test_a_path_stays_in_one_piece_though_its_ridge_leaps_across_the_corridor():
+    frames = Frames.every(0.02, RATE)
+    cells = np.full((1000, 400), -3, np.float32)
+    cells[:400, 152:155] = cells[400:, 166:169] = 9
+    path, _ = follow(Evidence(frames, cells), line(0, 2000, 19.9, 2000), 0.06, 1)
+    assert path.hertz[[0, -1]] / frames.bin_hz == pytest.approx([153, 167], abs=1.5)

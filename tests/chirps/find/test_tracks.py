@@ -1,12 +1,9 @@
 import numpy as np
 import pytest
 
-from frtaudio.chirps.find.corridor import follow
-from frtaudio.chirps.find.evidence import Evidence
 from frtaudio.chirps.find.glides import find_glides
 from frtaudio.chirps.find.laws import along_its_law
 from frtaudio.chirps.find.repeats import find_repeats
-from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track, joined
 from tests.chirps.rooms import HORN, channels, in_room, line, played, train, wail
 from tests.chirps.scenes import RATE, babble
@@ -52,11 +49,3 @@ def test_a_piece_of_an_echoing_sweep_grows_to_the_whole(rng, law):
     whole = along_its_law(true.between(1.6, 2.4), audio, RATE)
     assert (whole.start, whole.end) == pytest.approx((0.5, 3.5), abs=0.1)
     assert whole.hertz == pytest.approx(true.at(whole.seconds), rel=0.03, abs=100)
-
-
-def test_a_path_stays_in_one_piece_though_its_ridge_leaps_across_the_corridor():
-    frames = Frames.every(0.02, RATE)
-    cells = np.full((1000, 400), -3, np.float32)
-    cells[:400, 152:155] = cells[400:, 166:169] = 9
-    path, _ = follow(Evidence(frames, cells), line(0, 2000, 19.9, 2000), 0.06, 1)
-    assert path.hertz[[0, -1]] / frames.bin_hz == pytest.approx([153, 167], abs=1.5)
