@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from scipy import fft, ndimage
 
 from frtaudio.arrays import Real
+from frtaudio.chirps.pointed.circular import filtered, padded
 from frtaudio.chirps.pointed.response import LEAD, band_edges, flattened, inverse_filter
-from frtaudio.chirps.pointed.spectra import TINY, istft, power, stft
+from frtaudio.chirps.pointed.spectra import TINY, runs, stft_power, weighted
 
 _DIRECT = 0.1  # hops to each side of the arrival: the direct sound, as the loudspeaker smears it
 _DECAYS = (0.4, 1.0, 2.5, 6.0, 16.0)  # hops in which a power falls by 1 / e: rooms of up to some 4 s
@@ -60,11 +61,26 @@ def fitted_power(powers: Real, other: Real, shapes: Real) -> Real:
 
 def _deskewed(powers: Real, played: Real, size: int) -> Real:
     """Where dividing by the sweep puts `powers`: each bin moves back by the times at which it is played."""
-    times = power(stft(played, size)).astype(float) ** 2  # squared, to undo the frames' own blur
-    times /= times.sum(0) + np.finfo(float).tiny
-    spectra = fft.rfft(times, axis=0).conj()
-    spectra *= fft.rfft(powers.astype(float), axis=0)  # in single precision, loud cells would swamp the quiet
-    return fft.irfft(spectra, len(powers), axis=0).astype(np.float32).clip(0)
+    own, moved = stft_power(padded(played, size), size), np.empty_like(powers)
+    for bins, _, _ in runs(*powers.T.shape):
+        times = own[:, bins].astype(float) ** 2  # squared, to undo the frames' own blur
+        times /= times.sum(0) + np.finfo(float).tiny
+        spectra = fft.rfft(times, len(powers), axis=0).conj()
+        # In single precision, loud cells would swamp the quiet.
+        spectra *= fft.rfft(powers[:, bins].astype(float), axis=0)
+        moved[:, bins] = fft.irfft(spectra, len(powers), axis=0).clip(0)
+    return moved
+
+
+def _gain(powers: Real, other: Real, starts: Real, tail: int, size: int) -> Real:
+    """The responses' share of each cell of `powers`, which also hold sound of the power `other`."""
+    gain = np.zeros(powers.shape, np.float32)
+    for start, span in zip(starts, np.minimum(np.diff(starts, append=np.inf), tail), strict=True):
+        rows, shapes = _shapes(start, span, size)
+        rows %= len(powers)
+        response = fitted_power(powers[rows], other[rows], shapes)
+        gain[rows] = np.maximum(gain[rows], response / (response + other[rows] + TINY))
+    return gain
 
 
 def refitted(heard: Real, hidden: Real, played: Real, starts: Real, tail: int, size: int) -> Real:
@@ -72,15 +88,8 @@ def refitted(heard: Real, hidden: Real, played: Real, starts: Real, tail: int, s
 
     `hidden` is the power of the other sound in each cell of `stft(heard, size)`.
     """
-    duration, played = len(played), np.pad(played, (0, len(heard) - len(played)))
-    spectrum = flattened(played, size, duration)[0]
-    other = _deskewed(hidden, played, size)
-    clicks = stft(fft.irfft(fft.rfft(heard) * inverse_filter(spectrum, flat=True)), size)
-    gain = np.zeros(clicks.shape, np.float32)
-    for start, span in zip(starts, np.minimum(np.diff(starts, append=np.inf), tail), strict=True):
-        rows, shapes = _shapes(start, span, size)
-        rows %= len(clicks)
-        response = fitted_power(power(clicks[rows]), other[rows], shapes)
-        gain[rows] = np.maximum(gain[rows], response / (response + other[rows] + TINY))
-    clicks *= gain
-    return fft.irfft(fft.rfft(istft(clicks)) * spectrum)
+    spectrum = flattened(played, len(heard), size)[0]
+    clicks = filtered(heard, inverse_filter(spectrum, flat=True))
+    gain = _gain(stft_power(clicks, size), _deskewed(hidden, played, size), starts, tail, size)
+    clicks = weighted(clicks, size, lambda frames: gain[frames])
+    return filtered(clicks, spectrum)

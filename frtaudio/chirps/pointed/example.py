@@ -7,19 +7,11 @@ from scipy import ndimage
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp
+from frtaudio.chirps.pointed.circular import padded
 from frtaudio.chirps.pointed.likeness import Matcher, at_pitch
 from frtaudio.chirps.pointed.listing import listed, ridge
-from frtaudio.chirps.pointed.spectra import (
-    TINY,
-    frame_size,
-    istft,
-    padded,
-    power,
-    removable,
-    smooth,
-    stft,
-    wiener_gain,
-)
+from frtaudio.chirps.pointed.masks import removable, wiener_gain
+from frtaudio.chirps.pointed.spectra import TINY, frame_size, istft, power, smooth, stft
 
 _FRAMES_S = (0.023, 0.046, 0.093)
 _MOST_FRAMES = 1400  # of all examples together, since each is tried against each frame of the audio

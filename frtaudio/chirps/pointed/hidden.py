@@ -7,13 +7,22 @@ that match a frame in its free bins tell what its covered bins hold: non-local m
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.pointed.spectra import TINY, power, smooth, stft
+from frtaudio.chirps.pointed.spectra import TINY, runs, smooth, stft_power
 
 _NEIGHBOURS = 10  # frames that are averaged
 _REACH = 512  # frames to each side among which they are sought: some 10 s
 _BLOCK = 128  # frames that are matched at once, which bounds memory
 _LOUDNESS = 0.15  # the exponent of the powers that are compared, so that faint partials count too
 _LEAST_TRUST = 1e-4  # where every neighbour is covered, their plain mean stands in
+
+
+def _trust(left: Real, taken: Real) -> Real:
+    """Near 1 in the cells whose power is `left`, and near 0 in those from which most was `taken`."""
+    trust = np.empty_like(left)
+    for own, near, inner in runs(len(left), left.shape[1], reach=1):
+        kept, lost = (smooth(each[near], 3, 3)[inner] for each in (left, taken))
+        trust[own] = ((kept + TINY) / (kept + lost + TINY)) ** 2 + _LEAST_TRUST
+    return trust
 
 
 def _distances(levels: Real, trust: Real, own: slice, near: slice) -> Real:
@@ -29,10 +38,9 @@ def hidden_power(rest: Real, sound: Real, size: int, length: int) -> Real:
     The audio fills the first `length` samples. The padding after it holds nothing, and is like nothing.
     """
     frames = 2 * length // size + 1
-    powers = power(stft(rest, size))
-    hidden, powers = np.zeros_like(powers), powers[:frames]
-    left, taken = smooth(powers, 3, 3) + TINY, smooth(power(stft(sound, size)[:frames]), 3, 3)
-    levels, trust = powers**_LOUDNESS, (left / (left + taken)) ** 2 + _LEAST_TRUST
+    powers = stft_power(rest, size)
+    hidden, powers = np.zeros(powers.shape, np.float32), powers[:frames]
+    trust, levels = _trust(powers, stft_power(sound, size)[:frames]), powers**_LOUDNESS
     for first in range(0, frames, _BLOCK):
         own = slice(first, min(first + _BLOCK, frames))
         near = slice(max(first - _REACH, 0), own.stop + _REACH)

@@ -1,19 +1,23 @@
 """Find a sound by the signal that was played: each arrival, with its room, distortion and drift."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from fractions import Fraction
+from functools import reduce
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy.fft import next_fast_len
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp
-from frtaudio.chirps.pointed.arrivals import clock_drift, comes_with, find_arrivals
+from frtaudio.chirps.pointed.arrivals import comes_with, find_arrivals
+from frtaudio.chirps.pointed.circular import padded, spectrum_of
 from frtaudio.chirps.pointed.decay import refitted
+from frtaudio.chirps.pointed.drift import clock_drift, stretched
 from frtaudio.chirps.pointed.hidden import hidden_power
 from frtaudio.chirps.pointed.listing import listed, ridge
+from frtaudio.chirps.pointed.masks import removable
 from frtaudio.chirps.pointed.response import FEWEST_REPEATS, LEAD, Arrivals, as_heard, flattened
-from frtaudio.chirps.pointed.spectra import frame_size, padded, power, removable, stft
+from frtaudio.chirps.pointed.spectra import frame_size, stft_power
 from frtaudio.errors import ParameterError
 
 MOST_FRAMES = 1 << 21  # of a reference, without its silence. A window holds it twice over
@@ -45,26 +49,16 @@ def _prepared(played: Real, own_rate: float, samplerate: float) -> Real:
     return (signal / abs(signal).max()).astype(np.float32)
 
 
-def _oversampled(signal: Real) -> Real:
-    """`signal` and some zeros, at four times the rate."""
-    count = 2 * fft.next_fast_len(len(signal) // 2 + 64, real=True)
-    return 4 * fft.irfft(fft.rfft(signal, count), 4 * count)
-
-
-def _stretched(signal: Real, drift: float) -> Real:
-    places = np.arange(round(len(signal) * (1 + drift))) * 4 / (1 + drift)
-    return ndimage.map_coordinates(_oversampled(signal), [places])
-
-
-def _distortions(signal: Real) -> Iterator[Real]:
-    """The second and third harmonics of `signal`, without aliases.
+def _harmonic(signal: Real, order: int) -> Real:
+    """One harmonic of `signal`, without aliases.
 
     A power of the analytic signal is one harmonic alone, where a power of the signal holds lower ones too.
     """
-    count = 2 * fft.next_fast_len(len(signal) // 2 + 64, real=True)
-    analytic = fft.ifft(4 * fft.rfft(signal, count), 2 * count)  # at twice the rate
-    for order in 2, 3:
-        yield fft.irfft(fft.fft(analytic**order)[: count // 2 + 1] / 4)[: len(signal)]
+    count = 2 * next_fast_len(len(signal) // 2 + 64, real=True)
+    analytic = np.fft.ifft(4 * spectrum_of(signal, count), 2 * count)  # at twice the rate
+    analytic **= order
+    spectrum = np.fft.fft(analytic, norm="forward", out=analytic)[: count // 2 + 1]
+    return np.fft.irfft(count / 2 * spectrum)[: len(signal)]
 
 
 class Reference:
@@ -78,27 +72,20 @@ class Reference:
         self._size, self._tail = frame_size(_FRAME_S, samplerate), round(_TAIL_S * samplerate)
         duration, fine = len(self._played), min(self._size, frame_size(len(self._played) / 8, 1))
         self._hertz = ridge(
-            power(stft(padded(self._played, fine), fine))[: 2 * duration // fine + 1], samplerate
+            stft_power(padded(self._played, fine), fine)[: 2 * duration // fine + 1], samplerate
         )
         # A sweep that is stretched is the same sweep in another room, so only other signals need their drift.
-        self._flat = flattened(padded(self._played, self._size, duration), self._size, duration)[1]
+        self._flat = flattened(self._played, len(padded(self._played, self._size, duration)), self._size)[1]
         self.before, self.after = duration + self._tail, duration + round(samplerate / 2)
 
     def find(self, samples: Real, channel: int, wanted: Callable[[Chirp], bool]) -> tuple[Real, list[Chirp]]:
         """The sound in one channel's `samples`, and its arrivals."""
-        size, played, scale = self._size, self._played, abs(samples).max()
-        samples = samples / scale
-        heard = padded(samples, size, len(played) + len(played) // 500 + 8 * size)
-
-        def filled(signal: Real) -> Real:
-            return np.pad(signal, (0, len(heard) - len(signal)))
-
-        if not self._flat and (drift := clock_drift(heard, filled(played), len(played), size)):
-            played = _stretched(played, drift)
-        sound = np.zeros(len(samples))
-        if not (found := find_arrivals(heard, filled(played), len(played), size)):
+        size, scale = self._size, abs(samples).max()
+        played, found = self._search(samples, scale)
+        sound = np.zeros(len(samples), samples.dtype)
+        if not found:
             return sound, []
-        starts = np.where(found.starts >= len(samples), found.starts - len(heard), found.starts)
+        starts = found.starts
         order = [k for k in np.argsort(starts) if wanted(self._listed(starts[k], sound))]
         order = [k for k in order if starts[k] + len(played) > size]
         if not order:
@@ -107,8 +94,20 @@ class Reference:
         context = round(_CONTEXT_S * self._samplerate)
         first = max(int(starts[0]) - context, 0)
         span = slice(first, int(starts[-1]) + len(played) + context)
-        sound[span] = scale * self._fit(samples[span], played, Arrivals(starts - first, found.gains[order]))
+        sound[span] = scale * self._fit(
+            samples[span], scale, played, Arrivals(starts - first, found.gains[order])
+        )
         return sound, [self._listed(start, sound) for start in starts]
+
+    def _search(self, samples: Real, scale: float) -> tuple[Real, Arrivals | None]:
+        """The signal on the player's clock, and its arrivals, which may start before `samples` do."""
+        size, played = self._size, self._played
+        heard = padded(samples / scale, size, len(played) + len(played) // 500 + 8 * size)
+        if not self._flat and (drift := clock_drift(heard, played, size)):
+            played = stretched(played, drift)
+        if found := find_arrivals(heard, played, size, self._flat):
+            found = Arrivals(found.starts - len(heard) * (found.starts >= len(samples)), found.gains)
+        return played, found
 
     def _listed(self, start: float, sound: Real) -> Chirp:
         first, last = max(start, 0), min(max(start + len(self._played), 1), len(sound))
@@ -123,30 +122,35 @@ class Reference:
             "sweep" if self._flat else "tone",
         )
 
-    def _fit(self, samples: Real, played: Real, arrivals: Arrivals) -> Real:
+    def _fit(self, samples: Real, scale: float, played: Real, arrivals: Arrivals) -> Real:
+        """The sound in `samples`, in units of `scale`."""
         size, length, duration, starts = self._size, len(samples), len(played), arrivals.starts
         overhang = max(-starts[0], 0) + max(starts[-1] + duration + self._tail - length, 0)
-        heard = padded(samples, 2 * size, int(overhang) + 8 * size)
-        parts = np.zeros((2, len(heard)), np.float32)
-        # What a train's arrivals share holds their distortion too.
-        train = len(starts) >= FEWEST_REPEATS and np.median(np.diff(starts)) < self._tail
-        harmonics = []  # each as it was played, and as it was heard
-        for order, term in enumerate([played] if train else [played, *_distortions(played)], 1):
-            filled = np.pad(term, (0, len(heard) - duration))
-            if order == 1 or comes_with(heard - parts[0], filled, arrivals, size):
-                part = as_heard(heard - parts[0], length, filled, duration, arrivals, self._tail, size)
-                parts += part
-                harmonics.append((term, part[0].copy()))
-        sound, masked = parts
-        if self._flat and len(starts) < FEWEST_REPEATS:
-            # No repeats outvote the other sound, but the first estimate has laid enough of it bare to learn.
-            hidden = hidden_power(heard - sound, sound, 2 * size, length)
-            for term, rough in harmonics:
-                sound -= rough
-                sound += refitted(heard - sound, hidden, term, starts, self._tail, 2 * size)
-                sound[length:] = 0
-            masked = sound
+        heard = padded(samples / scale, 2 * size, int(overhang) + 8 * size)
+        sound = removable(heard, *self._estimate(heard, length, played, arrivals), size, length)
         reached = np.zeros(length, bool)
         for start in starts.astype(int):
             reached[max(start - LEAD * size, 0) : start + duration + self._tail] = True
-        return removable(heard, sound, masked, size, length) * reached
+        return sound * reached
+
+    def _estimate(self, heard: Real, length: int, played: Real, arrivals: Arrivals) -> tuple[Real, Real]:
+        """The sound in `heard[:length]` with its distortion, and the share of it that was masked."""
+        size, tail, starts = self._size, self._tail, arrivals.starts
+        repeated = len(starts) >= FEWEST_REPEATS
+        # What a train's arrivals share holds their distortion too.
+        orders = () if repeated and np.median(np.diff(starts)) < tail else (2, 3)
+        terms, parts = [played], [as_heard(heard, length, played, arrivals, tail, size)]
+        rest = heard - parts[0][0]
+        for order in orders:
+            if comes_with(rest, term := _harmonic(played, order), arrivals, size):
+                terms.append(term)
+                parts.append(as_heard(rest, length, term, arrivals, tail, size))
+                rest -= parts[-1][0]
+        if self._flat and not repeated:
+            # No repeats outvote the other sound, but the first estimate has laid enough of it bare to learn.
+            hidden = hidden_power(rest, heard - rest, 2 * size, length)
+            for term in terms:
+                rest += parts.pop(0)[0]
+                rest[:length] -= refitted(rest, hidden, term, starts, tail, 2 * size)[:length]
+        sound = np.subtract(heard, rest, out=rest)
+        return sound, reduce(np.add, (masked for _, masked in parts)) if repeated else sound

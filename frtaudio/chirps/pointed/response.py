@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 
-from frtaudio.arrays import Real
-from frtaudio.chirps.pointed.spectra import TINY, istft, power, smooth, stft, wiener_gain
+from frtaudio.arrays import Complex, Real
+from frtaudio.chirps.pointed.circular import filtered, padded, spectrum_of
+from frtaudio.chirps.pointed.masks import GAIN_REACH, wiener_gain
+from frtaudio.chirps.pointed.spectra import TINY, istft, power, smooth, stft, stft_power, weighted
 
 Cells = tuple[NDArray[np.int64], Real]
 
@@ -86,22 +88,21 @@ def _shared(clicks: Real, arrivals: Arrivals, span: int, size: int) -> Real:
     # Each copy hands over to the next, just before that arrives.
     since, spans = np.arange(count) - size, np.minimum(np.diff(whole, append=whole[-1] + span), span)[:, None]
     fades = np.clip(since / hop, 0, 1) * np.clip((spans + hop - since) / hop, 0, 1)
-    return np.bincount(places.ravel(), (copies * fades).ravel(), len(clicks)).astype(np.float32)
+    shared = np.zeros(len(clicks), np.float32)
+    np.add.at(shared, places.ravel(), (copies * fades).astype(np.float32).ravel())
+    return shared
 
 
-def _responses(clicks: Real, band: Real, arrivals: Arrivals, tail: int, size: int, length: int) -> Real:
-    """The responses in `clicks`: what they share, which is subtracted, and the rest, which is masked.
+def _variance(
+    whole: Real, powers: Real, band: Real, starts: Real, spans: Real, period: int, frames: int
+) -> tuple[Real, Real]:
+    """The power that the responses' unshared part should have in each cell, and the steady noise in each bin.
 
-    `band` is 1 in the bins that the played signal fills.
+    `whole` are the powers with the shared part and `powers` without, and the audio fills `frames` of them.
     """
-    starts, spans = arrivals.starts, np.minimum(np.diff(arrivals.starts, append=np.inf), tail)
-    period = round(np.median(spans)) if len(starts) >= FEWEST_REPEATS else 0
-    shared = _shared(clicks, arrivals, period + 1, size) if period else np.zeros_like(clicks)
-    spectra = stft(clicks - shared, size)
-    powers = power(spectra)
-    whole = power(stft(clicks, size)) if period else powers
-    inside = smooth(powers[: 2 * length // size + 1], 3, 3)
-    quietest, steady = 1.3 * np.quantile(inside, [0.05, 0.3], axis=0).astype(np.float32)
+    size = 2 * powers.shape[1] - 2
+    quantiles = np.quantile(smooth(powers[:frames], 3, 3), [0.05, 0.3], axis=0, overwrite_input=True)
+    quietest, steady = 1.3 * quantiles.astype(np.float32)
     # An arrival that no other follows soon has a tail of its own.
     alone = np.flatnonzero(spans > 1.5 * period)
     parts = [_expected(whole, steady, starts[[k]], spans[k], size, period) for k in alone]
@@ -117,56 +118,86 @@ def _responses(clicks: Real, band: Real, arrivals: Arrivals, tail: int, size: in
             parts.append(_expected(powers, steady := quietest, starts, period, size))
             usual[LEAD - 1 : LEAD + _EARLY] = 15 * usual.max(0)
             parts += [(each, np.minimum(_decay(powers[each[None]], steady), usual)) for each in rows]
-    variance = np.zeros_like(powers)
+    variance = np.zeros(powers.shape, np.float32)
     for rows, expected in parts:
         variance[rows] = np.maximum(variance[rows], expected)
-    # Medians fall short of means, and a cell that is left costs more than one that is taken in error.
-    variance = 1.5 * variance + 0.15 * smooth(variance, 3, 5)
-    # Where the shared part is strong, a loud rest is an arrival that is unlike the others.
-    most = 6 * variance + (smooth(power(stft(shared, size)), 3, 9) if period else 0)
-    return np.stack([shared, istft(spectra * wiener_gain(variance, most, powers, steady, bins=1, wary=1))])
+    return variance, steady
 
 
-def flattened(played: Real, size: int, duration: int) -> tuple[NDArray[np.complex64], bool]:
-    """The spectrum of `played[:duration]` over its trend, and whether that is flat, as a sweep's is."""
-    spectrum = fft.rfft(played)
-    energy = power(spectrum).astype(float)
-    trend = ndimage.uniform_filter1d(energy, max(len(played) // size, 16 * len(played) // duration) | 1)
-    trend = np.maximum(trend, 0) + 1e-5 * energy.mean() + TINY
-    ripple = np.average((np.sqrt(energy / trend) - 1) ** 2, weights=trend)  # 0.23 for noise
-    return (spectrum / np.sqrt(trend)).astype(np.complex64), bool(ripple < 0.1)
+def _responses(
+    clicks: Real, band: Real, arrivals: Arrivals, tail: int, size: int, length: int
+) -> tuple[Real | None, Real]:
+    """The responses in `clicks`: what they share, if they are enough to tell, and the rest, which is masked.
+
+    `band` is 1 in the bins that the played signal fills. The shared part is taken out of `clicks`.
+    """
+    starts, spans = arrivals.starts, np.minimum(np.diff(arrivals.starts, append=np.inf), tail)
+    period = round(np.median(spans)) if len(starts) >= FEWEST_REPEATS else 0
+    whole = powers = stft_power(clicks, size)
+    shared = _shared(clicks, arrivals, period + 1, size) if period else None
+    if shared is not None:
+        clicks -= shared
+        powers = stft_power(clicks, size)
+    expected, steady = _variance(whole, powers, band, starts, spans, period, 2 * length // size + 1)
+
+    def gain(frames: slice) -> Real | None:
+        if not expected[frames].any():
+            return None
+        # Medians fall short of means, and a cell that is left costs more than one that is taken in error.
+        variance = 1.5 * expected[frames] + 0.15 * smooth(expected[frames], 3, 5)
+        # Where the shared part is strong, a loud rest is an arrival that is unlike the others.
+        most = 6 * variance + (0 if shared is None else smooth(power(stft(shared, size, frames)), 3, 9))
+        return wiener_gain(variance, most, powers[frames], steady, bins=1, wary=1)
+
+    return shared, weighted(clicks, size, gain, GAIN_REACH + 1)
 
 
-def inverse_filter(spectrum: NDArray[np.complex64], *, flat: bool) -> NDArray[np.complex64]:
+def flattened(played: Real, count: int, size: int) -> tuple[Complex, bool]:
+    """The spectrum of `played` over its trend, for `count` samples, and whether it is flat like a sweep's."""
+    spectrum = spectrum_of(played, count)
+    trend = power(spectrum)
+    floor = 1e-5 * trend.mean() + TINY
+    ndimage.uniform_filter1d(trend, max(count // size, 16 * count // len(played)) | 1, output=trend)
+    trend = np.sqrt(np.maximum(trend, 0) + floor)
+    ripple = np.sum((abs(spectrum) - trend) ** 2) / np.sum(trend**2)  # 0.23 for noise
+    spectrum /= trend
+    return spectrum, bool(ripple < 0.1)
+
+
+def inverse_filter(spectrum: Complex, *, flat: bool) -> Complex:
     """What divides by a `flattened` spectrum. It is damped in notches, where it would amplify other sound."""
-    damping = 0.01 if flat else 0.3
-    return (1 + damping) * spectrum.conj() / (power(spectrum) + damping)
+    damping, inverse = 0.01 if flat else 0.3, spectrum.conj()
+    inverse *= (1 + damping) / (power(spectrum) + damping)
+    return inverse
 
 
 def as_heard(
-    heard: Real, length: int, played: Real, duration: int, arrivals: Arrivals, tail: int, size: int
-) -> Real:
-    """The part of `heard[:length]` that is `played[:duration]`, in a room that rings for up to `tail`.
+    heard: Real, length: int, played: Real, arrivals: Arrivals, tail: int, size: int
+) -> tuple[Real, Real]:
+    """The part of `heard[:length]` that is `played`, in a room that rings for up to `tail`.
 
-    A second row holds the share of that which was masked. The division by a spectrum that has notches
-    is damped, so it is repeated on what is left over.
+    It comes with the share of it that was masked, which is the same array if that is all. The division by
+    a spectrum that has notches is damped, so it is repeated on what is left over.
     """
-    spectrum, flat = flattened(played, size, duration)
-    inverse = inverse_filter(spectrum, flat=flat)
-    own = power(stft(played, size)).sum(0)
-    band = (own > 1e-3 * own.max()).astype(np.float32)
+    spectrum, flat = flattened(played, len(heard), size)
+    own = stft_power(padded(played, size), size).sum(0)
+    band, inside = (own > 1e-3 * own.max()).astype(np.float32), max(length - len(played) // 2, length // 2)
 
     def played_into(response: Real) -> Real:
-        sound = fft.irfft(fft.rfft(response) * spectrum)
+        sound = filtered(response, spectrum)
         sound[length:] = 0
         return sound
 
-    response, sound = np.zeros_like(heard), np.zeros_like(heard)
-    for _ in range(1 if flat else _ROUNDS):
-        clicks = response + fft.irfft(fft.rfft(heard - sound) * inverse)
-        shared, masked = _responses(
-            clicks, band, arrivals, tail, size, max(length - duration // 2, length // 2)
-        )
-        response = shared + masked
-        sound = played_into(response)
-    return np.stack([sound, played_into(masked) if shared.any() else sound])
+    def divided(sound: Real) -> Real:
+        return filtered(sound, inverse_filter(spectrum, flat=flat))
+
+    def corrected(shared: Real | None, masked: Real) -> Real:
+        response = masked if shared is None else shared + masked
+        return response + divided(heard - played_into(response))
+
+    clicks = divided(heard)
+    for _ in range(0 if flat else _ROUNDS - 1):
+        clicks = corrected(*_responses(clicks, band, arrivals, tail, size, inside))
+    shared, masked = _responses(clicks, band, arrivals, tail, size, inside)
+    masked = played_into(masked)
+    return masked if shared is None else played_into(shared) + masked, masked

@@ -1,19 +1,15 @@
-"""Short-time spectra, and the masks that both ways of pointing lay on them."""
+"""Short-time spectra of circular signals. Long ones are worked on in runs of frames, which bounds memory."""
 
 import math
+from collections.abc import Callable, Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import fft, ndimage
 
 from frtaudio.arrays import Complex, Real
 
 TINY = 1e-12  # a power that counts as silence, in audio whose peak is near 1
-_INAUDIBLE = 1e-9  # a power too faint to be worth taking, such as a filter's ringing in digital silence
-_QUIET_SHARE = 0.3  # of the time, in which a band is taken to hold nothing but its steady background
-_BACKGROUND_BINS = 31  # wider than a tone's peak, so that a steady tone is not background
-_REACH = 24  # frames over which other sound is carried
-_FILLED = 0.8  # of a hole's depth, since chance dips of the background count as holes too
+_CELLS = 1 << 17  # that are worked on at once
 
 
 def frame_size(seconds: float, samplerate: float) -> int:
@@ -25,7 +21,7 @@ def _window(size: int) -> Real:
     return np.sin(np.pi * (np.arange(size, dtype=np.float32) + 0.5) / size)
 
 
-def stft(signal: Real, size: int) -> Complex:
+def stft(signal: Real, size: int, frames: slice = slice(None)) -> Complex:
     """`(frames, bins)` spectra of a circular signal, in which frame m is centred on sample m * size / 2.
 
     Sine windows that overlap by half are a tight frame, so a cell's energy is that of its samples.
@@ -33,84 +29,74 @@ def stft(signal: Real, size: int) -> Complex:
     """
     hop, window = size // 2, _window(size)
     halves = signal.reshape(-1, hop)
-    frames = np.empty((len(halves), size), np.float32)
-    np.multiply(halves[:-1], window[:hop], out=frames[1:, :hop])
-    frames[0, :hop] = halves[-1] * window[:hop]
-    np.multiply(halves, window[hop:], out=frames[:, hop:])
-    return fft.rfft(frames, norm="ortho", overwrite_x=True)
+    first, stop, _ = frames.indices(len(halves))
+    cut = np.empty((stop - first, size), np.float32)
+    np.multiply(halves[first : stop - 1], window[:hop], out=cut[1:, :hop])
+    cut[0, :hop] = halves[first - 1] * window[:hop]
+    np.multiply(halves[first:stop], window[hop:], out=cut[:, hop:])
+    return fft.rfft(cut, norm="ortho", overwrite_x=True)
+
+
+def add_istft(signal: Real, spectra: Complex, first: int) -> None:
+    """Add to `signal` what `spectra` stand for as its frames from `first` on."""
+    frames = fft.irfft(spectra, norm="ortho")
+    hop = frames.shape[1] // 2
+    frames *= _window(2 * hop)
+    halves = signal.reshape(-1, hop)
+    halves[first : first + len(frames)] += frames[:, hop:]
+    halves[first : first + len(frames) - 1] += frames[1:, :hop]
+    halves[first - 1] += frames[0, :hop]
 
 
 def istft(spectra: Complex) -> Real:
     """The inverse of `stft`."""
-    frames = fft.irfft(spectra, norm="ortho")
-    hop = frames.shape[1] // 2
-    frames *= _window(2 * hop)
-    return (frames[:, hop:] + np.roll(frames[:, :hop], -1, axis=0)).ravel()
-
-
-def padded(signal: Real, size: int, room: int = 0) -> Real:
-    """`signal` and at least `room` zeros, at a length that suits both `stft` and one long FFT."""
-    hops = (len(signal) + room) // (size // 2) + 3
-    step = 1 << max(hops.bit_length() - 3, 0)  # four lengths an octave, as SciPy keeps tables for each
-    result = np.zeros(-(-hops // step) * step * (size // 2), np.float32)
-    result[: len(signal)] = signal
-    return result
+    signal = np.zeros(len(spectra) * (spectra.shape[1] - 1), np.float32)
+    add_istft(signal, spectra, 0)
+    return signal
 
 
 def power(spectra: Complex) -> Real:
     """Squared magnitudes."""
-    return spectra.real**2 + spectra.imag**2
+    powers = spectra.real**2
+    powers += spectra.imag**2
+    return powers
 
 
 def smooth(cells: Real, frames: int, bins: int) -> Real:
     """The mean over a box around each cell. In a running sum, a loud cell's rounding swamps the quiet."""
+    spare = None
     for axis, width in (-2, frames), (-1, bins):
         if width > 1:
-            cells = ndimage.correlate1d(cells, np.full(width, 1 / width), axis)
+            cells = spare = ndimage.correlate1d(cells, np.full(width, 1 / width), axis, spare)
     return cells
 
 
-def _background(powers: Real, free: NDArray[np.bool_]) -> Real:
-    """The steady noise in each bin of `(frames, bins)` powers, from its `free` cells if it has enough."""
-    free = free | (free.mean(0) < 0.1)
-    ranked = np.sort(np.where(free, powers, np.inf), axis=0)
-    quiet = ranked[(_QUIET_SHARE * free.sum(0)).astype(int), np.arange(powers.shape[1])]
-    # The powers of noise are exponentially distributed.
-    return ndimage.median_filter(quiet, _BACKGROUND_BINS, mode="mirror") / -math.log1p(-_QUIET_SHARE)
+def runs(count: int, width: int, reach: int = 0) -> Iterator[tuple[slice, slice, slice]]:
+    """Cut `count` rows of `width` cells into runs, for work that looks `reach` rows to each side.
 
-
-def wiener_gain(variance: Real, most: Real, powers: Real, steady: Real, *, bins: int, wary: float) -> Real:
-    """The share of each cell that belongs to a sound whose power is expected to be `variance`.
-
-    Under the sound, the other sounds cannot be seen. Their power there is carried over from the nearest cells
-    that it leaves free, earlier, later and within `bins`, and counts `wary` times. A cell that has more
-    than the `most` that the sound can have shows another sound too.
+    Yields each run's own rows, those and the rows within reach, and where the former lie in the latter.
     """
-    nearness = (1 + (np.arange(-_REACH, _REACH + 1) / 3) ** 2) ** -1.5
-    rest, other = np.maximum(powers - variance, 0), steady
-    for _ in range(2):
-        free = ((other + TINY) / (other + variance + TINY)) ** 2 + 1e-6
-        total, count = (
-            smooth(ndimage.correlate1d(each, nearness, 0), 1, bins) for each in (free * rest, free)
-        )
-        other = total / count
-    other = np.maximum(wary * other, smooth(powers - most, 3, 3))
-    return variance / (variance + other + TINY)
+    step = max(_CELLS // width, 4 * reach, 1)
+    for first in range(0, count, step):
+        stop, start = min(first + step, count), max(first - reach, 0)
+        yield slice(first, stop), slice(start, min(stop + reach, count)), slice(first - start, stop - start)
 
 
-def removable(heard: Real, sound: Real, masked: Real, size: int, length: int) -> Real:
-    """What should go of the estimated `sound` in `heard[:length]`: exactly nothing where it is inaudible.
+def stft_power(signal: Real, size: int) -> Real:
+    """`power(stft(signal, size))`, without holding the spectra."""
+    powers = np.empty((2 * len(signal) // size, size // 2 + 1), np.float32)
+    for own, _, _ in runs(*powers.shape):
+        powers[own] = power(stft(signal, size, own))
+    return powers
 
-    Its `masked` part takes the steady background with it. A hole in the shape of a chirp sounds like one,
-    so noise fills that.
+
+def weighted(signal: Real, size: int, gain: Callable[[slice], Real | None], reach: int = 0) -> Real:
+    """`signal` with its cells times the `gain` of their run of frames, or None for zeros.
+
+    A run is handed over with `reach` frames to each side, whose gains are not used.
     """
-    whole, part, frames = stft(heard, size), stft(sound, size), 2 * length // size + 1
-    left = power(whole - part)
-    before, after, taken = (smooth(each, 3, 5) for each in (power(whole), left, power(part)))
-    dug = taken if masked is sound else smooth(power(stft(masked, size)), 3, 5)
-    goes = after < 2 * before  # what would add to the audio was never in it
-    goes &= (goes & (taken > 0.1 * before + _INAUDIBLE)).any(axis=1, keepdims=True)
-    lacking = _background(left[:frames], (dug < 0.1 * before)[:frames]) - after
-    noise = stft(np.random.default_rng(0).normal(0, 2**0.5, len(heard)), size)  # of power 1 a cell
-    filling = noise * np.sqrt(_FILLED * lacking.clip(0, np.minimum(dug, before)))
-    return istft(goes * (part - filling))[:length]
+    result = np.zeros(len(signal), np.float32)
+    for own, near, inner in runs(2 * len(signal) // size, size // 2 + 1, reach):
+        if (gains := gain(near)) is not None:
+            add_istft(result, stft(signal, size, own) * gains[inner], own.start)
+    return result

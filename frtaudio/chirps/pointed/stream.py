@@ -84,10 +84,10 @@ class SoundRemover(Stage):
         ready = [self._stream.silence(0)]
         while self._seen - self._next >= needed:
             held, offset = np.concatenate(self._held), max(self._next - self._before, 0)
-            window = held[: self._next + self.lag - offset]
-            self._busy.append(self._stream.workers.submit(self._clean, window, offset, self._next - offset))
+            window, first = held[: self._next + self.lag - offset], self._next - offset
             self._next += self._core
             self._held = [held[max(self._next - self._before, 0) - offset :]]
+            self._busy.append(self._stream.workers.submit(self._clean, window, offset, first))
             ready += self._collect(leave)
         return np.concatenate(ready)
 
@@ -112,13 +112,16 @@ class SoundRemover(Stage):
             cut = chirp.start_s <= 0 < offset or chirp.end_s * rate >= first + self.lag - 1
             return self._admits(_later(chirp, offset / rate), cut)
 
+        def find(samples: Real, channel: int) -> tuple[Real, list[Chirp]]:
+            found, listed = self._sound.find(samples - float(samples.mean(dtype=float)), channel, wanted)
+            return found[kept], [
+                each for each in listed if each.start_s * rate < kept.stop and first < each.end_s * rate
+            ]
+
         for channel, samples in enumerate(window.T):
             if samples.min() < samples.max():
-                found, listed = self._sound.find(samples - samples.mean(dtype=float), channel, wanted)
-                sound[:, channel] = found[kept]
-                chirps += [
-                    each for each in listed if each.start_s * rate < kept.stop and first < each.end_s * rate
-                ]
+                sound[:, channel], listed = find(samples, channel)
+                chirps += listed
         return (
             window[first : first + self._core],
             sound,

@@ -3,8 +3,8 @@ import pytest
 from scipy import signal
 
 from frtaudio import FrtAudioWarning, ParameterError, remove_chirps
-from frtaudio.chirps.pointed.arrivals import clock_drift
-from frtaudio.chirps.pointed.spectra import padded
+from frtaudio.chirps.pointed.circular import padded
+from frtaudio.chirps.pointed.drift import clock_drift
 from frtaudio.stages.remove_chirps import RemoveChirps
 from tests.signals import decibels, in_blocks, sweep
 
@@ -78,8 +78,7 @@ def test_a_noises_drift_is_measured_and_it_goes(rng, drift):
     played, sound = noise(TIME[: 3 * RATE]), np.zeros(6 * RATE)
     sound[RATE : 4 * RATE] = noise(TIME[: 3 * RATE] / (1 + drift))
     heard = padded(sound, 128, 3 * RATE)
-    known = np.pad(played, (0, len(heard) - len(played)))
-    assert clock_drift(heard, known, len(played), 128) == pytest.approx(drift, abs=5e-6)
+    assert clock_drift(heard, played, 128) == pytest.approx(drift, abs=5e-6)
     assert decibels(sound, remove_chirps(sound, RATE, reference=played)) > 15
 
 

@@ -1,0 +1,67 @@
+"""Measure how fast a player's clock ran, and stretch the played signal to match."""
+
+import numpy as np
+from scipy import fft, ndimage
+
+from frtaudio.arrays import Complex, Real
+from frtaudio.chirps.pointed.arrivals import evidence_of, matched_filter
+from frtaudio.chirps.pointed.circular import spectrum_of
+from frtaudio.chirps.pointed.spectra import TINY, power, runs, smooth, stft
+
+_MOST_DRIFT = 1e-3
+_SPLINE_REACH = 32  # samples, beyond which a cubic spline's prefilter has died away
+
+
+def _clearest(evidence: Complex, count: int, size: int) -> tuple[float, int]:
+    """The height, in standard deviations, and the place of the peak of a correlation of `count` samples."""
+    envelope = power(np.fft.ifft(evidence, count // 2, norm="ortho"))
+    ndimage.uniform_filter1d(envelope, size // 2, output=envelope, mode="wrap")
+    return (envelope.max() - envelope.mean()) / (envelope.std() + TINY), 2 * int(envelope.argmax())
+
+
+def _rough_start(heard: Real, played: Real, size: int) -> int:
+    """Drift spares the low frequencies, so those may place the arrival better than all of them."""
+    evidence = evidence_of(heard, matched_filter(played, len(heard), size), size)
+    return max(_clearest(evidence[: len(evidence) // part], len(heard), size) for part in (1, 8, 64))[1]
+
+
+def _cross_spectra(heard: Real, played: Real, start: int) -> Complex:
+    """The whitened `(frames, bins)` products of `played` and of `heard` from `start` on."""
+    size = 2 * fft.next_fast_len(len(played) // 64)
+    count = (2 * len(played) // size + 1) * size // 2
+    seen = stft(heard.take(start + np.arange(count), mode="wrap"), size)
+    known = stft(np.pad(played, (0, count - len(played))), size)
+    level = np.sqrt(smooth(power(seen), 3, 9)) * np.sqrt(smooth(power(known), 3, 9))
+    return seen * known.conj() / (level + 1e-3 * level.max() + TINY)
+
+
+def clock_drift(heard: Real, played: Real, size: int) -> float:
+    """How much longer `played` lasts in `heard`, as a share: the stretch that makes them most coherent."""
+    reach = round(4 * len(played) * _MOST_DRIFT)
+    if reach < 4:
+        return 0.0
+    products = _cross_spectra(heard, played, _rough_start(heard, played, size)).T
+    drifts, rates = np.linspace(-_MOST_DRIFT, _MOST_DRIFT, 2 * reach + 1), 8 * products.shape[1]
+    scores = np.zeros(len(drifts))
+    for bins, _, _ in runs(len(products), max(len(drifts), rates)):
+        # Bin k turns by pi * k * drift a frame, so one FFT over the frames holds every drift.
+        coherent = power(fft.fft(products[bins], rates))
+        turns = np.rint(np.outer(np.arange(bins.start, bins.stop), -rates / 2 * drifts)).astype(int)
+        scores += np.take_along_axis(coherent, turns % rates, 1).sum(0)
+    best = scores.argmax()
+    if not 0 < best < 2 * reach or scores[best] <= 1.05 * scores[reach]:
+        return 0.0
+    before, peak, after = scores[best - 1 : best + 2]
+    return float(drifts[best] + _MOST_DRIFT / reach * (before - after) / (2 * (before - 2 * peak + after)))
+
+
+def stretched(signal: Real, drift: float) -> Real:
+    """`signal`, longer by the share `drift`: a spline through it at four times its rate."""
+    count = 2 * fft.next_fast_len(len(signal) // 2 + 64, real=True)
+    fine = np.fft.irfft(4 * spectrum_of(signal, count), 4 * count)
+    result = np.empty(round(len(signal) * (1 + drift)), np.float32)
+    for own, _, _ in runs(len(result), 4):
+        places = np.arange(own.start, own.stop) * 4 / (1 + drift)
+        first = max(int(places[0]) - _SPLINE_REACH, 0)
+        result[own] = ndimage.map_coordinates(fine[first : int(places[-1]) + _SPLINE_REACH], [places - first])
+    return result

@@ -1,0 +1,74 @@
+"""The masks that an example and a reference both lay on short-time spectra."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from frtaudio.arrays import Real
+from frtaudio.chirps.pointed.spectra import TINY, add_istft, power, runs, smooth, stft
+
+_INAUDIBLE = 1e-9  # a power too faint to be worth taking, such as a filter's ringing in digital silence
+_QUIET_SHARE = 0.3  # of the time, in which a band is taken to hold nothing but its steady background
+_BACKGROUND_BINS = 31  # wider than a tone's peak, so that a steady tone is not background
+_CARRIED = 24  # frames over which other sound is carried, in each of the rounds
+_ROUNDS = 2
+GAIN_REACH = _ROUNDS * _CARRIED  # frames to each side on which a `wiener_gain` depends
+_FILLED = 0.8  # of a hole's depth, since chance dips of the background count as holes too
+
+
+def _background(powers: Real, free: NDArray[np.bool_]) -> Real:
+    """The steady noise in each bin of `(frames, bins)` powers, from its `free` cells if it has enough."""
+    free = free | (free.mean(0) < 0.1)
+    ranked = np.where(free, powers, np.inf)
+    ranked.sort(axis=0)
+    quiet = ranked[(_QUIET_SHARE * free.sum(0)).astype(int), np.arange(powers.shape[1])]
+    # The powers of noise are exponentially distributed.
+    return ndimage.median_filter(quiet, _BACKGROUND_BINS, mode="mirror") / -math.log1p(-_QUIET_SHARE)
+
+
+def wiener_gain(variance: Real, most: Real, powers: Real, steady: Real, *, bins: int, wary: float) -> Real:
+    """The share of each cell that belongs to a sound whose power is expected to be `variance`.
+
+    Under the sound, the other sounds cannot be seen. Their power there is carried over from the nearest cells
+    that it leaves free, earlier, later and within `bins`, and counts `wary` times. A cell that has more
+    than the `most` that the sound can have shows another sound too.
+    """
+    nearness = (1 + (np.arange(-_CARRIED, _CARRIED + 1) / 3) ** 2) ** -1.5
+    rest, other = np.maximum(powers - variance, 0), steady
+    for _ in range(_ROUNDS):
+        free = ((other + TINY) / (other + variance + TINY)) ** 2 + 1e-6
+        total, count = (
+            smooth(ndimage.correlate1d(each, nearness, 0), 1, bins) for each in (free * rest, free)
+        )
+        other = total / count
+    other = np.maximum(wary * other, smooth(powers - most, 3, 3))
+    return variance / (variance + other + TINY)
+
+
+def removable(heard: Real, sound: Real, masked: Real, size: int, length: int) -> Real:
+    """What should go of the estimated `sound` in `heard[:length]`: exactly nothing where it is inaudible.
+
+    Its `masked` part takes the steady background with it. A hole in the shape of a chirp sounds like one,
+    so noise fills that.
+    """
+    shape, frames = (2 * len(heard) // size, size // 2 + 1), 2 * length // size + 1
+    noise = np.random.default_rng(0).normal(0, 2**0.5, len(heard)).astype(np.float32)  # of power 1 a cell
+    result = np.zeros(len(heard), np.float32)
+    left, depth, free = np.empty(shape, np.float32), np.empty(shape, np.float32), np.empty(shape, bool)
+    for own, near, inner in runs(*shape, reach=1):
+        whole, part = stft(heard, size, near), stft(sound, size, near)
+        rest = power(whole - part)
+        before, after, taken = (smooth(each, 3, 5)[inner] for each in (power(whole), rest, power(part)))
+        dug = taken if masked is sound else smooth(power(stft(masked, size, near)), 3, 5)[inner]
+        goes = after < 2 * before  # what would add to the audio was never in it
+        goes &= (goes & (taken > 0.1 * before + _INAUDIBLE)).any(axis=1, keepdims=True)
+        left[own], depth[own], free[own] = rest[inner], goes * np.minimum(dug, before), dug < 0.1 * before
+        add_istft(result, goes * part[inner], own.start)
+    background = _background(left[:frames], free[:frames])
+    for own, near, inner in runs(*shape, reach=1):
+        if depth[own].any():
+            lacking = (background - smooth(left[near], 3, 5)[inner]).clip(0, depth[own])
+            add_istft(result, stft(noise, size, own) * -np.sqrt(_FILLED * lacking), own.start)
+    return result[:length]
