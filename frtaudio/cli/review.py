@@ -53,8 +53,8 @@ def command(
             raise FileError(f"{job.reader.name}: holds no samples to review")
         report = stage.report()
         texts = {"title": printable(Path(job.reader.name).name), **_next_step(source, sensitivity)}
-        with write_errors(target):
-            part.write_text(page(spool, report, texts, job.stream.workers), "utf-8")
+        with write_errors(target), part.open("w", encoding="utf-8") as file:
+            file.writelines(page(spool, report, texts, job.stream.workers))
     misses = len(report["near_misses"])
     found = f"{counted(len(report['chirps']), 'chirp')} and {misses:,} near miss{'' if misses == 1 else 'es'}"
     console.finish(report, [f"Found {found}. Open {target} in a browser."], job.notes)

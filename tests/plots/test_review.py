@@ -72,7 +72,7 @@ def page_of(before, after, samplerate, **report):
     with Workers(1) as workers, Spool(Stream(samplerate, before.shape[1], before.dtype, workers)) as spool:
         for first in range(0, len(before), 50_000):
             spool.add(before[first : first + 50_000], after[first : first + 50_000])
-        return review.page(spool, {"chirps": [], "near_misses": []} | report, TEXTS, workers)
+        return "".join(review.page(spool, {"chirps": [], "near_misses": []} | report, TEXTS, workers))
 
 
 def data_of(page):

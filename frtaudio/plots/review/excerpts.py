@@ -11,7 +11,7 @@ from frtaudio.plots.panels import Span
 _WHOLE_S = 120  # a file this short can be played anywhere
 _LONGEST_S = (30, 15, 8, 4, 2)  # of one item's excerpt: the first at which all fit
 _CONTEXT_S = 0.75
-_JOINED_S = 120  # the most that is encoded at once, which bounds the memory
+_JOINED_S = 120  # the longest clip
 _FAIR_BITRATE, _BEST_BITRATE = 28_000, 128_000
 _OVERHEAD_S = 0.3  # a clip's header, as seconds at the fair bitrate
 _MOST_TRIALS_S = 240  # trying a near miss costs as much as removing it

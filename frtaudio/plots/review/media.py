@@ -2,6 +2,7 @@
 
 import base64
 import io
+from collections.abc import Iterable
 
 import av
 import numpy as np
@@ -9,7 +10,6 @@ from numpy.typing import NDArray
 
 from frtaudio.arrays import Real
 
-_FRAMES = 1 << 15  # encoded at once: FFmpeg takes many times a long block's memory to cut it up
 _JPEG_STEPS = (4, 6, 9, 13, 20, 31)  # FFmpeg's quantiser scale, from fine to its coarsest
 
 
@@ -17,17 +17,20 @@ def _url(kind: str, data: bytes) -> str:
     return f"data:{kind};base64,{base64.b64encode(data).decode()}"
 
 
-def sound_url(samples: Real, samplerate: float, bitrate: int) -> str:
-    """`(frames, channels)` samples, mono or stereo, as Opus at about `bitrate` bits a second."""
-    layout, stored = "mono" if samples.shape[1] == 1 else "stereo", io.BytesIO()
+def sound_url(blocks: Iterable[Real], channels: int, samplerate: float, bitrate: int) -> str:
+    """`(frames, channels)` blocks, mono or stereo, as Opus at about `bitrate` bits a second.
+
+    Keep them short: FFmpeg takes many times a block's memory to cut it up.
+    """
+    layout, stored, position = "mono" if channels == 1 else "stereo", io.BytesIO(), 0
     with av.open(stored, "w", "webm", container_options={"fflags": "bitexact"}) as container:
         options = {"vbr": "constrained", "compression_level": "2", "frame_duration": "60"}
         stream = container.add_stream("libopus", 48_000, options, layout=layout, bit_rate=bitrate)
         assert isinstance(stream, av.AudioStream)
-        for first in range(0, len(samples), _FRAMES):
-            block = samples[first : first + _FRAMES].astype(np.float32)
-            frame = av.AudioFrame.from_ndarray(block.reshape(1, -1), "flt", layout)
-            frame.sample_rate, frame.pts = round(samplerate), first
+        for block in blocks:
+            frame = av.AudioFrame.from_ndarray(block.astype(np.float32).reshape(1, -1), "flt", layout)
+            frame.sample_rate, frame.pts = round(samplerate), position
+            position += len(block)
             container.mux(stream.encode(frame))
         container.mux(stream.encode(None))
     return _url("audio/webm", stored.getvalue())

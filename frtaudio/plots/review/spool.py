@@ -1,6 +1,7 @@
 """A run's audio, kept on disk until the chirps are known and the excerpts can be cut."""
 
 import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Self
@@ -23,6 +24,7 @@ class Spool:
         self.frames = 0
         self.peak = 0.0
         self._changes: list[tuple[int, int]] = []
+        self._seeking = threading.Lock()
 
     def __enter__(self) -> Self:
         with _disk_errors(), ExitStack() as cleanup:
@@ -63,11 +65,12 @@ class Spool:
         self.frames += len(before)
 
     def read(self, first: int, stop: int) -> tuple[Real, Real]:
-        """The original and the removed `(frames, channels)`, with zeros beyond the audio's ends."""
+        """The original and the removed `(frames, channels)`, with zeros beyond the ends, on any thread."""
         original, removed = parts = np.zeros((2, stop - first, self.channels), np.float32)
         for file, part in zip(self._files, parts[:, max(-first, 0) :], strict=True):
-            file.seek(max(first, 0) * self.channels * _STORED.itemsize)
-            stored = np.fromfile(file, _STORED, part.size).reshape(-1, self.channels)
+            with self._seeking:
+                file.seek(max(first, 0) * self.channels * _STORED.itemsize)
+                stored = np.fromfile(file, _STORED, part.size).reshape(-1, self.channels)
             part[: len(stored)] = stored
         return original, removed
 
