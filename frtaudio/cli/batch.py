@@ -4,10 +4,11 @@ from pathlib import Path
 from typing import Annotated
 from warnings import warn
 
-from typer import Argument, Exit, Option
+from click.exceptions import Exit
 
 from frtaudio.cli import options
 from frtaudio.cli.console import Console, counted, tell
+from frtaudio.cli.declare import Argument, Option
 
 _WARNINGS_SHOWN = 10  # a recorder's quirk may be in every one of its files
 

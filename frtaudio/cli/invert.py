@@ -3,10 +3,9 @@
 from dataclasses import replace
 from typing import Annotated
 
-from typer import Option
-
 from frtaudio.cli import options
 from frtaudio.cli.console import Console, counted
+from frtaudio.cli.declare import Option
 from frtaudio.errors import FileError, ParameterError
 
 

@@ -13,9 +13,8 @@ import threading
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from frtaudio import __version__
 from frtaudio.cli import (
@@ -33,14 +32,20 @@ from frtaudio.cli import (
     transform,
 )
 from frtaudio.cli.console import tell
-from frtaudio.cli.parsing import Command, expanded
+from frtaudio.cli.declare import command_of
+from frtaudio.cli.parsing import Program, expanded
 from frtaudio.errors import FrtAudioError, ParameterError
 
-app = typer.Typer(
-    add_completion=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110},
-)
+
+@click.group(cls=Program, context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110})
+@click.version_option(__version__, message="frtaudio %(version)s", help="Show the version.")
+def program() -> None:
+    """Process audio in fractional Fourier and linear canonical domains.
+
+    Exit codes: 0 done; 1 a tolerance was missed, or some files of a batch failed; 2 bad usage or input.
+    """
+
+
 for module in (
     remove_chirps,
     detect,
@@ -55,30 +60,11 @@ for module in (
     methods,
     reproduce,
 ):
-    app.command(module.__name__.rpartition(".")[2].replace("_", "-"), cls=Command)(module.command)
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        print(f"frtaudio {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _program(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
-    ] = False,
-) -> None:
-    """Process audio in fractional Fourier and linear canonical domains.
-
-    Exit codes: 0 done; 1 a tolerance was missed, or some files of a batch failed; 2 bad usage or input.
-    """
+    program.add_command(command_of(module.__name__.rpartition(".")[2].replace("_", "-"), module.command))
 
 
 def invoke(arguments: Sequence[str]) -> int:
     """Run one command line, and return its exit code."""
-    program = typer.main.get_command(app)
     try:
         with (
             warnings.catch_warnings(),  # each command's console takes them over
@@ -86,9 +72,9 @@ def invoke(arguments: Sequence[str]) -> int:
         ):
             program.invoke(context)
         sys.stdout.flush()
-    except typer.Exit as end:
+    except click.exceptions.Exit as end:
         return end.exit_code
-    except typer.TyperException as error:
+    except click.ClickException as error:
         message = error.format_message().rstrip(".")
         tell(
             f"error: {message}; {'quote a value that has spaces' if 'extra arg' in message else 'see --help'}"

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from typing import Annotated
 
-from typer import Option
-
 from frtaudio.cli import options
 from frtaudio.cli.console import Console, table
+from frtaudio.cli.declare import Option
 from frtaudio.cli.summaries import Report
 
 _ERRORS = {

@@ -6,7 +6,7 @@ do the checking, for the command line as for pipeline files.
 
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from frtaudio.cli.declare import Argument, Option
 
 Source = Annotated[str, Argument(metavar="IN", help="An audio or video file, or - for standard input.")]
 Target = Annotated[str, Argument(metavar="OUT", help="The file to write, or - for standard output.")]

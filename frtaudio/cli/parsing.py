@@ -1,46 +1,49 @@
-"""Where typer's reading of a command line, and its help, would surprise a user."""
+"""Where click's reading of a command line, and its help, would surprise a user."""
 
 import glob
 import os
-import re
 from collections import Counter
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
 
-from typer.core import TyperCommand, TyperOption
+import click
 
 from frtaudio.errors import ParameterError
 
 
-class Command(TyperCommand):
-    """A command that drops nothing that was typed, and whose help shows no Python types."""
+class Program(click.Group):
+    """Commands that help lists in their own order."""
 
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+class Command(click.Command):
+    """A command that drops nothing that was typed, and whose help describes its `arguments` too."""
+
+    def __init__(
+        self,
+        name: str,
+        function: Callable[..., None],
+        parameters: list[click.Parameter],
+        arguments: list[tuple[str, str]],
+    ) -> None:
+        super().__init__(name, callback=function, params=parameters, help=function.__doc__)
+        self._arguments = arguments
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         _, _, given = self.make_parser(ctx).parse_args(args=list(args))
         for option, count in Counter(given).items():
-            if count > 1 and isinstance(option, TyperOption) and not (option.multiple or option.is_flag):
+            if count > 1 and isinstance(option, click.Option) and not (option.multiple or option.is_flag):
                 raise ParameterError(
                     option.opts[0].lstrip("-"), f"is given {count} times, but takes one value"
                 )
         return super().parse_args(ctx, args)
 
-    def collect_usage_pieces(self, ctx: Any) -> list[str]:
-        return [re.sub(r"^\{(.*)\}\.*$", r"\1", piece) for piece in super().collect_usage_pieces(ctx)]
-
-    def format_options(self, ctx: Any, formatter: Any) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
-        for parameter in self.get_params(ctx):
-            if record := parameter.get_help_record(ctx):
-                if isinstance(parameter, TyperOption):
-                    sections["Options"].append(record)
-                else:
-                    sections["Arguments"].append(
-                        (record[0].split()[0], record[1].removesuffix("  [required]"))
-                    )
-        for title, records in sections.items():
-            if records:
-                with formatter.section(title):
-                    formatter.write_dl(records)
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        if self._arguments:
+            with formatter.section("Arguments"):
+                formatter.write_dl(self._arguments)
+        super().format_options(ctx, formatter)
 
 
 def expanded(arguments: Iterable[str]) -> list[str]:

@@ -2,10 +2,9 @@
 
 from typing import Annotated
 
-from typer import Argument, Option
-
 from frtaudio.cli import options, plotting
 from frtaudio.cli.console import Console
+from frtaudio.cli.declare import Argument, Option
 from frtaudio.errors import FileError
 
 

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
-
 from frtaudio.cli import options, plotting, summaries
 from frtaudio.cli.console import Console
+from frtaudio.cli.declare import Option
 
 if TYPE_CHECKING:
     from frtaudio.engine.stage import Stage, Stream

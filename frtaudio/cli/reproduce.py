@@ -7,10 +7,9 @@ from contextlib import ExitStack
 from itertools import groupby
 from typing import Annotated
 
-from typer import Option
-
 from frtaudio.cli import options
 from frtaudio.cli.console import Console, counted, table
+from frtaudio.cli.declare import Option
 from frtaudio.cli.summaries import Report
 from frtaudio.errors import ParameterError
 

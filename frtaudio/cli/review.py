@@ -6,10 +6,9 @@ import subprocess
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
-
 from frtaudio.cli import options
 from frtaudio.cli.console import Console, counted
+from frtaudio.cli.declare import Argument
 from frtaudio.errors import FileError, printable
 
 

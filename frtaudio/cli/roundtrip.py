@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import Annotated
 
-from typer import Exit, Option
+from click.exceptions import Exit
 
 from frtaudio.cli import options, plotting, summaries
 from frtaudio.cli.console import Console, table, tell
+from frtaudio.cli.declare import Option
 from frtaudio.errors import ParameterError
 
 

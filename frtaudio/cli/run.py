@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from typer import Exit
+from click.exceptions import Exit
 
 from frtaudio.cli import options, plotting, summaries
 from frtaudio.cli.console import Console, tell

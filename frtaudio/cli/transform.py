@@ -2,10 +2,9 @@
 
 from typing import Annotated
 
-from typer import Option
-
 from frtaudio.cli import options
 from frtaudio.cli.console import Console, counted
+from frtaudio.cli.declare import Option
 from frtaudio.errors import FileError, ParameterError
 
 

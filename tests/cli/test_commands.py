@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from frtaudio.cli.main import app
+from frtaudio.cli.main import program
 from frtaudio.cli.parsing import expanded
 from tests.signals import decibels
 
@@ -53,7 +53,7 @@ def test_filter_takes_every_sweep_and_writes_what_it_removed(cli, scene):
     assert np.array_equal(read("out.wav") + read("taken.wav"), read("in.wav"))
 
 
-@pytest.mark.parametrize("name", [command.name for command in app.registered_commands])
+@pytest.mark.parametrize("name", program.commands)
 def test_help_shows_no_python(cli, name):
     text = cli(name, "--help").out
     assert text.startswith(f"Usage: frtaudio {name} [OPTIONS]")
