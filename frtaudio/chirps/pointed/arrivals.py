@@ -5,9 +5,10 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from frtaudio.arrays import Complex, Real
-from frtaudio.chirps.pointed.circular import correlated, filtered, padded, spectrum_of
+from frtaudio.chirps.pointed.circular import correlated, filtered, padded
 from frtaudio.chirps.pointed.response import Arrivals
 from frtaudio.chirps.pointed.spectra import TINY, frame_size, smooth, stft_power, weighted
+from frtaudio.transforms.fourier import irfft, rfft
 
 Places = NDArray[np.int64]
 
@@ -29,22 +30,22 @@ def matched_filter(played: Real, count: int, size: int) -> Complex:
     own = _whitened(padded(played, size, size), size, 1e-3)
     own /= 2 * np.linalg.norm(own) + TINY
     lead = size // 2  # whitening spreads the first frame to before the start
-    spectrum = spectrum_of(np.insert(own, -lead, np.zeros(count - len(own), np.float32)))
+    spectrum = rfft(np.insert(own, -lead, np.zeros(count - len(own), np.float32)))
     return np.conjugate(spectrum, out=spectrum)
 
 
 def evidence_of(heard: Real, pattern: Complex, size: int) -> Complex:
     """The spectrum of the whitened signals' correlation, whose envelope is about 1 if they are unrelated."""
-    spectrum = spectrum_of(_whitened(heard, size, 1e-10))
+    spectrum = rfft(_whitened(heard, size, 1e-10))
     spectrum *= pattern
     return spectrum
 
 
 def _analytic(spectrum: Complex) -> tuple[Real, Real]:
     """The real and the imaginary part of an analytic signal. It uses up the signal's `spectrum`."""
-    real = np.fft.irfft(spectrum)
+    real = irfft(spectrum)
     spectrum *= -1j
-    return real, np.fft.irfft(spectrum)
+    return real, irfft(spectrum)
 
 
 def _correlations(heard: Real, played: Real, size: int) -> tuple[Real, Real, Real]:
@@ -74,7 +75,7 @@ def _peaks(height: Real, least: float, spacing: int) -> Places:
 
 def _upright(heard: Real, played: Real) -> Real:
     """`heard` with the phase of `played` undone, which makes each arrival a click."""
-    phases = spectrum_of(played, len(heard)).conj()
+    phases = rfft(played, len(heard)).conj()
     phases /= abs(phases) + TINY
     return filtered(heard, phases)
 

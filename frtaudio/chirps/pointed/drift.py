@@ -5,8 +5,8 @@ from scipy import fft, ndimage
 
 from frtaudio.arrays import Complex, Real
 from frtaudio.chirps.pointed.arrivals import evidence_of, matched_filter
-from frtaudio.chirps.pointed.circular import spectrum_of
 from frtaudio.chirps.pointed.spectra import TINY, power, runs, smooth, stft
+from frtaudio.transforms.fourier import irfft, next_fast_len, rfft
 
 _MOST_DRIFT = 1e-3
 _SPLINE_REACH = 32  # samples, beyond which a cubic spline's prefilter has died away
@@ -57,8 +57,8 @@ def clock_drift(heard: Real, played: Real, size: int) -> float:
 
 def stretched(signal: Real, drift: float) -> Real:
     """`signal`, longer by the share `drift`: a spline through it at four times its rate."""
-    count = 2 * fft.next_fast_len(len(signal) // 2 + 64, real=True)
-    fine = np.fft.irfft(4 * spectrum_of(signal, count), 4 * count)
+    count = 2 * next_fast_len(len(signal) // 2 + 64)
+    fine = irfft(4 * rfft(signal, count), 4 * count)
     result = np.empty(round(len(signal) * (1 + drift)), np.float32)
     for own, _, _ in runs(len(result), 4):
         places = np.arange(own.start, own.stop) * 4 / (1 + drift)

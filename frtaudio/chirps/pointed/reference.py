@@ -5,12 +5,11 @@ from fractions import Fraction
 from functools import reduce
 
 import numpy as np
-from scipy.fft import next_fast_len
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp
 from frtaudio.chirps.pointed.arrivals import comes_with, find_arrivals
-from frtaudio.chirps.pointed.circular import padded, spectrum_of
+from frtaudio.chirps.pointed.circular import padded
 from frtaudio.chirps.pointed.decay import refitted
 from frtaudio.chirps.pointed.drift import clock_drift, stretched
 from frtaudio.chirps.pointed.hidden import hidden_power
@@ -19,6 +18,7 @@ from frtaudio.chirps.pointed.masks import removable
 from frtaudio.chirps.pointed.response import FEWEST_REPEATS, LEAD, Arrivals, as_heard, flattened
 from frtaudio.chirps.pointed.spectra import frame_size, stft_power
 from frtaudio.errors import ParameterError
+from frtaudio.transforms.fourier import ifft, irfft, next_fast_len, rfft
 
 MOST_FRAMES = 1 << 21  # of a reference, without its silence. A window holds it twice over
 _FEWEST_FRAMES = 64
@@ -54,11 +54,11 @@ def _harmonic(signal: Real, order: int) -> Real:
 
     A power of the analytic signal is one harmonic alone, where a power of the signal holds lower ones too.
     """
-    count = 2 * next_fast_len(len(signal) // 2 + 64, real=True)
-    analytic = np.fft.ifft(4 * spectrum_of(signal, count), 2 * count)  # at twice the rate
+    count = 2 * next_fast_len(len(signal) // 2 + 64)
+    analytic = ifft(4 * rfft(signal, count), 2 * count)  # at twice the rate
     analytic **= order
-    spectrum = np.fft.fft(analytic, norm="forward", out=analytic)[: count // 2 + 1]
-    return np.fft.irfft(count / 2 * spectrum)[: len(signal)]
+    spectrum = np.fft.fft(analytic, norm="forward")[: count // 2 + 1]
+    return irfft(count / 2 * spectrum)[: len(signal)]
 
 
 class Reference:

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from scipy import fft, ndimage
 
 from frtaudio.arrays import Complex, Real
-from frtaudio.chirps.pointed.circular import filtered, padded, spectrum_of
+from frtaudio.chirps.pointed.circular import filtered, padded
 from frtaudio.chirps.pointed.masks import GAIN_REACH, wiener_gain
 from frtaudio.chirps.pointed.spectra import TINY, istft, power, smooth, stft, stft_power, weighted
+from frtaudio.transforms.fourier import rfft
 
 Cells = tuple[NDArray[np.int64], Real]
 
@@ -154,7 +155,7 @@ def _responses(
 
 def flattened(played: Real, count: int, size: int) -> tuple[Complex, bool]:
     """The spectrum of `played` over its trend, for `count` samples, and whether it is flat like a sweep's."""
-    spectrum = spectrum_of(played, count)
+    spectrum = rfft(played, count)
     trend = power(spectrum)
     floor = 1e-5 * trend.mean() + TINY
     ndimage.uniform_filter1d(trend, max(count // size, 16 * count // len(played)) | 1, output=trend)

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import fft
 
 from frtaudio.arrays import Real
 from frtaudio.plots.panels import Picture, decibels
 from frtaudio.plots.review.media import picture_url
 from frtaudio.plots.review.spool import Spool
 from frtaudio.plots.strip import pooled
+from frtaudio.transforms.fourier import next_fast_len, rfft
 
 ROWS = 448  # 2 % of the frequency or less from 500 Hz up, and a clicked track may be 3 % off
 DEPTH_DB = 110  # from white to black
@@ -39,7 +39,7 @@ class Tiler:
         self._merged = math.ceil(2 * self.step / self._size)  # windows in a column, so that none is skipped
         self.step += -self.step % self._merged
         self._bytes_per_frame = most_bytes / (seconds * samplerate)
-        self._length = fft.next_fast_len(self._size * (2 if 4 * self.step < self._size else 1), real=True)
+        self._length = next_fast_len(self._size * (2 if 4 * self.step < self._size else 1))
         window = np.hanning(self._size)
         self._window = (window * 2 / window.sum() / (spool.peak or 1)).astype(np.float32)
         self.corner = samplerate / 64
@@ -102,7 +102,7 @@ class Tiler:
         frames = sliding_window_view(np.ascontiguousarray(samples.T), self._size, axis=1)[
             :, :: self.step // self._merged
         ]
-        spectra = np.abs(fft.rfft(frames[:, : columns * self._merged] * self._window, self._length))
+        spectra = np.abs(rfft(frames[:, : columns * self._merged] * self._window, self._length))
         loudest = spectra.max(axis=0).reshape(columns, self._merged, -1).max(axis=1)
         width = self._spool.samplerate / self._length
         picture = Picture(decibels(loudest), (0, 1), (-width / 2, (loudest.shape[1] - 0.5) * width))
