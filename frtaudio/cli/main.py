@@ -3,8 +3,6 @@
 Commands import the library inside their functions, so that help and usage errors need no NumPy or Numba.
 """
 
-import atexit
-import gc
 import io
 import os
 import signal
@@ -34,6 +32,7 @@ from frtaudio.cli import (
 from frtaudio.cli.console import tell
 from frtaudio.cli.declare import command_of
 from frtaudio.cli.parsing import Program, expanded
+from frtaudio.cli.process import collect_seldom, share_one_heap
 from frtaudio.errors import FrtAudioError, ParameterError
 
 
@@ -109,10 +108,8 @@ def _unwind_on_signals() -> None:
 
 def main() -> None:
     """The entry point."""
-    # Loading Numba makes over 100,000 lasting objects. Searching them for garbage, as they come and again
-    # at exit, would take a quarter of a short run.
-    gc.set_threshold(50_000)
-    atexit.register(gc.freeze)
+    collect_seldom()
+    share_one_heap()
     _unwind_on_signals()
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # closed by the shell
