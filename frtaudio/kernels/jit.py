@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import caching, event
+from numba.core.environment import Environment
 from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -38,7 +39,23 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
+def _detached(environment: Any) -> Any:
+    """The constants of a callee without its module's globals, which only interpreted code would read."""
+    copy = Environment({"__name__": numba.__name__})
+    copy.consts[:], copy.env_name = environment.consts, environment.env_name
+    return copy
+
+
+class _Stored(caching.CompileResultCacheImpl):  # type: ignore[misc]
+    def reduce(self, compiled: Any) -> Any:
+        """Loading would import the module of each callee, and for `np.empty` that is much of the compiler."""
+        *rest, callees = super().reduce(compiled)
+        return *rest, tuple(map(_detached, callees))
+
+
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    _impl_class = _Stored
+
     def _index_key(self, *arguments: Any) -> Any:
         """Numba's own key misses an edit to a callee in another file."""
         return super()._index_key(*arguments), _fingerprint(Path(self._py_func.__code__.co_filename))

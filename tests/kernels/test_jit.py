@@ -2,17 +2,17 @@ import subprocess
 import sys
 
 CALLER = """
-import sys, frtaudio.kernels
+import sys, numpy, frtaudio.kernels
 frtaudio.kernels.__path__.append(".")
 from frtaudio.kernels.callee import value
 from frtaudio.kernels.jit import kernel
 
 @kernel
 def twice():
-    return 2 * value()
+    return int(numpy.full(2, value()).sum())
 
 print(twice(), sum(twice.stats.cache_hits.values()))
-print("rocket_fft" in sys.modules or "scipy.linalg" in sys.modules)
+print(any(name in sys.modules for name in ("rocket_fft", "scipy.linalg", "numba.np.arrayobj")))
 """
 
 
