@@ -16,6 +16,11 @@ def share_one_heap() -> None:
             ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
+def start_no_blas_threads() -> None:
+    """OpenBLAS starts a spinning thread for each core as NumPy loads, though a run holds it to one."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
 def collect_seldom() -> None:
     """Loading Numba makes over 100,000 lasting objects.
 
