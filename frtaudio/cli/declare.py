@@ -37,16 +37,16 @@ class Option:
     def declared(self, parameter: inspect.Parameter, kind: type, many: bool) -> click.Parameter:
         """As click's parameter."""
         names = [parameter.name, *(self.names or ["--" + parameter.name.replace("_", "-")])]
-        settings: dict[str, Any] = {"metavar": self.metavar, "help": self.help, "type": kind}
+        settings: dict[str, Any] = {"metavar": self.metavar, "help": self.help}
         if kind is bool:
-            settings |= {"is_flag": True}
-        elif many:
+            return click.Option(names, is_flag=True, **settings)
+        if many:
             settings |= {"multiple": True, "callback": _as_list}
         elif parameter.default is parameter.empty:
             settings |= {"required": True}
         else:
             settings |= {"default": parameter.default, "show_default": True}
-        return click.Option(names, **settings)
+        return click.Option(names, type=kind, **settings)
 
 
 def command_of(name: str, function: Callable[..., None]) -> Command:
