@@ -5,12 +5,14 @@ listing need only the tracks of its events.
 """
 
 from collections.abc import Callable
+from typing import TypeGuard
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.glides import find_glides
-from frtaudio.chirps.find.repeats import find_repeats
+from frtaudio.chirps.find.repeats import find_repeats, with_doppler
 from frtaudio.chirps.judge.glides import judge_glides
 from frtaudio.chirps.judge.repeats import judge_repeats
+from frtaudio.chirps.judge.sirens import whole_siren
 from frtaudio.chirps.track import Event, Refusal
 
 Finder = Callable[[Real, float, float], list[Event | Refusal]]
@@ -18,18 +20,29 @@ Finder = Callable[[Real, float, float], list[Event | Refusal]]
 
 def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event | Refusal]:
     """Yelps, alarms and trains of pings, up to the first. What is behind it shows better once it is gone."""
-    verdicts = []
+    verdicts: list[Event | Refusal] = []
     for views in filter(None, find_repeats(audio, samplerate)):
-        if verdict := judge_repeats(views, sensitivity):
-            verdicts.append(verdict)
+        verdict = judge_repeats(views, sensitivity)
         if isinstance(verdict, Event):
-            break
+            return [*verdicts, with_doppler(verdict, audio, samplerate) if verdict.is_yelp else verdict]
+        if verdict:
+            verdicts.append(verdict)
     return verdicts
 
 
 def gliding(audio: Real, samplerate: float, sensitivity: float) -> list[Event | Refusal]:
     """Wails, whoops, mechanical sirens and long sweeps."""
-    return judge_glides(*find_glides(audio, samplerate), sensitivity)
+    refusals: list[Event | Refusal] = []
+    for glides in find_glides(audio, samplerate):
+        verdicts = judge_glides(glides.strongest(), glides.ridges, sensitivity)
+        if any(isinstance(each, Event) for each in verdicts):
+            return [whole_siren(each, glides) if _is_siren(each) else each for each in verdicts]
+        refusals += verdicts
+    return refusals
+
+
+def _is_siren(verdict: Event | Refusal) -> TypeGuard[Event]:
+    return isinstance(verdict, Event) and verdict.kind == "siren"
 
 
 FINDERS: tuple[Finder, ...] = (repeating, gliding)  # the surest evidence first

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from frtaudio.chirps.chirp import Chirp, NearMiss, describe, near_miss
-from frtaudio.chirps.judge.leftovers import keeps_time, parent_of
+from frtaudio.chirps.judge.leftovers import keeps_step, keeps_time, parent_of
 from frtaudio.chirps.track import Event, Refusal, Track
 
 _CUT_S = 0.15  # a track that comes this near to a window's end may go on beyond it
@@ -98,7 +98,10 @@ def _is_part(source: Source, louder: list[Source]) -> bool:
         return False
     if source.rate is not None:  # dry tones have told each other apart, but may be legs of a masked siren
         louder = [each for each in louder if each.rate is None and each.event.kind == "siren"]
-    far_louder = [each.event for each in louder if each.power > _OVERTONE * source.power]
-    return parent_of(source.event, [each.event for each in louder]) is not None or keeps_time(
-        source.event, far_louder
+    event, far_louder = source.event, [each.event for each in louder if each.power > _OVERTONE * source.power]
+    sirens = [each.event for each in louder if each.event.kind == "siren" and event.kind == "ping"]
+    return (
+        parent_of(event, [each.event for each in louder]) is not None
+        or keeps_time(event, far_louder + sirens)
+        or keeps_step(event, far_louder)
     )

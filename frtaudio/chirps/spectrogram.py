@@ -10,10 +10,10 @@ from typing import Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
 from frtaudio.arrays import Complex, Real
 from frtaudio.kernels.cells import box_mean
+from frtaudio.transforms import fourier as fft
 
 OVERLAP = 4
 _LONGEST_HOP_S = 0.03  # longer frames would blur the syllables around a slow tone
@@ -30,7 +30,7 @@ class Frames:
     @classmethod
     def every(cls, seconds: float, samplerate: float) -> Self:
         """Frames about `seconds` apart, of a length at which the FFT is fast."""
-        return cls(samplerate, fft.next_fast_len(max(int(seconds * samplerate), 2), real=True))
+        return cls(samplerate, fft.next_fast_len(max(int(seconds * samplerate), 2)))
 
     @classmethod
     def resolving(cls, rate: float, samplerate: float) -> Self:

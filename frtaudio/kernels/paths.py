@@ -10,10 +10,6 @@ Ints = NDArray[np.int32]
 
 _BEND = 3  # the most steps of slope that still count as a bend, not a corner
 _BORN = -1
-_JITTER, _SLACK = (
-    0.015,
-    0.15,
-)  # of a period: a gap that is off by this costs 1, and none is off by more than this
 
 
 @kernel
@@ -104,30 +100,3 @@ def best_paths(
                 continue
         state = ended[piece]
     return out
-
-
-@kernel
-def best_chain(gains: Real, period: float, through: int) -> NDArray[np.int64]:
-    """The frames, about a `period` apart and with `through` among them, whose `gains` sum highest.
-
-    This is Ellis's beat tracker (2007), run outwards in both directions, and free to stop.
-    """
-    slack = int(_SLACK * period) + 1
-    shortest, spread = max(round(period) - slack, 1), max(_JITTER * period, 1.0)
-    onward, step = np.zeros(len(gains)), np.zeros(len(gains), np.int64)  # what the chain gains from here on
-    chosen = np.zeros(len(gains), np.bool_)
-    for way in (1, -1):
-        for frame in range(len(gains) - 1 if way > 0 else 0, through - way, -way):
-            onward[frame], step[frame] = 0.0, 0
-            for gap in range(shortest, round(period) + slack + 1):
-                other = frame + way * gap
-                if 0 <= other < len(gains):
-                    value = gains[other] + onward[other] - abs(gap - period) / spread
-                    if value > onward[frame]:
-                        onward[frame], step[frame] = value, way * gap
-        frame = through
-        chosen[frame] = True
-        while step[frame]:
-            frame += step[frame]
-            chosen[frame] = True
-    return np.flatnonzero(chosen)

@@ -76,3 +76,25 @@ def test_a_siren_so_long_that_it_is_masked_in_halves_goes_where_they_meet(rng):
     for start_s in 10, 20.75, 30:
         part = slice(int(start_s * RATE), int((start_s + 0.5) * RATE))
         assert decibels(siren[part], siren[part] - taken[part]) > 15
+
+
+def yelp_in_a_hall(rng):
+    cycles = tuple(wail(start, start + 0.3, period=0.3) for start in 0.3 * np.arange(1, 27))
+    event = Event("siren", cycles, 0.3, tuple(cycle.start for cycle in cycles))
+    return event, in_room(rng, played(SECONDS, wail(0.3, 8.1, period=0.3)), 2.5)
+
+
+def test_echoes_that_outlast_a_yelps_period_go_with_it(rng):
+    event, yelp = yelp_in_a_hall(rng)
+    noise, middle = 0.01 * rng.normal(size=len(TIME)), slice(2 * RATE, 7 * RATE)
+    taken = masked(event, channels(yelp + noise), RATE).samples[0]
+    assert decibels(yelp[middle], yelp[middle] - taken[middle]) > 15
+
+
+@pytest.mark.parametrize("level", [0.1, 0.5])
+def test_steady_noise_in_a_yelps_band_is_not_taken_for_its_echoes(rng, level):
+    event, yelp = yelp_in_a_hall(rng)
+    noise = level * rng.normal(size=len(TIME))
+    left = yelp + noise - masked(event, channels(yelp + noise), RATE).samples[0]
+    under = power(yelp) > power(noise).mean()
+    assert abs(10 * np.log10(np.median(power(left)[under]) / np.median(power(noise)))) < 6

@@ -1,10 +1,9 @@
 from functools import cache
-from itertools import combinations
 
 import numpy as np
 import pytest
 
-from frtaudio.kernels.paths import best_chain, best_paths
+from frtaudio.kernels.paths import best_paths
 
 HOP, ROWS, PIECES = 3, 12, 7
 SLOPES = np.array([-4, -2, -1, 0, 1, 2, 4])
@@ -46,15 +45,3 @@ def test_no_other_paths_gather_more(seed):
 def test_no_path_runs_where_none_pays():
     evidence, tolls = np.ones((PIECES * HOP, ROWS), np.float32), np.full(len(SLOPES), HOP, np.float32)
     assert (best_paths(evidence, HOP, SLOPES, tolls, COSTS) == -1).all()
-
-
-@pytest.mark.parametrize("through", [0, 7, 15])
-def test_no_other_chain_through_a_frame_gains_more(rng, through):
-    gains, period = rng.normal(0.5, 2, 16), 4.2
-
-    def gain(chain):
-        gaps = np.diff(chain)
-        return gains[list(chain)].sum() - abs(gaps - period).sum() if all(abs(gaps - 4) <= 1) else -np.inf
-
-    chains = [each for count in range(1, 7) for each in combinations(range(16), count) if through in each]
-    assert tuple(best_chain(gains, period, through)) == max(chains, key=gain)

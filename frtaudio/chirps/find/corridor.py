@@ -4,7 +4,7 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.curves import likeliest_length, likeliest_run
-from frtaudio.chirps.find.evidence import Evidence, paths, slopes_up_to
+from frtaudio.chirps.find.evidence import Evidence, log_power, paths, slopes_up_to
 from frtaudio.chirps.find.glides import ridge_evidence
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track
@@ -71,7 +71,7 @@ def follow_course(course: Track, audio: Real, samplerate: float) -> Track | None
     frames = Frames.resolving(course.rate, samplerate)
     first = int(max(course.start - 0.2, 0) * samplerate)
     part = audio[:, first : int((course.end + 0.2) * samplerate)]
-    evidence = ridge_evidence(part, frames, 6 * course.hertz.max())
+    evidence = ridge_evidence(Evidence(frames, log_power(frames, part, 6 * course.hertz.max())))
     path, heard = follow(evidence, course.moved(-first / samplerate), _COURSE_REACH, _COURSE_STEEPEST)
     start, end = likeliest_run(np.minimum(heard, 3 * _TOLL) - _TOLL)
     if end - start < max(len(heard) / 4, 3):

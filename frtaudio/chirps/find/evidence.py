@@ -39,6 +39,11 @@ class Evidence:
     def _deviation(self) -> float:
         return float(self.cells.std())
 
+    @cached_property
+    def by_bin(self) -> Real:
+        """The cells as `(bins, frames)`."""
+        return self.cells.T.copy()
+
     def at(self, seconds: Real, hertz: Real, clamp: bool = False) -> Real:
         """The values in the nearest frames, interpolated between bins. Outside the map: 0, or its edge's."""
         return self._read(seconds, hertz, _WEIGHTS[:1], clamp)
@@ -55,7 +60,7 @@ class Evidence:
 
     def of_pitches(self, hertz: Real) -> Real:
         """The sum over the harmonics of each of some rising frequencies, `(frames, frequencies)`."""
-        by_bin, out = self.cells.T.copy(), np.zeros((len(hertz), len(self.cells)), np.float32)
+        by_bin, out = self.by_bin, np.zeros((len(hertz), len(self.cells)), np.float32)
         for k, weight in enumerate(_WEIGHTS.tolist(), 1):
             place = (k * hertz / self.frames.bin_hz).astype(np.float32)
             below, share = np.divmod(place[place < len(by_bin) - 1], 1)

@@ -3,101 +3,110 @@
 Evidence is summed over the harmonics and along whole paths, so a fade or a loud syllable ends no track.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.curves import local_mean, trend
 from frtaudio.chirps.find.evidence import Evidence, log_power, paths, slopes_up_to
-from frtaudio.chirps.spectrogram import Frames
+from frtaudio.chirps.find.legs import GENTLE, PIECE, ROW, Leg, cut, presence, slant
+from frtaudio.chirps.spectrogram import Frames, mean_power
 from frtaudio.chirps.track import Track
 from frtaudio.kernels.cells import box_mean
 
 HOP_S = 0.02
-_TOP_HZ, _LOWEST_HZ, _HIGHEST_HZ = 7000.0, 250.0, 5000.0
+_TOP_HZ = 7000.0
 _FLANK_HZ, _NOTE_S = 250.0, 0.3  # to each side of a cell
 _LOBE, _SKIRT = 5, 2.4  # bins to each side, and nats below their mean
-_ROW = 0.005  # in the logarithm of frequency
-_PIECE = 5  # frames for which a path is straight
-_GENTLE = 8  # rows in a piece; steeper slopes are tried in proportion to their size
-_SLOPES = slopes_up_to(80, _GENTLE)
 _NOTES = 0.7  # of a held note's evidence is taken away: all of it would take a slow siren's too
-_CAP, _TOLL = 3.5, 0.85  # the most that a path gains in a frame, and what it pays
-_LEAST_AREA = 40.0  # of a leg whose slant can be told
-_COSTS = (20.0, 1.5, 15.0)  # of a start, a bend and a corner
+_BACK, _BEFORE = 11, 8  # frames: a front is compared with those from 19 to 3 earlier
+_SWING = 6.0  # nats of power along a front: echoes keep a siren's under 5, and syllables swing by over 7
+_CAP = 3.5  # the most that a path gains in a frame
+_RANGE = 1.3  # by which a siren may go beyond what is known of it
+_KNOWN = 0.7  # evidence that a path gains where it keeps to a known track
+
+
+class _Search(NamedTuple):
+    """Where paths may run, and what they pay."""
+
+    band: tuple[float, float]  # Hz
+    steepest: int  # rows in a piece
+    tolls: tuple[float, float]  # in each frame: of a glide, and of a held note
+    costs: tuple[float, float, float]  # of a start, a bend and a corner
+
+
+_SHARP = _Search((250, 5000), 80, (0.85, 0.85), (20.0, 1.5, 15.0))
+_SMEARED = _SHARP._replace(band=(350, 2000), steepest=24)
+_LENIENT = _SHARP._replace(tolls=(0.6, 0.9), costs=(25.0, 1.0, 8.0))
+
+
+def ridge_evidence(power: Evidence) -> Evidence:
+    """How far each cell of a `log_power` stands above the frequencies around it."""
+    flank = max(round(_FLANK_HZ / power.frames.bin_hz), 6)
+    # In a quiet recording the window's skirts stand out too, so a cell must also be near its own peak.
+    lobe = np.log(np.maximum(box_mean(np.exp(power.cells), 0, _LOBE), 1e-30)) - _SKIRT
+    cells = power.cells - np.maximum(box_mean(power.cells, 0, flank), lobe)
+    np.clip(cells, 0, 3.5, out=cells)
+    cells -= box_mean(cells, 0, flank)
+    return Evidence(power.frames, cells)
+
+
+def _front_evidence(power: Evidence) -> Real:
+    """How far the power has just risen at each frequency, more than at those around it."""
+    cells = box_mean(power.cells, 0, 2)
+    cells[_BACK:] -= box_mean(cells, _BEFORE, 0)[:-_BACK]
+    cells[:_BACK] = 0
+    cells -= box_mean(cells, 0, 40)
+    np.clip(cells, -1.5, 1.5, out=cells)
+    cells -= box_mean(cells, 30, 0)
+    return cells
 
 
 @dataclass(frozen=True)
-class Leg:
-    """One rise, fall or held note of a path.
+class Glides:
+    """One view of what glides in some audio. Held notes are left in `ridges`, but not in `moving`."""
 
-    `presence` is the share of its glide in which a smooth curve through it stands out. A path that hops
-    between notes or syllables has no such curve. `slant` is the evidence along its short pieces over that
-    along level ones: above 1 for a glide, and below for a scale, whose notes are level.
-    """
+    ridges: Evidence
+    moving: Evidence
+    search: _Search
+    level: Evidence | None = None  # a `log_power` that must not swing along a leg
 
-    track: Track
-    presence: float
-    slant: float
+    def strongest(self) -> list[Leg]:
+        """The legs of the strongest path at each moment, by start. Each moves to its fundamental."""
+        tracks = self._tracks(self.search)
+        return [self._leg(self.moving.fundamental(each) if each.area > 80 else each, 40) for each in tracks]
 
+    def like(self, siren: Track) -> list[Leg]:
+        """The legs of a path that keeps to a known siren and to its range, and so needs less evidence."""
+        low, high = np.quantile(siren.every(HOP_S).hertz, [0.05, 0.95])
+        tracks = self._tracks(_LENIENT._replace(band=(low / _RANGE, high * _RANGE)), siren)
+        return [self._leg(each, 8) for each in tracks]
 
-def ridge_evidence(audio: Real, frames: Frames, top_hz: float) -> Evidence:
-    """How far each cell stands above the frequencies around it."""
-    cells, flank = log_power(frames, audio, top_hz), max(round(_FLANK_HZ / frames.bin_hz), 6)
-    # In a quiet recording the window's skirts stand out too, so a cell must also be near its own peak.
-    lobe = np.log(np.maximum(box_mean(np.exp(cells), 0, _LOBE), 1e-30)) - _SKIRT
-    cells -= np.maximum(box_mean(cells, 0, flank), lobe)
-    np.clip(cells, 0, 3.5, out=cells)
-    cells -= box_mean(cells, 0, flank)
-    return Evidence(frames, cells)
+    def _leg(self, track: Track, least_area: float) -> Leg:
+        if self.level and np.ptp(np.quantile(self.level.at(*track.every(HOP_S)), [0.1, 0.9])) > _SWING:
+            return Leg(track, 0, 1)
+        return Leg(track, presence(track, self.moving), slant(track, self.ridges, least_area))
 
-
-def _presence(leg: Track, evidence: Evidence) -> float:
-    points = leg.every(evidence.frames.hop_s)
-    weights = np.sqrt(abs(np.gradient(points.hertz))) + 1e-3
-    smooth = np.exp(trend(np.log(points.hertz), weights, min(2 + int(leg.end - leg.start), 5)))
-    heard = local_mean(np.minimum(evidence.along(Track(points.seconds, smooth)), 3), _PIECE)
-    return float(np.average(heard > 0.7, weights=weights))
-
-
-def _slant(leg: Track, evidence: Evidence) -> float:
-    points = leg.every(evidence.frames.hop_s)
-    if leg.area < _LEAST_AREA or len(points.seconds) <= _PIECE:
-        return 1.0
-    seconds, hertz = (sliding_window_view(each, _PIECE + 1)[::2] for each in points)
-    shifts, weights = np.exp(_ROW * np.arange(-8, 9))[:, None, None], np.ptp(hertz, axis=1)
-    slanted, level = (
-        weights @ evidence.along(Track(seconds, shifts * each)).mean(-1).max(0)
-        for each in (hertz, hertz.mean(1, keepdims=True))
-    )
-    return float(slanted / max(level, 1e-9))
+    def _tracks(self, search: _Search, known: Track | None = None) -> list[Track]:
+        low, high = search.band
+        pitches, hop_s = np.exp(np.arange(np.log(low), np.log(high), ROW)), self.moving.frames.hop_s
+        cells = _CAP * np.tanh(self.moving.of_pitches(pitches) / _CAP)
+        if known:
+            hertz = np.interp(np.arange(len(cells)) * hop_s, *known, np.inf, np.inf)
+            cells += _KNOWN * (abs(pitches / hertz[:, None] - 1) < 2 * ROW)
+        slopes = slopes_up_to(search.steepest, GENTLE)
+        found = paths(cells, PIECE, slopes, PIECE * np.where(slopes, *search.tolls), search.costs)
+        return [track for knots, rows in found for track in cut(Track(knots * hop_s, pitches[rows]))]
 
 
-def _legs(path: Track, evidence: Evidence, ridges: Evidence) -> list[Leg]:
-    """Cut a path at its corners and where it turns. Each leg moves to its fundamental."""
-    climbs = np.rint(np.diff(np.log(path.hertz)) / _ROW)
-    corners = abs(np.diff(np.arcsinh(climbs / _GENTLE))) > 0.45
-    cuts, way = [0], climbs[0]
-    for index in range(1, len(climbs)):
-        if corners[index - 1] or way * climbs[index] < 0:
-            cuts.append(index)
-            way = 0
-        way = way or climbs[index]
-    tracks = (path.between(path.seconds[a], path.seconds[b]) for a, b in pairwise([*cuts, len(climbs)]))
-    tracks = (evidence.fundamental(each) if each.area > 80 else each for each in tracks)
-    return [Leg(track, _presence(track, evidence), _slant(track, ridges)) for track in tracks]
-
-
-def find_glides(audio: Real, samplerate: float) -> tuple[list[Leg], Evidence]:
-    """The legs of the strongest path at each moment, by start, and the evidence with held notes left in."""
-    ridges = ridge_evidence(audio, Frames.every(HOP_S, samplerate), _TOP_HZ)
-    notes = _NOTES * box_mean(ridges.cells, round(_NOTE_S / HOP_S), 0)
-    moving = Evidence(ridges.frames, ridges.cells - notes)
-    pitches = _LOWEST_HZ * np.exp(np.arange(0, np.log(_HIGHEST_HZ / _LOWEST_HZ), _ROW))
-    cells = _CAP * np.tanh(moving.of_pitches(pitches) / _CAP)
-    found = paths(cells, _PIECE, _SLOPES, np.full(len(_SLOPES), _TOLL * _PIECE), _COSTS)
-    tracks = (Track(knots * ridges.frames.hop_s, pitches[rows]) for knots, rows in found)
-    return [leg for track in tracks for leg in _legs(track, moving, ridges)], ridges
+def find_glides(audio: Real, samplerate: float) -> Iterator[Glides]:
+    """Two views of `(channels, samples)`: of sharp ridges, and of the fronts of those that echoes widen."""
+    frames = Frames.every(HOP_S, samplerate)
+    power = Evidence(frames, log_power(frames, audio, _TOP_HZ))
+    ridges = ridge_evidence(power)
+    moving = ridges.cells - _NOTES * box_mean(ridges.cells, round(_NOTE_S / HOP_S), 0)
+    yield Glides(ridges, Evidence(frames, moving), _SHARP)
+    level = Evidence(frames, np.log(mean_power(np.exp(power.cells), 1, 2) + 1e-30))
+    yield Glides(ridges, Evidence(frames, 0.5 * moving + 0.8 * _front_evidence(power)), _SMEARED, level)

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.evidence import Evidence
 from frtaudio.chirps.spectrogram import OVERLAP, squared
+from frtaudio.transforms import fourier as fft
 
 _STRETCH = 1024  # frames in which one period is looked for: a moving source keeps it for about that long
 _SHORTEST, _LONGEST = 10, 340  # frames in a period
@@ -29,7 +29,7 @@ class Period(NamedTuple):
 
 def _peaks(cells: Real, longest: int) -> Real:
     """How far each lag stands above the troughs on both sides, in the band where one does so most."""
-    size = fft.next_fast_len(len(cells) + longest + _PEAK, real=True)
+    size = fft.next_fast_len(len(cells) + longest + _PEAK)
     edges = np.unique(np.geomspace(1, cells.shape[1], _BANDS + 2).astype(int))[:-1]
     bands = np.column_stack(
         [np.add.reduceat(squared(fft.rfft(cells.T, size)), edges), np.diff(edges, append=cells.shape[1])]

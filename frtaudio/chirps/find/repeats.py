@@ -5,20 +5,21 @@ then matched at every moment, and the matches are chained, so that the period ma
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
 from frtaudio.arrays import Real
+from frtaudio.chirps.find.beats import find_beats, passing_cycles
 from frtaudio.chirps.find.evidence import Evidence, log_power, paths, slopes_up_to
 from frtaudio.chirps.find.periods import Period, find_periods
 from frtaudio.chirps.spectrogram import Frames
-from frtaudio.chirps.track import Track
+from frtaudio.chirps.track import Event, Track
 from frtaudio.kernels.cells import box_mean
-from frtaudio.kernels.paths import best_chain
 
 _HOPS_S = (0.0012, 0.004, 0.012)  # for pings, yelps and whoops. Periods are looked for in the last two
+_SLOW_S = 0.6  # the period that parts yelps from whoops
 _FEWEST_FRAMES, _MOST_FRAMES = 10, 900  # in a period
 _LEAST_AREA = 10.0  # of a shape that is worth matching
 _TOLLS = (0.15, 0.35)  # of the clearest evidence: the first keeps a whole yelp, the second only a ping
@@ -101,40 +102,10 @@ def _trace(folded: Evidence, period: float) -> Track | None:
     return shape.moved(-shape.start)
 
 
-def _matches(evidence: Evidence, shape: Track) -> tuple[Real, int]:
-    """The evidence along a shape that starts in each frame, in about the standard deviations of chance.
-
-    Also returns how many of those starts lie before the first frame.
-    """
-    frames, points = evidence.frames, shape.every(evidence.frames.hop_s / 2)
-    lags = np.rint(points.seconds / frames.hop_s).astype(int)
-    total, count = np.zeros(len(evidence.cells) + lags[-1], np.float32), 0.0
-    for k, weight in enumerate((1, 0.6, 0.5), 1):
-        bins = np.rint(k * points.hertz / frames.bin_hz).astype(int)
-        for lag, column in zip(lags.tolist(), bins.tolist(), strict=True):
-            if column < evidence.cells.shape[1]:
-                total[lags[-1] - lag :][: len(evidence.cells)] += weight * evidence.cells[:, column]
-                count += weight**2
-    return total / (np.sqrt(3.5 * count) + 1e-9), lags[-1]
-
-
-def _chain(evidence: Evidence, shape: Track, period: Period) -> Real:
-    """The starts of the shape in and around the period's stretch."""
-    hop_s = evidence.frames.hop_s
-    matches, early = _matches(evidence, shape)
-    first, spacing = early + round(period.start / hop_s), period.seconds / hop_s
-    inside = matches[first : early + round(period.end / hop_s)]
-    peaks = np.maximum.reduceat(inside, np.arange(0, len(inside), round(spacing)))
-    toll = float(np.clip(0.4 * np.quantile(peaks, 0.75), 1, 3))
-    gains = np.minimum(matches, 4 * toll + 0.1 * matches).astype(float) - toll
-    starts = best_chain(gains, spacing, first + int(inside.argmax()))
-    return (starts - early) * hop_s
-
-
 def _improved(evidence: Evidence, starts: Real, period: Period) -> tuple[Track, Real, Period] | None:
     """The shape that folding at `starts` shows, with better starts and a better period."""
     shape = _trace(_fold(evidence, starts, -period.seconds, 2 * period.seconds), period.seconds)
-    if shape is None or shape.area < _LEAST_AREA or len(starts := _chain(evidence, shape, period)) < 3:
+    if shape is None or shape.area < _LEAST_AREA or len(starts := find_beats(evidence, shape, period)) < 3:
         return None
     span = min(len(starts) - 1, 4)
     return shape, starts, period._replace(seconds=float(np.median(starts[span:] - starts[:-span]) / span))
@@ -180,3 +151,13 @@ def find_repeats(audio: Real, samplerate: float) -> Iterator[list[Repeats]]:
         tried.append(period.seconds)
         hops = [hop_s for hop_s in _HOPS_S if _FEWEST_FRAMES <= period.seconds / hop_s <= _MOST_FRAMES]
         yield [found for hop_s in hops if (found := _repeats(evidence(hop_s), period))]
+
+
+def with_doppler(yelp: Event, audio: Real, samplerate: float) -> Event:
+    """A yelp whose cycles are each as high and as short as its motion makes them."""
+    assert yelp.period
+    frames = Frames.every(_HOPS_S[1] if yelp.period < _SLOW_S else _HOPS_S[2], samplerate)
+    period = Period(yelp.period, max(yelp.beats[0], 0), yelp.beats[-1], np.inf)
+    cycles = passing_cycles(repeat_evidence(audio, frames), yelp.tracks[0].moved(-yelp.beats[0]), period)
+    passing = replace(yelp, tracks=tuple(cycles), beats=tuple(cycle.start for cycle in cycles))
+    return passing if passing.is_yelp else yelp

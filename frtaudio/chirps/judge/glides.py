@@ -9,8 +9,8 @@ import numpy as np
 from frtaudio.chirps.curves import likeliest_length
 from frtaudio.chirps.find.corridor import held_on
 from frtaudio.chirps.find.evidence import Evidence
-from frtaudio.chirps.find.glides import Leg
 from frtaudio.chirps.find.laws import straying
+from frtaudio.chirps.find.legs import Leg
 from frtaudio.chirps.track import Event, Refusal, Track, joined
 
 _LEAST_AREA = 320.0  # a slow slide of a voice or a string has up to 200
@@ -25,11 +25,10 @@ _NEARLY = 0.35  # of the least size: enough beside a held top
 _TOGETHER = 1.6  # the size that smaller legs must reach in an unbroken run
 _GLISSANDO_AREA = 10_000.0  # enough even between two held notes
 _SWEEP_WIDTH, _SWEEP_HZ, _SWEEP_STRAYS = 3.5, 3000.0, 0.02  # no siren is so wide or high in one lawful leg
-_BRIDGE_S, _PAUSE_S = 0.45, 4.0  # gaps within a track, and between the tracks of one siren
+BRIDGE_S, _PAUSE_S = 0.45, 4.0  # gaps within a track, and between the tracks of one siren
 _BRIEF_S = 0.15
 _RANGE = 1.3  # by which further legs may go beyond the frequencies of the proven ones
-_HOLD_S, _NOTE_S = 1.5, 0.4  # the least that a siren holds its top, and an instrument a note
-_STEADY = 0.06  # of the period
+HOLD_S, _NOTE_S = 1.5, 0.4  # the least that a siren holds its top, and an instrument a note
 
 _SMALL = "it glides no further or longer than a voice can"
 _GAPS = "it has gaps or steps, like a path from one syllable or note to the next"
@@ -85,7 +84,7 @@ def _run_around(legs: list[Leg], index: int, length: float) -> range:
         while 0 <= at + way < len(legs):
             early, late = (legs[each].track for each in sorted([at, at + way]))
             gap, leap = late.start - early.end, abs(np.log(late.hertz[0] / early.hertz[-1]))
-            if gap > _BRIDGE_S:
+            if gap > BRIDGE_S:
                 break
             at += way
             seamless = gap < 0.01 and leap < 0.02
@@ -99,23 +98,6 @@ def _through(run: list[Leg]) -> Track:
     return joined([leg.track for leg in run if leg.track.end - leg.track.start > _BRIEF_S] or [run[0].track])
 
 
-def _hold(track: Track, way: int, evidence: Evidence, limit: float) -> Track | None:
-    """The top that a mechanical siren holds after it has wound up, or before it winds down."""
-    end = track.hertz[-1 if way > 0 else 0]
-    return held_on(evidence, track, way, limit, _HOLD_S) if end > 0.93 * track.hertz.max() else None
-
-
-def _with_holds(tracks: list[Track], evidence: Evidence, length: float) -> list[Track]:
-    whole: list[Track] = []
-    for track, limit in zip(tracks, [*(each.start for each in tracks[1:]), length], strict=True):
-        before = _hold(track, -1, evidence, whole[-1].end if whole else 0)
-        track = joined(filter(None, [before, track, _hold(track, 1, evidence, limit)]))
-        whole.append(
-            joined([whole.pop(), track]) if whole and track.start - whole[-1].end < _BRIDGE_S else track
-        )
-    return whole
-
-
 def _is_slide(track: Track, evidence: Evidence, length: float) -> bool:
     """Whether the track is one glide from a held note to another."""
     if track.directness < 0.9 or track.area > _GLISSANDO_AREA:
@@ -123,27 +105,12 @@ def _is_slide(track: Track, evidence: Evidence, length: float) -> bool:
     return all(held_on(evidence, track, way, limit, _NOTE_S) for way, limit in ((-1, 0), (1, length)))
 
 
-def _siren(tracks: list[Track]) -> Event:
-    """The siren along some tracks, with its period if it rises through its middle as a clock ticks."""
-    middle, rises = np.median(joined(tracks).every(0.05).hertz), []
-    for seconds, hertz in tracks:
-        for at in np.flatnonzero((hertz[:-1] < middle) & (middle <= hertz[1:])):
-            rises.append(np.interp(middle, hertz[at : at + 2], seconds[at : at + 2]))
-    gaps = np.diff(rises)
-    steady = len(gaps) >= 2 and np.ptp(gaps) < _STEADY * np.median(gaps)
-    return (
-        Event("siren", tuple(tracks), float(np.median(gaps)), tuple(rises))
-        if steady
-        else Event("siren", tuple(tracks))
-    )
-
-
 def _winds_to_a_top(leg: Leg, evidence: Evidence, length: float) -> bool:
     """Whether a small leg adjoins a top that is held for longer than a note."""
     track = leg.track
     way = 1 if track.hertz[-1] > track.hertz[0] else -1
     return size(track) * _smoothness(leg) > _NEARLY and bool(
-        held_on(evidence, track, way, length * (way > 0), 2 * _HOLD_S)
+        held_on(evidence, track, way, length * (way > 0), 2 * HOLD_S)
     )
 
 
@@ -175,9 +142,7 @@ def judge_glides(legs: list[Leg], evidence: Evidence, sensitivity: float) -> lis
         else:
             siren.append(track)
         taken.append(track)
-    for tracks in sirens:
-        verdicts.append(_siren(_with_holds(sorted(tracks, key=lambda each: each.start), evidence, length)))
-    return verdicts
+    return verdicts + [Event("siren", tuple(sorted(each, key=lambda track: track.start))) for each in sirens]
 
 
 def _are_alike(leg: Track, known: Track) -> bool:

@@ -89,6 +89,20 @@ def keeps_time(event: Event, others: list[Event]) -> bool:
     )
 
 
+def keeps_step(event: Event, others: list[Event]) -> bool:
+    """Whether an event's pitch is a steady multiple of one of the `others`', as a high overtone's is."""
+    track = event.tracks[len(event.tracks) // 2]
+    points = track.every((track.end - track.start) / 32 + 1e-9)
+    for other in map(joined, (each.tracks for each in others)):
+        if other.start < np.median(points.seconds) < other.end:
+            earlier = points.seconds - np.linspace(-_EARLY_S, _EARLY_S, 41)[:, None]
+            ratios = np.log(points.hertz / other.at(earlier))
+            strays = np.median(abs(ratios - np.median(ratios, axis=1, keepdims=True)), axis=1)
+            if ratios.mean() > 0 and strays.min() < min(_NEAR, np.log(track.width) / 16):
+                return True
+    return False
+
+
 def _around(event: Event, audio: Real, samplerate: float) -> tuple[Evidence, list[Track]]:
     """The log power around an event, and the points of its tracks in that."""
     frames = Frames.resolving(event.tracks[0].rate, samplerate)

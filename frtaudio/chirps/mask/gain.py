@@ -6,7 +6,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.mask.powers import FLOOR, Powers, rescaled
 from frtaudio.chirps.spectrogram import mean_power
 
-_MARGIN, _STEEPNESS = 4.0, 1.3  # a fading chirp's peaks lie above its fitted power, and hold its energy
+_MARGIN, _STEEPNESS = 3.5, 1.15  # a fading chirp's peaks lie above its fitted power, and hold its energy
 _KEPT = 0.6  # of the steady background's power, or the mask would dig an inverse chirp into it
 _LEAST_GAIN = 0.02  # smaller gains are dropped, so that samples away from the chirp stay as they are
 

@@ -8,6 +8,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.find.evidence import Evidence, beside, on
 from frtaudio.chirps.mask.gain import gains
 from frtaudio.chirps.mask.powers import FLAT_BINS, FLOOR, Powers, split
+from frtaudio.chirps.mask.reverberation import with_reverberation
 from frtaudio.chirps.mask.trails import Trails
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Event, Sound
@@ -26,6 +27,7 @@ class View:
         self.frames = Frames.resolving(float(np.median([track.rate for track in event.tracks])), samplerate)
         self._tail_s = min(_PING_TAIL_S if end - start < 1 else _TAIL_S, event.period or np.inf)
         self.span = slice(int(max(start - 1, 0) * samplerate), int((end + self._tail_s + 1) * samplerate))
+        self._is_yelp = event.is_yelp and self._tail_s < _TAIL_S
         self._tracks = [track.moved(-self.span.start / samplerate) for track in event.tracks]
         most = _PING_HARMONICS if event.kind in ("ping", "sweep") else _HARMONICS
         self._harmonics = int(np.clip(samplerate / 2 / np.median(event.tracks[0].hertz), 1, most))
@@ -50,7 +52,8 @@ class View:
         power += FLOOR
         if not self._is_heard(Evidence(self.frames, np.log(power))):
             return None
-        return split(power, Trails(self._tracks, self._harmonics, self._tail_s, self.frames, power))
+        powers = split(power, Trails(self._tracks, self._harmonics, self._tail_s, self.frames, power))
+        return with_reverberation(powers) if self._is_yelp else powers
 
     def _is_heard(self, cells: Evidence) -> bool:
         for harmonic in 1, 2, 3:

@@ -16,7 +16,7 @@ from frtaudio.kernels.cells import box_mean
 
 FLOOR = 1e-7  # of the mean power
 FLAT_BINS, _NOTE_FRAMES = 45, 35  # to each side, over which the two parts of the other sounds hold
-_ROUNDS, _RIGID_ROUNDS = 5, 1
+_ROUNDS = 4
 
 
 class Powers(NamedTuple):
@@ -52,11 +52,10 @@ def _first_guess(power: Real, core: Real) -> tuple[Real, Real]:
 def split(power: Real, trails: Trails) -> Powers:
     """Fit the `trails` and the other sounds to a spectrogram whose mean is 1."""
     steady, flat = _first_guess(power, trails.core())
-    for done in range(_ROUNDS):  # a run's memory peaks here, so sums are redone rather than kept
+    for _ in range(_ROUNDS):  # a run's memory peaks here, so sums are redone rather than kept
         own, others = trails.power(), steady + flat + FLOOR
         misfit, share = power / (own + others), others / (own + others)
-        supple = done >= _RIGID_ROUNDS  # then a syllable beside the track no longer counts as an echo
-        model = own + (rescaled(others, misfit, share**2, 2, 2, 0.05) if supple else others)
+        model = own + rescaled(others, misfit, share**2, 2, 2, 0.05)  # or a syllable would count as an echo
         share /= own + others
         del own, others
         trails.update(power, model)

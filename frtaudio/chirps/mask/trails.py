@@ -11,8 +11,9 @@ from frtaudio.kernels.trails import paint_trails, read_trails
 _WINDOW = 2  # frames to each side in which the window hears a moment
 _EARLY_S = 0.2  # by which the direct sound may precede a track that follows an echo; less for a short tail
 _BLUR = 0.004  # of its frequency, by which a track may be off
-_COLOUR, _SWELL_S, _DECAY_FRAMES = 0.08, 0.4, 60  # over which level (in log Hz, and time) and decay hold
+_COLOUR, _SWELL_S, _DECAY_FRAMES = 0.11, 0.6, 60  # over which level (in log Hz, and time) and decay hold
 _LEAST_SHARE = 0.02  # of the power at a delay, on average along the track: there the tail ends
+_ECHOES = 0.5  # of the median power at a delay, with which its fit starts
 _PRIOR = 1e-4  # keeps a ratio at 1 where nothing is heard
 
 
@@ -41,8 +42,8 @@ def _starts(tracks: list[Track], frames: Frames, harmonics: int) -> Real:
 
 
 def _first_decay(delay: Real, hop_s: float) -> Real:
-    """Too much chirp at each delay, in frames: what the other sounds have once explained, they keep."""
-    late = 0.1 * (1 + abs(delay) * hop_s / 0.4) ** -3
+    """The least that each delay, in frames, starts with: what the other sounds once explain, they keep."""
+    late = 0.025 * (1 + abs(delay) * hop_s / 0.4) ** -3
     early = 0.03 ** abs(delay) + 0.03 * 0.7 ** abs(delay)
     return np.where(delay > 0, late, early).astype(np.float32)
 
@@ -74,6 +75,21 @@ class Trails:
             1.5 * starts[..., 2].astype(np.float32) * np.exp(colour + box_mean(swell, self._swell, 0))
         )
         self._level[:, 0] *= 3  # an overtone may be absent
+        self._start_tail(power)
+
+    def _start_tail(self, power: Real) -> None:
+        """Start from the median power at each delay along the track, less that ahead of it."""
+        loudest, lead = self._level.mean(0).argmax(), self._lead
+        starts = np.ascontiguousarray(self._starts[loudest :: self._shape[1]])
+        heard = (
+            read_trails(starts, power, self._decay.shape[1]) * starts[:, 2:] / self._level[:, loudest, None]
+        )
+        missing = (heard == 0).sum(0)  # beyond the spectrogram's ends
+        median = np.sort(heard, axis=0)[(len(heard) - 1 + missing) // 2, np.arange(len(missing))]
+        echoes = np.minimum.accumulate(median[lead + 1 :]) - median[:lead].min()
+        direct = median[lead - _WINDOW : lead + _WINDOW + 1].max() + 1e-20
+        tail = self._decay[:, lead + 1 :]
+        np.maximum(tail, _ECHOES * echoes / direct, out=tail)
 
     def _read(self, cells: Real, delays: int) -> Real:
         return read_trails(self._starts, cells, delays).reshape(*self._shape, delays)

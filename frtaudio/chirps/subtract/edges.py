@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import fft
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.curves import BEND_EVIDENCE, local_mean
 from frtaudio.chirps.subtract.tone import Edge, Tone, excerpt, fade_in
+from frtaudio.transforms import fourier as fft
 
 _REACH = 6  # grid points that an edge may move
 _MOST_REPEATS = 24  # that are fitted together
@@ -19,7 +19,7 @@ class _Surroundings:
 
     def __init__(self, tone: Tone, residual: Real, side: int) -> None:
         edge = tone.edges[side]
-        self.half = half = fft.next_fast_len(int(2 * _REACH * tone.step + edge.width), real=True)
+        self.half = half = fft.next_fast_len(int(2 * _REACH * tone.step + edge.width))
         first = round(edge.centre) - half
         samples = np.arange(first, first + 2 * half, dtype=float)
         taper = fade_in(0.75 * half - abs(samples - first - half), half / 2)

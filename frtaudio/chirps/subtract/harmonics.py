@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.subtract.refine import fresh_envelope, is_heard
 from frtaudio.chirps.subtract.tone import Tone, excerpt, fade_in
+from frtaudio.transforms import fourier as fft
 
 _HIGHEST = 40  # harmonic number
 _FINEST = 1000  # bins below the tone; finer ones would split a real line
@@ -24,7 +24,7 @@ def _order_spectrum(tone: Tone, audio: Real) -> tuple[Real, float]:
     frequency = np.interp(np.arange(first, first + length) - 0.5, tone.samples, tone.frequency)
     phase = np.maximum(frequency, 0).cumsum()
     sound = excerpt(audio[tone.loudest_channel, None], first, first + length)[0]
-    size = fft.next_fast_len(length, real=True)
+    size = fft.next_fast_len(length)
     warped = np.interp(np.linspace(0, phase[-1], size), phase, sound).astype(np.float32)
     warped *= fade_in(0.4 - abs(np.linspace(-0.5, 0.5, size, dtype=np.float32)), 0.2)
     power = abs(fft.rfft(warped)) ** 2

@@ -8,13 +8,13 @@ Where the repeats differ, as a moving source's do, the template shrinks to nothi
 from typing import Any
 
 import numpy as np
-from scipy import fft
 
 from frtaudio.arrays import Complex, Real
 from frtaudio.chirps.spectrogram import OVERLAP, Frames, squared
 from frtaudio.chirps.subtract.tone import excerpt, fade_in
 from frtaudio.chirps.track import Event, joined
 from frtaudio.kernels.cells import box_mean
+from frtaudio.transforms import fourier as fft
 
 _HOP_S, _LEAD_S = 0.018, 0.05
 _SLIP_S, _SLIP = 0.012, 0.02  # by which a beat may be off: in seconds, or as a share of the period
@@ -121,11 +121,11 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
     starts = np.rint(_starts(event) * samplerate).astype(int)
     ends = np.append(starts[1:], starts[-1] + round(event.period * samplerate))
     margin = OVERLAP * frames.hop + slip
-    size = fft.next_fast_len(int((ends - starts).max()) + 2 * margin, real=True)
+    size = fft.next_fast_len(int((ends - starts).max()) + 2 * margin)
     groups = np.array_split(
         np.arange(len(starts)), max(len(starts) // max(_MOST_SAMPLES // size, _FEWEST), 1)
     )
-    out, place = np.zeros_like(audio), np.arange(size) - margin
+    out, place = np.zeros_like(audio), np.arange(size, dtype=float) - margin
     for channel, sound in zip(audio, out, strict=True):
         white = _whitened(channel, frames, 0.8 * hertz.min(), 1.2 * hertz.max())
         for group in groups:

@@ -1,18 +1,24 @@
 import numpy as np
 import pytest
+from scipy import signal
 
 from frtaudio.chirps.find.glides import find_glides
 from frtaudio.chirps.find.laws import along_its_law
 from frtaudio.chirps.find.repeats import find_repeats
+from frtaudio.chirps.kinds import repeating
 from frtaudio.chirps.track import Track, joined
 from tests.chirps.rooms import HORN, channels, in_room, line, played, train, wail
 from tests.chirps.scenes import RATE, babble
 
 
+def sharp_legs(sound):
+    return next(find_glides(channels(sound), RATE)).strongest()
+
+
 @pytest.mark.parametrize("harmonics", [HORN, (0.4, 0.5, 1), (1, 0, 0.6)], ids=["horn", "thin", "odd"])
 def test_an_echoing_wail_is_followed_at_its_fundamental_under_speech(rng, harmonics):
     true = wail(0.5, 5.5)
-    legs, _ = find_glides(channels(in_room(rng, played(6, true, harmonics=harmonics)) + babble(rng, 6)), RATE)
+    legs = sharp_legs(in_room(rng, played(6, true, harmonics=harmonics)) + babble(rng, 6))
     found = joined(leg.track for leg in legs if leg.presence > 0.7)
     assert np.mean(abs(found.at(true.seconds) / true.hertz - 1) < 0.04) > 0.85
 
@@ -20,14 +26,14 @@ def test_an_echoing_wail_is_followed_at_its_fundamental_under_speech(rng, harmon
 def test_a_fade_ends_no_track(rng):
     sound = played(4, line(0.5, 600, 3.5, 1500), harmonics=HORN)
     sound[int(1.9 * RATE) : int(2.1 * RATE)] = 0
-    legs, _ = find_glides(channels(sound + 0.5 * rng.normal(size=len(sound))), RATE)
+    legs = sharp_legs(sound + 0.5 * rng.normal(size=len(sound)))
     longest = max((leg.track for leg in legs), key=lambda track: track.area)
     assert (longest.start, longest.end) == pytest.approx((0.5, 3.5), abs=0.2)
 
 
 def test_noise_has_no_glide_and_no_period(rng):
     noise = channels(rng.normal(size=6 * RATE))
-    assert find_glides(noise, RATE)[0] == []
+    assert not any(view.strongest() for view in find_glides(noise, RATE))
     assert not any(find_repeats(noise, RATE))
 
 
@@ -40,6 +46,39 @@ def test_folding_finds_each_ping_of_a_train_below_the_noise(rng, period):
     assert found.period == pytest.approx(period, rel=0.005)
     at_3_khz = found.starts + np.interp(3000, found.shape.hertz, found.shape.seconds)
     assert at_3_khz == pytest.approx([ping.start + 0.04 for ping in pings], abs=0.01)
+
+
+def yelp_at(seconds):
+    return 1100 - 400 * np.cos(2 * np.pi * seconds / 0.3)
+
+
+def yelp_found(rng, speed):
+    """A yelp that passes at `speed`, as a share of sound's: its true track, and the event that is found."""
+    seconds = np.arange(0, 8, 0.002)
+    factor = 1 - speed * np.tanh(seconds - 4)
+    true = Track(seconds, factor * yelp_at(0.002 * factor.cumsum()))
+    sound = in_room(rng, played(8, true, harmonics=HORN), 0.3)
+    return true, repeating(channels(sound + 0.3 * rng.normal(size=len(sound))), RATE, 1)[-1]
+
+
+def test_a_yelp_is_followed_as_it_drives_past(rng):
+    true, event = yelp_found(rng, 0.05)
+    for start in 0.5, 6.9:
+        part = true.between(start, start + 0.6)
+        assert joined(event.tracks).at(part.seconds).mean() == pytest.approx(part.hertz.mean(), rel=0.02)
+
+
+def test_a_yelp_that_stands_still_keeps_one_shape(rng):
+    _, event = yelp_found(rng, 0)
+    assert len({track.hertz.max() for track in event.tracks}) == 1
+
+
+def test_the_front_of_a_wail_is_found_where_only_its_echoes_arrive(rng):
+    true, response = wail(0, 8, period=5), rng.normal(size=3 * RATE) * np.geomspace(1, 1e-3, 3 * RATE)
+    sound = signal.oaconvolve(played(8, true), response / np.linalg.norm(response))[: 8 * RATE]
+    _, fronts = find_glides(channels(sound + 0.3 * rng.normal(size=len(sound))), RATE)
+    found = joined(leg.track for leg in fronts.strongest() if leg.presence > 0.7)
+    assert np.mean(abs(found.at(true.seconds) / true.hertz - 1) < 0.06) > 0.75
 
 
 @pytest.mark.parametrize("law", [np.linspace, np.geomspace])

@@ -3,12 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from frtaudio.chirps.find.glides import find_glides
 from frtaudio.chirps.find.repeats import Repeats
-from frtaudio.chirps.judge.glides import judge_glides
-from frtaudio.chirps.judge.leftovers import lingers, parent_of
+from frtaudio.chirps.judge.leftovers import keeps_step, lingers, parent_of
 from frtaudio.chirps.judge.repeats import judge_repeats
 from frtaudio.chirps.judge.twins import judge_twins
+from frtaudio.chirps.kinds import gliding
 from frtaudio.chirps.track import Event, Track
 from tests.chirps.rooms import HORN, channels, in_room, line, played, wail
 from tests.chirps.scenes import RATE
@@ -21,7 +20,7 @@ CLEAR = Repeats(
 
 def verdicts(rng, track, harmonics=HORN, sensitivity=1):
     sound = played(track.end + 0.5, track, harmonics=harmonics)
-    return judge_glides(*find_glides(channels(sound + 0.2 * rng.normal(size=len(sound))), RATE), sensitivity)
+    return gliding(channels(sound + 0.2 * rng.normal(size=len(sound))), RATE, sensitivity)
 
 
 def test_a_wail_is_one_siren_with_its_period(rng):
@@ -38,6 +37,20 @@ def test_a_sirens_held_top_is_part_of_it(rng):
     (event,) = verdicts(rng, Track(seconds, np.interp(seconds, [0.5, 3, 6, 8.5], [300, 900, 900, 450])))
     (track,) = event.tracks
     assert (track.start, track.end) == pytest.approx((0.5, 8.5), abs=0.3)
+
+
+def test_a_siren_includes_a_leg_that_is_too_faint_to_be_found_alone(rng):
+    lead = 0.035 * played(5, line(0.5, 700, 1.7, 1500))
+    sound = lead + played(5, line(1.7, 1500, 4.5, 650)) + 0.2 * rng.normal(size=len(lead))
+    assert not any(isinstance(each, Event) for each in gliding(channels(sound[: int(1.7 * RATE)]), RATE, 1))
+    (event,) = gliding(channels(sound), RATE, 1)
+    assert (event.tracks[0].start, event.tracks[-1].end) == pytest.approx((0.5, 4.5), abs=0.3)
+
+
+def test_a_high_overtone_keeps_step_with_its_siren_and_a_sweep_does_not():
+    siren = Event("siren", (wail(0, 6),))
+    assert keeps_step(Event("sweep", (wail(0, 6).between(0.3, 1.5).moved(times=11),)), [siren])
+    assert not keeps_step(Event("sweep", (line(0.3, 9000, 1.5, 5000),)), [siren])
 
 
 def test_a_glide_that_a_voice_could_make_needs_a_raised_sensitivity(rng):

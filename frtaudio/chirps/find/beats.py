@@ -1,0 +1,76 @@
+"""Find when a known shape repeats: match it at every moment, and chain the matches that keep time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from frtaudio.arrays import Real
+from frtaudio.chirps.curves import local_mean
+from frtaudio.chirps.find.evidence import Evidence
+from frtaudio.chirps.find.periods import Period
+from frtaudio.chirps.track import Track
+from frtaudio.kernels.chains import add_matches, best_chain
+
+_WEIGHTS = (1.0, 0.6, 0.5)  # of the harmonics
+_TOLL, _KNOWN_TOLL = 3.0, 1.5  # deviations: the most that is asked of a repeat, and of a proven source's
+_DOPPLER = np.exp(0.01 * np.arange(-15, 16))  # a siren that passes at 90 km/h falls by 15 %
+_LEAST_SHIFT = 0.03
+
+
+def _matches(evidence: Evidence, shape: Track, early: int) -> Real:
+    """The evidence along a shape that starts in each frame, in about the standard deviations of chance.
+
+    The first `early` starts lie before the first frame.
+    """
+    frames, points = evidence.frames, shape.every(evidence.frames.hop_s / 2)
+    lags = np.rint(points.seconds / frames.hop_s).astype(np.int64) - early
+    total, count = np.zeros(len(evidence.cells) + early, np.float32), 0.0
+    for k, weight in enumerate(_WEIGHTS, 1):
+        bins = np.rint(k * points.hertz / frames.bin_hz).astype(np.int64)
+        heard = bins < len(evidence.by_bin)
+        add_matches(evidence.by_bin, lags[heard], bins[heard], weight, total)
+        count += weight**2 * heard.sum()
+    return total / (np.sqrt(3.5 * count) + 1e-9)
+
+
+def _sped_up(shape: Track, factor: float) -> Track:
+    return Track(shape.seconds / factor, shape.hertz * factor)
+
+
+class _Chain(NamedTuple):
+    """When each repeat starts, by which factor it is sped up, and the evidence of them all."""
+
+    starts: Real
+    factors: Real
+    evidence: float
+
+
+def _chain(evidence: Evidence, shape: Track, period: Period, factors: Real, most_toll: float) -> _Chain:
+    """The repeats of a shape in and around the period's stretch, each sped up by one of `factors`."""
+    hop_s = evidence.frames.hop_s
+    early, spacing = round(shape.end / hop_s), period.seconds / hop_s
+    matches = np.column_stack([_matches(evidence, _sped_up(shape, each), early) for each in factors])
+    first = early + round(period.start / hop_s)
+    inside = matches[first : early + round(period.end / hop_s)]
+    peaks = np.maximum.reduceat(inside.max(1), np.arange(0, len(inside), round(spacing)))
+    toll = float(np.clip(0.4 * np.quantile(peaks, 0.75), 1, most_toll))
+    gains = np.minimum(matches, 4 * toll + 0.1 * matches).astype(float) - toll
+    frame, row = divmod(int(inside.argmax()), len(factors))
+    starts, rows = best_chain(gains, spacing / factors, (first + frame, row)).T
+    return _Chain((starts - early) * hop_s, factors[rows], float((matches[starts, rows] - toll).sum()))
+
+
+def find_beats(evidence: Evidence, shape: Track, period: Period) -> Real:
+    """The seconds at which a shape starts."""
+    return _chain(evidence, shape, period, np.ones(1), _TOLL).starts
+
+
+def passing_cycles(evidence: Evidence, shape: Track, period: Period) -> list[Track]:
+    """The repeats of a source that drives past: higher and shorter as it comes. None if it stands still."""
+    still, moving = (_chain(evidence, shape, period, each, _KNOWN_TOLL) for each in (np.ones(1), _DOPPLER))
+    factors = local_mean(moving.factors, 2)
+    if np.ptp(factors) < _LEAST_SHIFT or moving.evidence < still.evidence:
+        return []
+    return [
+        _sped_up(shape, factor).moved(start) for start, factor in zip(moving.starts, factors, strict=True)
+    ]

@@ -1,0 +1,94 @@
+"""Decide how far a proven siren goes: its faint or brief legs, its held top, and its period."""
+
+import numpy as np
+
+from frtaudio.chirps.curves import likeliest_length
+from frtaudio.chirps.find.corridor import held_on
+from frtaudio.chirps.find.evidence import Evidence
+from frtaudio.chirps.find.glides import Glides
+from frtaudio.chirps.find.legs import Leg
+from frtaudio.chirps.judge.glides import BRIDGE_S, HOLD_S
+from frtaudio.chirps.track import Event, Track, joined
+
+_STEADY = 0.06  # of the period
+_PRESENT, _GLIDING = 0.75, 1.06  # the least presence and slant of a further leg
+_HELD = -0.1  # what a second counts for that is too level to have a slant
+
+
+def _worth(leg: Leg) -> float:
+    """The seconds that a further leg speaks for being the siren's, or against."""
+    seconds = leg.track.end - leg.track.start
+    if leg.presence < _PRESENT:
+        return -seconds
+    return seconds * (_HELD if leg.slant == 1 else min(max(10 * (leg.slant - _GLIDING), -1), 1))
+
+
+def _accepted(known: list[Track], legs: list[Leg]) -> list[Track]:
+    """The legs that sound with the `known` tracks, and those that go on from them without a break."""
+    inside = [any(each.start < np.median(leg.track.seconds) < each.end for each in known) for leg in legs]
+    chosen = set(np.flatnonzero(inside).tolist())
+    for index in sorted(chosen):
+        for way in -1, 1:
+            gains, at = [], index + way
+            while 0 <= at < len(legs) and not inside[at]:
+                early, late = (legs[each].track for each in sorted([at - way, at]))
+                if late.start - early.end > 0.01:
+                    break
+                gains.append(_worth(legs[at]))
+                at += way
+            chosen.update(index + way * np.arange(1, likeliest_length(np.array(gains)) + 1))
+    return [legs[index].track for index in sorted(chosen)]
+
+
+def _merged(legs: list[Track], known: list[Track]) -> list[Track]:
+    """Tracks through the legs, and through what they miss of the `known` ones."""
+    ends, starts = [-np.inf, *(each.end for each in legs)], [*(each.start for each in legs), np.inf]
+    missed = [
+        each.between(low + 0.01, high - 0.01)
+        for low, high in zip(ends, starts, strict=True)
+        for each in known
+        if min(high, each.end) - max(low, each.start) > 0.05
+    ]
+    tracks: list[Track] = []
+    for each in sorted(legs + missed, key=lambda each: each.start):
+        tracks.append(joined([tracks.pop(), each]) if tracks and each.start - tracks[-1].end < 0.05 else each)
+    return tracks
+
+
+def _hold(track: Track, way: int, evidence: Evidence, limit: float) -> Track | None:
+    """The top that a mechanical siren holds after it has wound up, or before it winds down."""
+    end = track.hertz[-1 if way > 0 else 0]
+    return held_on(evidence, track, way, limit, HOLD_S) if end > 0.93 * track.hertz.max() else None
+
+
+def _with_holds(tracks: list[Track], evidence: Evidence, length: float) -> list[Track]:
+    whole: list[Track] = []
+    for track, limit in zip(tracks, [*(each.start for each in tracks[1:]), length], strict=True):
+        before = _hold(track, -1, evidence, whole[-1].end if whole else 0)
+        track = joined(filter(None, [before, track, _hold(track, 1, evidence, limit)]))
+        whole.append(
+            joined([whole.pop(), track]) if whole and track.start - whole[-1].end < BRIDGE_S else track
+        )
+    return whole
+
+
+def _siren(tracks: list[Track]) -> Event:
+    """The siren along some tracks, with its period if it rises through its middle as a clock ticks."""
+    middle, rises = np.median(joined(tracks).every(0.05).hertz), []
+    for seconds, hertz in tracks:
+        for at in np.flatnonzero((hertz[:-1] < middle) & (middle <= hertz[1:])):
+            rises.append(np.interp(middle, hertz[at : at + 2], seconds[at : at + 2]))
+    gaps = np.diff(rises)
+    steady = len(gaps) >= 2 and np.ptp(gaps) < _STEADY * np.median(gaps)
+    return (
+        Event("siren", tuple(tracks), float(np.median(gaps)), tuple(rises))
+        if steady
+        else Event("siren", tuple(tracks))
+    )
+
+
+def whole_siren(proven: Event, glides: Glides) -> Event:
+    """A siren with all of it that a second, more lenient path shows."""
+    length = len(glides.ridges.cells) * glides.ridges.frames.hop_s
+    known = _with_holds(list(proven.tracks), glides.ridges, length)
+    return _siren(_merged(_accepted(known, glides.like(joined(known))), known))
