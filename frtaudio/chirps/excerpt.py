@@ -10,7 +10,7 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp, Points
 from frtaudio.chirps.find.corridor import follow_course
-from frtaudio.chirps.judge.leftovers import lingers, part_along
+from frtaudio.chirps.judge.leftovers import lingers, parent_of, part_along
 from frtaudio.chirps.judge.twins import judge_twins
 from frtaudio.chirps.kinds import FINDERS, Finder
 from frtaudio.chirps.separate import separated
@@ -87,7 +87,7 @@ class Excerpt:
     def _take_rest(self, siren: Event) -> None:
         """Take a siren that was spared, unless tones have taken it all or shown it to be one exact sweep."""
         leg = self.sources.parent(siren, 0)
-        is_sweep = leg and leg.event.kind == "sweep" and len(siren.tracks[0].legs()) == len(siren.tracks) == 1
+        is_sweep = leg and leg.event.kind == "sweep" and parent_of(siren, [leg.event]) == 0
         if not is_sweep and not self.sources.parent(siren, _WHOLE):
             self._take(siren, leg.power if leg else 0)
 

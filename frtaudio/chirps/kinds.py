@@ -8,9 +8,10 @@ from collections.abc import Callable
 from typing import TypeGuard
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.find.glides import find_glides
+from frtaudio.chirps.find.glides import find_glides, smeared
 from frtaudio.chirps.find.repeats import find_repeats, with_doppler
-from frtaudio.chirps.judge.glides import judge_glides
+from frtaudio.chirps.judge.glides import SLIDE, judge_glides
+from frtaudio.chirps.judge.leftovers import lingers
 from frtaudio.chirps.judge.repeats import judge_repeats
 from frtaudio.chirps.judge.sirens import whole_siren
 from frtaudio.chirps.track import Event, Refusal
@@ -32,13 +33,13 @@ def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event 
 
 def gliding(audio: Real, samplerate: float, sensitivity: float) -> list[Event | Refusal]:
     """Wails, whoops, mechanical sirens and long sweeps."""
-    refusals: list[Event | Refusal] = []
-    for glides in find_glides(audio, samplerate):
-        verdicts = judge_glides(glides.strongest(), glides.ridges, sensitivity)
-        if any(isinstance(each, Event) for each in verdicts):
-            return [whole_siren(each, glides) if _is_siren(each) else each for each in verdicts]
-        refusals += verdicts
-    return refusals
+    glides = find_glides(audio, samplerate)
+    verdicts = judge_glides(glides.strongest(), glides.ridges, sensitivity)
+    if all(isinstance(each, Refusal) and each.reason != SLIDE for each in verdicts):
+        glides = smeared(glides)
+        fronts = filter(_is_siren, judge_glides(glides.strongest(), glides.ridges, sensitivity))
+        verdicts += [each for each in fronts if lingers(each, audio, samplerate)]
+    return [whole_siren(each, glides) if _is_siren(each) else each for each in verdicts]
 
 
 def _is_siren(verdict: Event | Refusal) -> TypeGuard[Event]:

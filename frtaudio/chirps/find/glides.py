@@ -3,16 +3,15 @@
 Evidence is summed over the harmonics and along whole paths, so a fade or a loud syllable ends no track.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.evidence import Evidence, log_power, paths, slopes_up_to
-from frtaudio.chirps.find.legs import GENTLE, PIECE, ROW, Leg, cut, presence, slant
-from frtaudio.chirps.spectrogram import Frames, mean_power
+from frtaudio.chirps.find.legs import GENTLE, PIECE, ROW, Leg, cut, presence, slant, swing
+from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track
 from frtaudio.kernels.cells import box_mean
 
@@ -22,7 +21,7 @@ _FLANK_HZ, _NOTE_S = 250.0, 0.3  # to each side of a cell
 _LOBE, _SKIRT = 5, 2.4  # bins to each side, and nats below their mean
 _NOTES = 0.7  # of a held note's evidence is taken away: all of it would take a slow siren's too
 _BACK, _BEFORE = 11, 8  # frames: a front is compared with those from 19 to 3 earlier
-_SWING = 6.0  # nats of power along a front: echoes keep a siren's under 5, and syllables swing by over 7
+_SWING = 6.0  # nats of power along a leg: echoes keep a siren's under 5, and syllables swing by over 7
 _CAP = 3.5  # the most that a path gains in a frame
 _RANGE = 1.3  # by which a siren may go beyond what is known of it
 _KNOWN = 0.7  # evidence that a path gains where it keeps to a known track
@@ -35,11 +34,13 @@ class _Search(NamedTuple):
     steepest: int  # rows in a piece
     tolls: tuple[float, float]  # in each frame: of a glide, and of a held note
     costs: tuple[float, float, float]  # of a start, a bend and a corner
+    least_area: float = 40.0  # of a leg whose slant is told
+    most_swing: float = np.inf
 
 
 _SHARP = _Search((250, 5000), 80, (0.85, 0.85), (20.0, 1.5, 15.0))
-_SMEARED = _SHARP._replace(band=(350, 2000), steepest=24)
-_LENIENT = _SHARP._replace(tolls=(0.6, 0.9), costs=(25.0, 1.0, 8.0))
+_SMEARED = _SHARP._replace(band=(350, 2000), steepest=24, most_swing=_SWING)
+_LENIENT = _SHARP._replace(tolls=(0.6, 0.9), costs=(25.0, 1.0, 8.0), least_area=8, most_swing=_SWING)
 
 
 def ridge_evidence(power: Evidence) -> Evidence:
@@ -68,26 +69,28 @@ def _front_evidence(power: Evidence) -> Real:
 class Glides:
     """One view of what glides in some audio. Held notes are left in `ridges`, but not in `moving`."""
 
+    power: Evidence
     ridges: Evidence
     moving: Evidence
     search: _Search
-    level: Evidence | None = None  # a `log_power` that must not swing along a leg
 
     def strongest(self) -> list[Leg]:
         """The legs of the strongest path at each moment, by start. Each moves to its fundamental."""
-        tracks = self._tracks(self.search)
-        return [self._leg(self.moving.fundamental(each) if each.area > 80 else each, 40) for each in tracks]
+        tracks = (
+            self.moving.fundamental(each) if each.area > 80 else each for each in self._tracks(self.search)
+        )
+        return [self._leg(track, self.search) for track in tracks]
 
     def like(self, siren: Track) -> list[Leg]:
         """The legs of a path that keeps to a known siren and to its range, and so needs less evidence."""
         low, high = np.quantile(siren.every(HOP_S).hertz, [0.05, 0.95])
-        tracks = self._tracks(_LENIENT._replace(band=(low / _RANGE, high * _RANGE)), siren)
-        return [self._leg(each, 8) for each in tracks]
+        search = _LENIENT._replace(band=(low / _RANGE, high * _RANGE))
+        return [self._leg(track, search) for track in self._tracks(search, siren)]
 
-    def _leg(self, track: Track, least_area: float) -> Leg:
-        if self.level and np.ptp(np.quantile(self.level.at(*track.every(HOP_S)), [0.1, 0.9])) > _SWING:
+    def _leg(self, track: Track, search: _Search) -> Leg:
+        if swing(track, self.power) > search.most_swing:
             return Leg(track, 0, 1)
-        return Leg(track, presence(track, self.moving), slant(track, self.ridges, least_area))
+        return Leg(track, presence(track, self.moving), slant(track, self.ridges, search.least_area))
 
     def _tracks(self, search: _Search, known: Track | None = None) -> list[Track]:
         low, high = search.band
@@ -101,12 +104,16 @@ class Glides:
         return [track for knots, rows in found for track in cut(Track(knots * hop_s, pitches[rows]))]
 
 
-def find_glides(audio: Real, samplerate: float) -> Iterator[Glides]:
-    """Two views of `(channels, samples)`: of sharp ridges, and of the fronts of those that echoes widen."""
+def find_glides(audio: Real, samplerate: float) -> Glides:
+    """The view of `(channels, samples)` that shows sharp ridges."""
     frames = Frames.every(HOP_S, samplerate)
     power = Evidence(frames, log_power(frames, audio, _TOP_HZ))
     ridges = ridge_evidence(power)
-    moving = ridges.cells - _NOTES * box_mean(ridges.cells, round(_NOTE_S / HOP_S), 0)
-    yield Glides(ridges, Evidence(frames, moving), _SHARP)
-    level = Evidence(frames, np.log(mean_power(np.exp(power.cells), 1, 2) + 1e-30))
-    yield Glides(ridges, Evidence(frames, 0.5 * moving + 0.8 * _front_evidence(power)), _SMEARED, level)
+    notes = _NOTES * box_mean(ridges.cells, round(_NOTE_S / HOP_S), 0)
+    return Glides(power, ridges, Evidence(frames, ridges.cells - notes), _SHARP)
+
+
+def smeared(sharp: Glides) -> Glides:
+    """The view that shows the front of a ridge which echoes have widened to a band."""
+    fronts = 0.5 * sharp.moving.cells + 0.8 * _front_evidence(sharp.power)
+    return replace(sharp, moving=Evidence(sharp.power.frames, fronts), search=_SMEARED)

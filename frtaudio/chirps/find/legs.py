@@ -62,3 +62,11 @@ def slant(leg: Track, evidence: Evidence, least_area: float) -> float:
         for each in (hertz, hertz.mean(1, keepdims=True))
     )
     return float(slanted / max(level, 1e-9))
+
+
+def swing(leg: Track, power: Evidence) -> float:
+    """The nats by which a `log_power` rises and falls along a leg, without its extremes and its speckle."""
+    seconds, hertz = leg.every(power.frames.hop_s)
+    around = power.at(seconds, hertz + power.frames.bin_hz * np.arange(-2, 3)[:, None], clamp=True)
+    low, high = np.quantile(local_mean(np.exp(around).mean(0), 1), [0.1, 0.9])
+    return float(np.log(high / max(low, 1e-9 * high)))

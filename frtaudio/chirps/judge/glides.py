@@ -32,7 +32,7 @@ HOLD_S, _NOTE_S = 1.5, 0.4  # the least that a siren holds its top, and an instr
 
 _SMALL = "it glides no further or longer than a voice can"
 _GAPS = "it has gaps or steps, like a path from one syllable or note to the next"
-_SLIDE = "it slides from one held note to another, as an instrument does"
+SLIDE = "it slides from one held note to another, as an instrument does"
 
 
 def size(track: Track) -> float:
@@ -134,7 +134,7 @@ def judge_glides(legs: list[Leg], evidence: Evidence, sensitivity: float) -> lis
                 verdicts.append(Refusal(leg.track, _GAPS if sizes[index] >= 1 else _SMALL))
             continue
         if siren is None and _is_slide(track, evidence, length):
-            verdicts.append(Refusal(track, _SLIDE))
+            verdicts.append(Refusal(track, SLIDE))
         elif sweep:
             verdicts.append(Event("sweep", (track,)))
         elif siren is None:

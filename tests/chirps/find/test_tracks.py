@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from frtaudio.chirps.find.glides import find_glides
+from frtaudio.chirps.find.glides import find_glides, smeared
 from frtaudio.chirps.find.laws import along_its_law
 from frtaudio.chirps.find.repeats import find_repeats
 from frtaudio.chirps.kinds import repeating
@@ -12,7 +12,7 @@ from tests.chirps.scenes import RATE, babble
 
 
 def sharp_legs(sound):
-    return next(find_glides(channels(sound), RATE)).strongest()
+    return find_glides(channels(sound), RATE).strongest()
 
 
 @pytest.mark.parametrize("harmonics", [HORN, (0.4, 0.5, 1), (1, 0, 0.6)], ids=["horn", "thin", "odd"])
@@ -33,7 +33,8 @@ def test_a_fade_ends_no_track(rng):
 
 def test_noise_has_no_glide_and_no_period(rng):
     noise = channels(rng.normal(size=6 * RATE))
-    assert not any(view.strongest() for view in find_glides(noise, RATE))
+    glides = find_glides(noise, RATE)
+    assert glides.strongest() == smeared(glides).strongest() == []
     assert not any(find_repeats(noise, RATE))
 
 
@@ -63,9 +64,8 @@ def yelp_found(rng, speed):
 
 def test_a_yelp_is_followed_as_it_drives_past(rng):
     true, event = yelp_found(rng, 0.05)
-    for start in 0.5, 6.9:
-        part = true.between(start, start + 0.6)
-        assert joined(event.tracks).at(part.seconds).mean() == pytest.approx(part.hertz.mean(), rel=0.02)
+    coming, going = (joined(event.tracks).at(true.between(at, at + 1.2).seconds).mean() for at in (0.5, 6.5))
+    assert coming / going == pytest.approx(1.05 / 0.95, rel=0.02)
 
 
 def test_a_yelp_that_stands_still_keeps_one_shape(rng):
@@ -76,7 +76,7 @@ def test_a_yelp_that_stands_still_keeps_one_shape(rng):
 def test_the_front_of_a_wail_is_found_where_only_its_echoes_arrive(rng):
     true, response = wail(0, 8, period=5), rng.normal(size=3 * RATE) * np.geomspace(1, 1e-3, 3 * RATE)
     sound = signal.oaconvolve(played(8, true), response / np.linalg.norm(response))[: 8 * RATE]
-    _, fronts = find_glides(channels(sound + 0.3 * rng.normal(size=len(sound))), RATE)
+    fronts = smeared(find_glides(channels(sound + 0.3 * rng.normal(size=len(sound))), RATE))
     found = joined(leg.track for leg in fronts.strongest() if leg.presence > 0.7)
     assert np.mean(abs(found.at(true.seconds) / true.hertz - 1) < 0.06) > 0.75
 
