@@ -10,37 +10,32 @@ Ints = NDArray[np.int32]
 
 _BEND = 3  # the most steps of slope that still count as a bend, not a corner
 _BORN = -1
+_NEVER = np.float32(-1e30)
 
 
 @kernel
-def _raise(best: Real, whose: Ints, scores: Real, cost: float, index: int) -> None:
-    """Raise `best` to `scores` less a `cost`, and note `index` where that happens."""
-    less, mark = np.float32(cost), np.int32(index)
+def _raise(best: Real, whose: Ints, scores: Real, index: int) -> None:
+    """Raise `best` to `scores`, and note `index` where that happens."""
+    mark = np.int32(index)
     for n in range(len(best)):
-        value, top, old = scores[n] - less, best[n], whose[n]
+        value, top, old = scores[n], best[n], whose[n]
         whose[n] = mark if value > top else old
         best[n] = value if value > top else top
 
 
 @kernel
-def _turn(score: Real, birth: float, bend: float, corner: float, out: Real, came: NDArray[np.int8]) -> None:
-    """For each slope and row, the best score with which a path leaves a knot, and the slope that it had."""
-    slopes, rows = score.shape
-    best, whose, source = (
-        np.full(rows, np.float32(birth)),
-        np.full(rows, np.int32(_BORN)),
-        np.empty(rows, np.int32),
-    )
-    for slope in range(slopes):
-        _raise(best, whose, score[slope], corner, slope)
-    for slope in range(slopes):
-        top, noted = out[slope], came[slope]
-        for row in range(rows):
-            top[row], source[row] = best[row], whose[row]
-        for before in range(max(slope - _BEND, 0), min(slope + _BEND + 1, slopes)):
-            _raise(top, source, score[before], bend * (before - slope) ** 2, before)
-        for row in range(rows):
-            noted[row] = source[row]
+def _bend(near: Real, slope: int, cost: float, best: Real, whose: Ints, out: Real, came: Ints) -> None:
+    """For each row, the best score with which a path leaves a knot at a `slope`, and the slope that it had.
+
+    `near` has the scores of the slopes within a bend of it. `best` is that of a corner or a start.
+    """
+    for row in range(len(out)):
+        top, source = best[row], whose[row]
+        for step in range(-_BEND, _BEND + 1):
+            value = near[step + _BEND, row] - np.float32(cost * step**2)
+            source = np.int32(slope + step) if value > top else source
+            top = value if value > top else top
+        out[row], came[row] = top, source
 
 
 @kernel
@@ -55,38 +50,39 @@ def best_paths(
     """
     birth, bend, corner = costs
     pieces, rows = len(evidence) // hop, evidence.shape[1]
-    score = np.full((len(slopes), rows), np.float32(-1e30))
-    leaving = np.empty_like(score)
-    came = np.empty((pieces, len(slopes), rows), np.int8)
+    score = np.full((len(slopes) + 2 * _BEND, rows), _NEVER)  # with room for a bend at each end
+    earlier = np.full(score.shape, _NEVER)
+    best, whose, leaving = np.full(rows, _NEVER), np.zeros(rows, np.int32), np.empty(rows, np.float32)
+    came, sources = np.empty((pieces, len(slopes), rows), np.int8), np.empty(rows, np.int32)
     ended = np.full(pieces + 1, -1)  # the state of the path that ends at each knot, if one should
+    turned, idle = np.empty(rows, np.float32), 0.0  # the score of having no path under way
     for piece in range(pieces):
-        _turn(score, -birth, bend, corner, leaving, came[piece])
+        score, earlier = earlier, score
+        for row in range(rows):
+            turned[row] = max(best[row] - corner, idle - birth)
+            whose[row] = whose[row] if best[row] - corner > idle - birth else _BORN
         for slope in range(len(slopes)):
-            climb = slopes[slope]
-            low, count = max(-climb, 0), max(rows - abs(climb), 0)
+            _bend(earlier[slope:], slope, bend, turned, whose, leaving, sources)
+            climb, noted, total = slopes[slope], came[piece, slope], score[slope + _BEND]
             for row in range(rows):
-                score[slope, row] = -1e30
-            total, start, toll = score[slope, low + climb :], leaving[slope, low:], tolls[slope]
+                noted[row], total[row] = sources[row], _NEVER
+            low, count = max(-climb, 0), max(rows - abs(climb), 0)
+            total, start, toll = total[low + climb :], leaving[low:], np.float32(tolls[slope] + idle)
             for row in range(count):
                 total[row] = start[row] - toll
             for frame in range(hop):
                 line = evidence[piece * hop + frame, low + round(climb * (frame + 0.5) / hop) :]
                 for row in range(count):
                     total[row] += line[row]
-        # Scores are kept relative to that of having no path under way.
-        flat, highest = score.ravel(), np.int32(0)
-        ranks = flat.view(
-            np.int32
-        )  # positive floats rank as their bits do, and an integer maximum vectorises
-        for index in range(len(flat)):
-            highest = max(highest, ranks[index])
-        if highest > 0:
-            state = 0
-            while ranks[state] != highest:
-                state += 1
-            ended[piece + 1], top = state, flat[state]
-            for index in range(len(flat)):
-                flat[index] -= top
+        best[:] = _NEVER
+        for slope in range(len(slopes)):
+            _raise(best, whose, score[slope + _BEND], slope)
+        last, idle = 0, 0.0
+        for row in range(rows):
+            if best[row] > idle:
+                last, idle = row, best[row]
+        if idle > 0:
+            ended[piece + 1] = whose[last] * rows + last
 
     out = np.full((pieces, 2), -1)
     state = ended[pieces]

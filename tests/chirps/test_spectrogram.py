@@ -33,3 +33,10 @@ def test_a_frame_reaches_two_hops_to_each_side_and_no_further(rng):
 def test_a_sweep_crosses_about_a_bin_in_a_hop_of_the_frames_that_resolve_it(rate):
     frames = Frames.resolving(rate, 48_000)
     assert rate * frames.hop_s / frames.bin_hz == pytest.approx(1, rel=0.15)
+
+
+@pytest.mark.parametrize(("hop", "count"), [(3, 1), (45, 2), (64, 3), (500, 2)])
+def test_the_quick_power_is_near_the_exact_one(rng, hop, count):
+    frames, audio = Frames(8000, hop), rng.normal(size=(count, 9000)).astype(np.float32)
+    quick, exact = frames.quick_power(audio), frames.power(audio)
+    assert np.linalg.norm(quick - exact) < (1e-5 if hop == 64 else 0.12) * np.linalg.norm(exact)

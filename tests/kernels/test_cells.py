@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from frtaudio.kernels.cells import box_mean, read_harmonics
+from frtaudio.kernels.cells import box_mean, harmonic_sums, read_harmonics, rescaled
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (7, 13), (20, 3)])
@@ -27,3 +27,16 @@ def test_harmonics_are_read_between_bins_and_outside_as_nothing_or_the_edge(rng,
         for frame, bin_ in zip(np.rint(frames).astype(int), bins, strict=True)
     ]
     assert read_harmonics(cells, frames, bins, weights, clamp) == pytest.approx(expected, abs=0.01)
+
+
+def test_harmonic_sums_read_every_frame_and_nothing_above_the_last_bin(rng):
+    cells, weights = rng.normal(size=(6, 40)).astype(np.float32), np.array([1, 0.5, 0.2])
+    bins = np.sort(rng.uniform(0, 45, 30))
+    expected = [weights @ np.interp(np.outer([1, 2, 3], bins), np.arange(40), row, right=0) for row in cells]
+    assert harmonic_sums(cells, bins, weights) == pytest.approx(np.array(expected), abs=1e-5)
+
+
+def test_a_part_is_rescaled_by_the_weighted_mean_misfit(rng):
+    part, misfit, weights = rng.random((3, 4, 5), np.float32)
+    ratio = ((misfit * weights).mean() + 0.1) / (weights.mean() + 0.1)
+    assert rescaled(part, misfit, weights, 9, 9, 0.1) == pytest.approx(ratio * part, rel=1e-5)

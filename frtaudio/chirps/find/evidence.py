@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from frtaudio.arrays import Real
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track
-from frtaudio.kernels.cells import read_harmonics
+from frtaudio.kernels.cells import harmonic_sums, read_harmonics
 from frtaudio.kernels.paths import best_paths
 
 _WEIGHTS = np.array([1.0, 0.7, 0.6, 0.4, 0.3])  # of the harmonics, falling so that half the pitch scores less
@@ -23,7 +23,7 @@ _HIGHEST = 12  # harmonic that a path may have followed in place of its fundamen
 
 def log_power(frames: Frames, audio: Real, top_hz: float = np.inf) -> Real:
     """The natural logarithm of the spectrogram of `(channels, samples)`."""
-    power = frames.power(audio, top_hz)
+    power = frames.quick_power(audio, top_hz)
     power += _FLOOR * power.mean() + 1e-20
     return np.log(power, out=power)
 
@@ -60,13 +60,7 @@ class Evidence:
 
     def of_pitches(self, hertz: Real) -> Real:
         """The sum over the harmonics of each of some rising frequencies, `(frames, frequencies)`."""
-        by_bin, out = self.by_bin, np.zeros((len(hertz), len(self.cells)), np.float32)
-        for k, weight in enumerate(_WEIGHTS.tolist(), 1):
-            place = (k * hertz / self.frames.bin_hz).astype(np.float32)
-            below, share = np.divmod(place[place < len(by_bin) - 1], 1)
-            out[: len(below)] += by_bin[below.astype(int)] * (weight * (1 - share))[:, None]
-            out[: len(below)] += by_bin[below.astype(int) + 1] * (weight * share)[:, None]
-        return out.T.copy()
+        return harmonic_sums(self.cells, hertz / self.frames.bin_hz, _WEIGHTS)
 
     def fundamental(self, track: Track) -> Track:
         """The lowest member of the harmonic family that a track belongs to, or is half or a third of.

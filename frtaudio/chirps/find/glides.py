@@ -10,7 +10,7 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.evidence import Evidence, log_power, paths, slopes_up_to
-from frtaudio.chirps.find.legs import GENTLE, PIECE, ROW, Leg, cut, presence, slant, swing
+from frtaudio.chirps.find.legs import GENTLE, PIECE, ROW, Leg, cut
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track
 from frtaudio.kernels.cells import box_mean
@@ -21,7 +21,6 @@ _FLANK_HZ, _NOTE_S = 250.0, 0.3  # to each side of a cell
 _LOBE, _SKIRT = 5, 2.4  # bins to each side, and nats below their mean
 _NOTES = 0.7  # of a held note's evidence is taken away: all of it would take a slow siren's too
 _BACK, _BEFORE = 11, 8  # frames: a front is compared with those from 19 to 3 earlier
-_SWING = 6.0  # nats of power along a leg: echoes keep a siren's under 5, and syllables swing by over 7
 _CAP = 3.5  # the most that a path gains in a frame
 _RANGE = 1.3  # by which a siren may go beyond what is known of it
 _KNOWN = 0.7  # evidence that a path gains where it keeps to a known track
@@ -35,12 +34,12 @@ class _Search(NamedTuple):
     tolls: tuple[float, float]  # in each frame: of a glide, and of a held note
     costs: tuple[float, float, float]  # of a start, a bend and a corner
     least_area: float = 40.0  # of a leg whose slant is told
-    most_swing: float = np.inf
+    even: bool = False  # whether a leg's power must be
 
 
 _SHARP = _Search((250, 5000), 80, (0.85, 0.85), (20.0, 1.5, 15.0))
-_SMEARED = _SHARP._replace(band=(350, 2000), steepest=24, most_swing=_SWING)
-_LENIENT = _SHARP._replace(tolls=(0.6, 0.9), costs=(25.0, 1.0, 8.0), least_area=8, most_swing=_SWING)
+_SMEARED = _SHARP._replace(band=(350, 2000), steepest=24, even=True)
+_LENIENT = _SHARP._replace(tolls=(0.6, 0.9), costs=(25.0, 1.0, 8.0), least_area=8, even=True)
 
 
 def ridge_evidence(power: Evidence) -> Evidence:
@@ -88,9 +87,7 @@ class Glides:
         return [self._leg(track, search) for track in self._tracks(search, siren)]
 
     def _leg(self, track: Track, search: _Search) -> Leg:
-        if swing(track, self.power) > search.most_swing:
-            return Leg(track, 0, 1)
-        return Leg(track, presence(track, self.moving), slant(track, self.ridges, search.least_area))
+        return Leg(track, self.moving, self.ridges, search.least_area, self.power if search.even else None)
 
     def _tracks(self, search: _Search, known: Track | None = None) -> list[Track]:
         low, high = search.band

@@ -1,6 +1,7 @@
 """Cut a path into its rises and falls, and measure how much each is like a machine's glide."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -13,20 +14,52 @@ from frtaudio.chirps.track import Track
 ROW = 0.005  # in the logarithm of frequency
 PIECE = 5  # frames for which a path is straight
 GENTLE = 8  # rows in a piece; steeper slopes are tried in proportion to their size
+_SWING = 6.0  # nats of power along a leg: echoes keep a siren's under 5, and syllables swing by over 7
 
 
 @dataclass(frozen=True)
 class Leg:
-    """One rise, fall or held note of a path.
+    """One rise, fall or held note of a path through the `moving` evidence. Held notes are left in `ridges`.
 
-    `presence` is the share of its glide in which a smooth curve through it stands out. A path that hops
-    between notes or syllables has no such curve. `slant` is the evidence along its short pieces over that
-    along level ones: above 1 for a glide, and below for a scale, whose notes are level.
+    Its slant is told from an area of `least_area`. Where it has a `log_power`, that must not swing along it.
     """
 
     track: Track
-    presence: float
-    slant: float
+    moving: Evidence
+    ridges: Evidence
+    least_area: float
+    power: Evidence | None
+
+    @cached_property
+    def presence(self) -> float:
+        """The share of its glide in which a smooth curve through it stands out.
+
+        A path that hops between notes or syllables has no such curve.
+        """
+        if self.power and _swing(self.track, self.power) > _SWING:
+            return 0.0
+        points, seconds = self.track.every(self.moving.frames.hop_s), self.track.end - self.track.start
+        weights = np.sqrt(abs(np.gradient(points.hertz))) + 1e-3
+        smooth = np.exp(trend(np.log(points.hertz), weights, min(2 + int(seconds), 5)))
+        heard = local_mean(np.minimum(self.moving.along(Track(points.seconds, smooth)), 3), PIECE)
+        return float(np.average(heard > 0.7, weights=weights))
+
+    @cached_property
+    def slant(self) -> float:
+        """The evidence along its short pieces over that along level ones, or 1 if it is too small to tell.
+
+        This is above 1 for a glide, and below for a scale, whose notes are level.
+        """
+        points = self.track.every(self.ridges.frames.hop_s)
+        if self.track.area < self.least_area or len(points.seconds) <= PIECE:
+            return 1.0
+        seconds, hertz = (sliding_window_view(each, PIECE + 1)[::2] for each in points)
+        shifts, weights = np.exp(ROW * np.arange(-8, 9))[:, None, None], np.ptp(hertz, axis=1)
+        slanted, level = (
+            weights @ self.ridges.along(Track(seconds, shifts * each)).mean(-1).max(0)
+            for each in (hertz, hertz.mean(1, keepdims=True))
+        )
+        return float(slanted / max(level, 1e-9))
 
 
 def cut(path: Track) -> list[Track]:
@@ -42,29 +75,7 @@ def cut(path: Track) -> list[Track]:
     return [path.between(path.seconds[a], path.seconds[b]) for a, b in pairwise([*cuts, len(climbs)])]
 
 
-def presence(leg: Track, evidence: Evidence) -> float:
-    points = leg.every(evidence.frames.hop_s)
-    weights = np.sqrt(abs(np.gradient(points.hertz))) + 1e-3
-    smooth = np.exp(trend(np.log(points.hertz), weights, min(2 + int(leg.end - leg.start), 5)))
-    heard = local_mean(np.minimum(evidence.along(Track(points.seconds, smooth)), 3), PIECE)
-    return float(np.average(heard > 0.7, weights=weights))
-
-
-def slant(leg: Track, evidence: Evidence, least_area: float) -> float:
-    """A leg's slant, or 1 if it is too small to tell."""
-    points = leg.every(evidence.frames.hop_s)
-    if leg.area < least_area or len(points.seconds) <= PIECE:
-        return 1.0
-    seconds, hertz = (sliding_window_view(each, PIECE + 1)[::2] for each in points)
-    shifts, weights = np.exp(ROW * np.arange(-8, 9))[:, None, None], np.ptp(hertz, axis=1)
-    slanted, level = (
-        weights @ evidence.along(Track(seconds, shifts * each)).mean(-1).max(0)
-        for each in (hertz, hertz.mean(1, keepdims=True))
-    )
-    return float(slanted / max(level, 1e-9))
-
-
-def swing(leg: Track, power: Evidence) -> float:
+def _swing(leg: Track, power: Evidence) -> float:
     """The nats by which a `log_power` rises and falls along a leg, without its extremes and its speckle."""
     seconds, hertz = leg.every(power.frames.hop_s)
     around = power.at(seconds, hertz + power.frames.bin_hz * np.arange(-2, 3)[:, None], clamp=True)

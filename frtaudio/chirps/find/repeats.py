@@ -22,6 +22,7 @@ _HOPS_S = (0.0012, 0.004, 0.012)  # for pings, yelps and whoops. Periods are loo
 _SLOW_S = 0.6  # the period that parts yelps from whoops
 _FEWEST_FRAMES, _MOST_FRAMES = 10, 900  # in a period
 _LEAST_AREA = 10.0  # of a shape that is worth matching
+_LEAST_SLANT = 0.012  # of a fold that is worth tracing: half that of the faintest trains that are found
 _TOLLS = (0.15, 0.35)  # of the clearest evidence: the first keeps a whole yelp, the second only a ping
 _BACK, _BEFORE = 7, 5  # frames: a cell is compared with those from 12 to 2 earlier
 _STEADY, _FLAT = 30, 24  # frames and bins to each side, over which evidence is 0 on average
@@ -111,10 +112,19 @@ def _improved(evidence: Evidence, starts: Real, period: Period) -> tuple[Track, 
     return shape, starts, period._replace(seconds=float(np.median(starts[span:] - starts[:-span]) / span))
 
 
+def _has_slant(folded: Real) -> bool:
+    """Whether some patch of a fold changes with time and frequency together, as no beat or note does."""
+    with_time, with_pitch = (folded[2:] - folded[:-2]) / 8, (folded[:, 2:] - folded[:, :-2]) / 8
+    with_time = with_time[:, :-2] + 2 * with_time[:, 1:-1] + with_time[:, 2:]  # Sobel's gradients
+    with_pitch = with_pitch[:-2] + 2 * with_pitch[1:-1] + with_pitch[2:]
+    return bool(abs(box_mean(with_time * with_pitch, 5, 5)).max() > _LEAST_SLANT)
+
+
 def _repeats(evidence: Evidence, period: Period) -> Repeats | None:
-    rough = _improved(
-        evidence, np.arange(period.start, period.end - period.seconds / 2, period.seconds), period
-    )
+    starts = np.arange(period.start, period.end - period.seconds / 2, period.seconds)
+    if not _has_slant(_fold(evidence, starts, -0.1 * period.seconds, 1.1 * period.seconds).cells):
+        return None
+    rough = _improved(evidence, starts, period)
     if not (found := rough and _improved(evidence, *rough[1:])):
         return None
     shape, starts, period = found

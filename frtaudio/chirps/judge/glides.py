@@ -117,11 +117,12 @@ def _winds_to_a_top(leg: Leg, evidence: Evidence, length: float) -> bool:
 def judge_glides(legs: list[Leg], evidence: Evidence, sensitivity: float) -> list[Event | Refusal]:
     """The sirens and sweeps that the legs make up, the largest first, and the near misses."""
     length = len(evidence.cells) * evidence.frames.hop_s
-    sizes = np.array([size(leg.track) * sensitivity**2 * (leg.presence > _PRESENT) for leg in legs])
+    sizes = [size(leg.track) * sensitivity**2 for leg in legs]
+    near = [index for index, leg in enumerate(legs) if sizes[index] > _NEAR and leg.presence > _PRESENT]
     verdicts: list[Event | Refusal] = []
     sirens: list[list[Track]] = []
     taken: list[Track] = []
-    for index in sorted(np.flatnonzero(sizes > _NEAR).tolist(), key=lambda index: -sizes[index]):
+    for index in sorted(near, key=lambda index: -sizes[index]):
         leg, run = legs[index], [legs[each] for each in _run_around(legs, index, length)]
         if any(track.start < np.median(leg.track.seconds) < track.end for track in taken):
             continue

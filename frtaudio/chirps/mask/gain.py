@@ -3,8 +3,9 @@
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.mask.powers import FLOOR, Powers, rescaled
+from frtaudio.chirps.mask.powers import FLOOR, Powers
 from frtaudio.chirps.spectrogram import mean_power
+from frtaudio.kernels.cells import rescaled
 
 _MARGIN, _STEEPNESS = 3.5, 1.15  # a fading chirp's peaks lie above its fitted power, and hold its energy
 _KEPT = 0.6  # of the steady background's power, or the mask would dig an inverse chirp into it

@@ -33,6 +33,8 @@ class View:
         self._harmonics = int(np.clip(samplerate / 2 / np.median(event.tracks[0].hertz), 1, most))
         highest = self._harmonics * max(track.hertz.max() for track in self._tracks)
         self._top_hz = highest + FLAT_BINS * self.frames.bin_hz
+        lowest = min(track.hertz.min() for track in self._tracks)
+        self._first_bin = max(int(min(lowest, samplerate / 2) / self.frames.bin_hz) - FLAT_BINS, 0)
 
     def chirp_in(self, channel: Real) -> Real:
         """The event's sound in one channel's `span`."""
@@ -42,7 +44,8 @@ class View:
         gain = gains(powers)
         del powers  # they and the spectra are the largest arrays of a run
         spectra = self.frames.analyse(samples, self._top_hz)
-        spectra *= gain
+        spectra[:, : self._first_bin] = 0
+        spectra[:, self._first_bin :] *= gain
         return self.frames.synthesise(spectra, len(samples))
 
     def _powers(self, channel: Real) -> Powers | None:
@@ -52,7 +55,10 @@ class View:
         power += FLOOR
         if not self._is_heard(Evidence(self.frames, np.log(power))):
             return None
-        powers = split(power, Trails(self._tracks, self._harmonics, self._tail_s, self.frames, power))
+        power = np.ascontiguousarray(power[:, self._first_bin :])
+        powers = split(
+            power, Trails(self._tracks, self._harmonics, self._tail_s, self.frames, power, self._first_bin)
+        )
         return with_reverberation(powers) if self._is_yelp else powers
 
     def _is_heard(self, cells: Evidence) -> bool:

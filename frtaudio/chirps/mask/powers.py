@@ -11,12 +11,12 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.mask.trails import Trails
-from frtaudio.chirps.spectrogram import mean_power
-from frtaudio.kernels.cells import box_mean
+from frtaudio.kernels.cells import box_mean, rescaled
 
 FLOOR = 1e-7  # of the mean power
 FLAT_BINS, _NOTE_FRAMES = 45, 35  # to each side, over which the two parts of the other sounds hold
 _ROUNDS = 4
+_PRIOR = 1e-4  # keeps a part as it is where it is not heard
 
 
 class Powers(NamedTuple):
@@ -31,14 +31,6 @@ class Powers(NamedTuple):
         """The power in each bin that the other sounds keep up for most of the time."""
         step = len(self.flat) // 64 + 1
         return np.quantile(self.steady[::step] + self.flat[::step], 0.25, axis=0)
-
-
-def rescaled(part: Real, misfit: Real, weights: Real, frames: int, bins: int, prior: float = 1e-4) -> Real:
-    """A `part` of the model times the weighted local mean of the `misfit`."""
-    scaled = mean_power(misfit * weights, frames, bins) + prior
-    scaled /= mean_power(weights, frames, bins) + prior
-    scaled *= part
-    return scaled
 
 
 def _first_guess(power: Real, core: Real) -> tuple[Real, Real]:
@@ -60,7 +52,7 @@ def split(power: Real, trails: Trails) -> Powers:
         del own, others
         trails.update(power, model)
         del model
-        steady = rescaled(steady, misfit, steady * share, _NOTE_FRAMES, 0)
-        flat = rescaled(flat, misfit, flat * share, 0, FLAT_BINS)
+        steady = rescaled(steady, misfit, steady * share, _NOTE_FRAMES, 0, _PRIOR)
+        flat = rescaled(flat, misfit, flat * share, 0, FLAT_BINS, _PRIOR)
     trails.end_tail()
     return Powers(power, trails.power(), steady, flat)

@@ -49,17 +49,18 @@ def _first_decay(delay: Real, hop_s: float) -> Real:
 
 
 class Trails:
-    """What some tracks leave in a spectrogram of `power`, for `tail_s` seconds after they have passed."""
+    """What some tracks leave in the `power` from `first_bin` up, for `tail_s` seconds after they have passed."""
 
     def __init__(
-        self, tracks: list[Track], harmonics: int, tail_s: float, frames: Frames, power: Real
+        self, tracks: list[Track], harmonics: int, tail_s: float, frames: Frames, power: Real, first_bin: int
     ) -> None:
         starts = _starts(tracks, frames, harmonics)
         self._lead = _WINDOW + int(_EARLY_S * min(tail_s, 1) / frames.hop_s)
         starts[..., 0] -= self._lead
+        pitch = np.log(starts[:, 0, 1] + 1e-3) / _COLOUR
+        starts[..., 1] -= first_bin
         self._starts, self._shape, self._cells = starts.reshape(-1, 3), starts.shape[:2], power.shape
         self._swell = int(_SWELL_S / frames.hop_s)
-        pitch = np.log(starts[:, 0, 1] + 1e-3) / _COLOUR
         self._colours = _bells(pitch, np.arange(pitch.min(), pitch.max() + 1))
         self._colours /= self._colours.sum(1, keepdims=True)
         delay = np.arange(-self._lead, int(tail_s / frames.hop_s) + 4)
