@@ -11,7 +11,6 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.find.glides import find_glides, smeared
 from frtaudio.chirps.find.repeats import find_repeats, with_doppler
 from frtaudio.chirps.judge.glides import SLIDE, judge_glides
-from frtaudio.chirps.judge.leftovers import lingers
 from frtaudio.chirps.judge.repeats import judge_repeats
 from frtaudio.chirps.judge.sirens import whole_siren
 from frtaudio.chirps.track import Event, Refusal
@@ -33,13 +32,13 @@ def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event 
 
 def gliding(audio: Real, samplerate: float, sensitivity: float) -> list[Event | Refusal]:
     """Wails, whoops, mechanical sirens and long sweeps."""
-    glides = find_glides(audio, samplerate)
-    verdicts = judge_glides(glides.strongest(), glides.ridges, sensitivity)
+    sharp = find_glides(audio, samplerate)
+    verdicts = judge_glides(sharp.strongest(), sharp.ridges, sensitivity)
     if all(isinstance(each, Refusal) and each.reason != SLIDE for each in verdicts):
-        glides = smeared(glides)
-        fronts = filter(_is_siren, judge_glides(glides.strongest(), glides.ridges, sensitivity))
-        verdicts += [each for each in fronts if lingers(each, audio, samplerate)]
-    return [whole_siren(each, glides) if _is_siren(each) else each for each in verdicts]
+        fronts = smeared(sharp)
+        sirens = filter(_is_siren, judge_glides(fronts.strongest(), sharp.ridges, sensitivity))
+        return verdicts + [whole_siren(each, [fronts]) for each in sirens]
+    return [whole_siren(each, [sharp, smeared(sharp)]) if _is_siren(each) else each for each in verdicts]
 
 
 def _is_siren(verdict: Event | Refusal) -> TypeGuard[Event]:

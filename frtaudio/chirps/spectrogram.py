@@ -84,7 +84,7 @@ class Frames:
         """Nearly `power`, several times faster: it is interpolated from FFTs of the next power of two."""
         size = OVERLAP * self.hop
         padded = max(1 << (size - 1).bit_length(), SMALLEST)
-        window = prepare(np.pad(self._window, (0, padded - size))[None])
+        window = prepare(np.pad(self._window, (0, padded - size))[None] + 0j)
         out = np.zeros(self._shape(audio.shape[1], top_hz), np.float32)
         for first in range(0, len(audio), 2):
             pair = np.zeros((2, audio.shape[1] + padded), np.float32)

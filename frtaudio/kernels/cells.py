@@ -100,14 +100,15 @@ def harmonic_sums(cells: Real, bins: Real, weights: Real) -> Real:
 @kernel
 def rescaled(part: Real, misfit: Real, weights: Real, frames: int, bins: int, prior: float) -> Real:
     """A `part` of a model times the weighted `box_mean` of its `misfit`, which a `prior` draws towards 1."""
-    out, least, zero = np.empty(part.shape, np.float32), np.float32(prior), np.float32(0)
-    for frame in range(len(out)):
-        for n in range(out.shape[1]):
+    (length, width), least, zero = part.shape, np.float32(prior), np.float32(0)
+    out: Real = np.empty((length, width), np.float32)
+    for frame in range(length):
+        for n in range(width):
             out[frame, n] = misfit[frame, n] * weights[frame, n]
     out = box_mean(out, frames, bins)
     total = box_mean(weights, frames, bins)
-    for frame in range(len(out)):
-        for n in range(out.shape[1]):  # a running sum's rounding may leave a mean below 0
+    for frame in range(length):
+        for n in range(width):  # a running sum's rounding may leave a mean below 0
             ratio = (max(out[frame, n], zero) + least) / (max(total[frame, n], zero) + least)
             out[frame, n] = part[frame, n] * ratio
     return out

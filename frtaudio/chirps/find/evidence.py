@@ -39,6 +39,10 @@ class Evidence:
     def _deviation(self) -> float:
         return float(self.cells.std())
 
+    @property
+    def seconds(self) -> float:
+        return len(self.cells) * self.frames.hop_s
+
     @cached_property
     def by_bin(self) -> Real:
         """The cells as `(bins, frames)`."""

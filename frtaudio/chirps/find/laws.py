@@ -9,13 +9,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.curves import likeliest_length
 from frtaudio.chirps.find.evidence import Evidence, beside, log_power, on
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track
 
 _LOWEST_HZ = 20.0
 _RISE, _FADED = 0.5, 7.0  # nats of power by which the track must stand out, and by which it may fade
+_CHANCE = 2.0  # evidence that a stretch of noise beyond its end may gather
 _SLOWER = 2.0  # times slower at one end than in the middle, a sweep is sought again in longer frames
 _REACH = 8  # times its own length, by which a piece may grow at each end
 
@@ -45,6 +45,12 @@ def carried_on(track: Track, start: float, end: float) -> Track:
     return Track(seconds, np.maximum(min(_laws(track, seconds), key=lambda law: law[1])[0], _LOWEST_HZ))
 
 
+def _onward(gains: Real) -> int:
+    """How many points a sweep goes on for: to the first peak of their sum that chance cannot beat."""
+    total = np.cumsum(np.append(0, gains))
+    return int(np.argmax((total >= total.max() - _CHANCE) & (np.append(gains, 0) <= 0)))
+
+
 def _heard(law: Track, piece: Track, power: Evidence) -> tuple[float, Track]:
     """The stretch of a law around a `piece` of it that stands out, and its evidence."""
     inside = np.flatnonzero((piece.start <= law.seconds) & (law.seconds <= piece.end))
@@ -53,8 +59,8 @@ def _heard(law: Track, piece: Track, power: Evidence) -> tuple[float, Track]:
     level = on(power, law)
     gains = np.clip(level - beside(power, law, 1).max(0), -0.5, 2.5) - _RISE
     gains[level < np.median(level[inside]) - _FADED] = -1
-    first = inside[0] - likeliest_length(gains[: inside[0]][::-1])
-    last = inside[-1] + 1 + likeliest_length(gains[inside[-1] + 1 :])
+    first = inside[0] - _onward(gains[: inside[0]][::-1])
+    last = inside[-1] + 1 + _onward(gains[inside[-1] + 1 :])
     return gains[first:last].sum(), Track(law.seconds[first:last], law.hertz[first:last])
 
 

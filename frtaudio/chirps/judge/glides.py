@@ -23,7 +23,7 @@ _STEPPED = 0.9  # the slant of a scale
 _NEAR = 0.15  # of the least size: what is worth a mention, or may be one more leg of a known siren
 _NEARLY = 0.35  # of the least size: enough beside a held top
 _TOGETHER = 1.6  # the size that smaller legs must reach in an unbroken run
-_GLISSANDO_AREA = 10_000.0  # enough even between two held notes
+_GLISSANDO_AREA, _GLISSANDO_WIDTH = 10_000.0, 6.0  # enough even between two held notes
 _SWEEP_WIDTH, _SWEEP_HZ, _SWEEP_STRAYS = 3.5, 3000.0, 0.02  # no siren is so wide or high in one lawful leg
 BRIDGE_S, _PAUSE_S = 0.45, 4.0  # gaps within a track, and between the tracks of one siren
 _BRIEF_S = 0.15
@@ -100,7 +100,7 @@ def _through(run: list[Leg]) -> Track:
 
 def _is_slide(track: Track, evidence: Evidence, length: float) -> bool:
     """Whether the track is one glide from a held note to another."""
-    if track.directness < 0.9 or track.area > _GLISSANDO_AREA:
+    if track.directness < 0.9 or track.area > _GLISSANDO_AREA or track.width > _GLISSANDO_WIDTH:
         return False
     return all(held_on(evidence, track, way, limit, _NOTE_S) for way, limit in ((-1, 0), (1, length)))
 
@@ -109,14 +109,12 @@ def _winds_to_a_top(leg: Leg, evidence: Evidence, length: float) -> bool:
     """Whether a small leg adjoins a top that is held for longer than a note."""
     track = leg.track
     way = 1 if track.hertz[-1] > track.hertz[0] else -1
-    return size(track) * _smoothness(leg) > _NEARLY and bool(
-        held_on(evidence, track, way, length * (way > 0), 2 * HOLD_S)
-    )
+    return _proof(leg) > _NEARLY and bool(held_on(evidence, track, way, length * (way > 0), 2 * HOLD_S))
 
 
 def judge_glides(legs: list[Leg], evidence: Evidence, sensitivity: float) -> list[Event | Refusal]:
     """The sirens and sweeps that the legs make up, the largest first, and the near misses."""
-    length = len(evidence.cells) * evidence.frames.hop_s
+    length = evidence.seconds
     sizes = [size(leg.track) * sensitivity**2 for leg in legs]
     near = [index for index, leg in enumerate(legs) if sizes[index] > _NEAR and leg.presence > _PRESENT]
     verdicts: list[Event | Refusal] = []

@@ -13,6 +13,8 @@ from frtaudio.chirps.track import Event, Track, joined
 _STEADY = 0.06  # of the period
 _PRESENT, _GLIDING = 0.75, 1.06  # the least presence and slant of a further leg
 _HELD = -0.1  # what a second counts for that is too level to have a slant
+_TOLL, _BRIEFEST_S = 0.6, 0.3  # the evidence that one more cycle must keep up, and for how long
+_DOPPLER = np.linspace(0.97, 1.03, 13)  # by which that cycle may differ in pitch
 
 
 def _worth(leg: Leg) -> float:
@@ -72,23 +74,44 @@ def _with_holds(tracks: list[Track], evidence: Evidence, length: float) -> list[
     return whole
 
 
-def _siren(tracks: list[Track]) -> Event:
-    """The siren along some tracks, with its period if it rises through its middle as a clock ticks."""
+def _rises(tracks: list[Track]) -> list[float]:
+    """The seconds at which a siren rises through its middle."""
     middle, rises = np.median(joined(tracks).every(0.05).hertz), []
     for seconds, hertz in tracks:
         for at in np.flatnonzero((hertz[:-1] < middle) & (middle <= hertz[1:])):
-            rises.append(np.interp(middle, hertz[at : at + 2], seconds[at : at + 2]))
-    gaps = np.diff(rises)
-    steady = len(gaps) >= 2 and np.ptp(gaps) < _STEADY * np.median(gaps)
-    return (
-        Event("siren", tuple(tracks), float(np.median(gaps)), tuple(rises))
-        if steady
-        else Event("siren", tuple(tracks))
-    )
+            rises.append(float(np.interp(middle, hertz[at : at + 2], seconds[at : at + 2])))
+    return rises
 
 
-def whole_siren(proven: Event, glides: Glides) -> Event:
-    """A siren with all of it that a second, more lenient path shows."""
-    length = len(glides.ridges.cells) * glides.ridges.frames.hop_s
-    known = _with_holds(list(proven.tracks), glides.ridges, length)
-    return _siren(_merged(_accepted(known, glides.like(joined(known))), known))
+def _next_cycle(tracks: list[Track], way: int, evidence: Evidence) -> list[Track]:
+    """As much as is heard of one more cycle like the last (`way` 1), or before the first (-1)."""
+    whole, gaps = joined(tracks), np.diff(_rises(tracks))
+    if not len(gaps):
+        return []
+    shift, edge = way * gaps[-1 if way > 0 else 0], whole.end if way > 0 else whole.start
+    seconds = edge + np.arange(evidence.frames.hop_s * way, shift, evidence.frames.hop_s * way)
+    seconds = seconds[(seconds >= 0) & (seconds < evidence.seconds)]
+    hertz = whole.at(seconds - shift)
+    gains = np.minimum(evidence.along(Track(seconds, _DOPPLER[:, None] * hertz)), 2) - _TOLL
+    best = gains.cumsum(1).max(1, initial=0).argmax()
+    count = likeliest_length(gains[best])
+    if count * evidence.frames.hop_s < _BRIEFEST_S:
+        return []
+    return [Track(seconds[:count][::way], _DOPPLER[best] * hertz[:count][::way])]
+
+
+def whole_siren(proven: Event, views: list[Glides]) -> Event:
+    """A siren with all of it that its period shows, and lenient paths through some `views`.
+
+    The first view is the one in which it was found. The others only add to it.
+    """
+    first, *others = views
+    tracks = _with_holds(list(proven.tracks), first.ridges, first.ridges.seconds)
+    tracks = _merged(_accepted(tracks, first.like(joined(tracks))), tracks)
+    for view in others:
+        tracks = _merged(tracks, _accepted(tracks, view.like(joined(tracks))))
+    tracks = _merged(tracks, _next_cycle(tracks, -1, first.moving) + _next_cycle(tracks, 1, first.moving))
+    gaps = np.diff(rises := _rises(tracks))
+    if len(gaps) >= 2 and np.ptp(gaps) < _STEADY * np.median(gaps):
+        return Event("siren", tuple(tracks), float(np.median(gaps)), tuple(rises))
+    return Event("siren", tuple(tracks))

@@ -49,7 +49,7 @@ def _first_decay(delay: Real, hop_s: float) -> Real:
 
 
 class Trails:
-    """What some tracks leave in the `power` from `first_bin` up, for `tail_s` seconds after they have passed."""
+    """What some tracks leave in the `power` from `first_bin` up, for `tail_s` seconds after they pass."""
 
     def __init__(
         self, tracks: list[Track], harmonics: int, tail_s: float, frames: Frames, power: Real, first_bin: int

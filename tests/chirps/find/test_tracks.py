@@ -54,22 +54,22 @@ def yelp_at(seconds):
 
 
 def yelp_found(rng, speed):
-    """A yelp that passes at `speed`, as a share of sound's: its true track, and the event that is found."""
+    """The event found in a yelp that passes at `speed`, as a share of sound's."""
     seconds = np.arange(0, 8, 0.002)
     factor = 1 - speed * np.tanh(seconds - 4)
     true = Track(seconds, factor * yelp_at(0.002 * factor.cumsum()))
     sound = in_room(rng, played(8, true, harmonics=HORN), 0.3)
-    return true, repeating(channels(sound + 0.3 * rng.normal(size=len(sound))), RATE, 1)[-1]
+    return repeating(channels(sound + 0.3 * rng.normal(size=len(sound))), RATE, 1)[-1]
 
 
 def test_a_yelp_is_followed_as_it_drives_past(rng):
-    true, event = yelp_found(rng, 0.05)
-    coming, going = (joined(event.tracks).at(true.between(at, at + 1.2).seconds).mean() for at in (0.5, 6.5))
-    assert coming / going == pytest.approx(1.05 / 0.95, rel=0.02)
+    tracks = yelp_found(rng, 0.05).tracks
+    assert (tracks[0].start, tracks[-1].end) == pytest.approx((0, 8), abs=0.3)
+    assert tracks[2].hertz.max() / tracks[-3].hertz.max() == pytest.approx(1.05 / 0.95, rel=0.015)
 
 
 def test_a_yelp_that_stands_still_keeps_one_shape(rng):
-    _, event = yelp_found(rng, 0)
+    event = yelp_found(rng, 0)
     assert len({track.hertz.max() for track in event.tracks}) == 1
 
 

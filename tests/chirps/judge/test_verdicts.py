@@ -8,7 +8,7 @@ from frtaudio.chirps.judge.leftovers import keeps_step, lingers, parent_of
 from frtaudio.chirps.judge.repeats import judge_repeats
 from frtaudio.chirps.judge.twins import judge_twins
 from frtaudio.chirps.kinds import gliding
-from frtaudio.chirps.track import Event, Track
+from frtaudio.chirps.track import Event, Track, joined
 from tests.chirps.rooms import HORN, channels, in_room, line, played, wail
 from tests.chirps.scenes import RATE
 
@@ -45,6 +45,13 @@ def test_a_siren_includes_a_leg_that_is_too_faint_to_be_found_alone(rng):
     assert not any(isinstance(each, Event) for each in gliding(channels(sound[: int(1.7 * RATE)]), RATE, 1))
     (event,) = gliding(channels(sound), RATE, 1)
     assert (event.tracks[0].start, event.tracks[-1].end) == pytest.approx((0.5, 4.5), abs=0.3)
+
+
+def test_a_whoop_that_the_end_cuts_short_goes_with_the_others(rng):
+    whoops = [line(start, 500, start + 2, 1300) for start in (0.3, 3.3, 6.3)]
+    sound = played(9, *whoops, harmonics=HORN)[: int(6.75 * RATE)]
+    (event,) = gliding(channels(sound + 0.2 * rng.normal(size=len(sound))), RATE, 1)
+    assert joined(event.tracks).at(np.array([6.6])) == pytest.approx(620, rel=0.03)
 
 
 def test_a_high_overtone_keeps_step_with_its_siren_and_a_sweep_does_not():
