@@ -16,6 +16,7 @@ _WIDEST_BEND, _ONE_WAY = 1.12, 0.7  # a shape that runs one way is no vibrato, b
 _FAINTEST, _FAINTEST_PART = 0.7, 0.5  # the evidence of the whole shape, and of three quarters of it
 _LEAST_EVEN = 0.35
 _LIKE = 0.5  # a click or a note that gathers this share of the evidence explains the sound as well
+_ATTACK_S, _BRIEF_CLICK = 0.03, 1.4  # a codec slants a drum's attack, so within one a click counts for more
 _REGULAR = 0.45
 _JITTER = 0.035  # of the period
 _BREATHLESS = 0.7  # of the period: what sounds for longer is no series of calls, and may jitter twice as much
@@ -28,7 +29,8 @@ def _is_a_sweep(repeats: Repeats) -> bool:
     clear = repeats.strength > _FAINTEST and repeats.evenness > max(
         _LEAST_EVEN, _FAINTEST_PART / repeats.strength
     )
-    return clear and max(repeats.as_click, repeats.as_note) < _LIKE
+    as_click = repeats.as_click * (_BRIEF_CLICK if repeats.shape.end < _ATTACK_S else 1)
+    return clear and max(as_click, repeats.as_note) < _LIKE
 
 
 def _objection(repeats: Repeats, sensitivity: float) -> str | None:
