@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.follow import follow_all, without_detours
 from frtaudio.chirps.find.laws import carried_on
@@ -29,9 +31,15 @@ def _middle_ping(pings: Event, template: Real, samplerate: float) -> tuple[Tone 
 
 def are_dry(pings: Event, audio: Real, samplerate: float) -> bool:
     """Whether each ping of a train is a tone without echoes."""
+    assert pings.period
     middle = slice(max(len(pings.tracks) // 2 - _ENOUGH, 0), len(pings.tracks) // 2 + _ENOUGH)
-    few = replace(pings, tracks=pings.tracks[middle], beats=pings.beats[middle])
-    tone, template, _ = _middle_ping(few, repeated(few, audio, samplerate), samplerate)
+    tracks, beats = pings.tracks[middle], np.array(pings.beats[middle])
+    first, last = (
+        int(max(each, 0) * samplerate) for each in beats[[0, -1]] + 3 * np.array([-1, 1]) * pings.period
+    )
+    early = -first / samplerate
+    few = replace(pings, tracks=tuple(each.moved(early) for each in tracks), beats=tuple(beats + early))
+    tone, template, _ = _middle_ping(few, repeated(few, audio[:, first:last], samplerate), samplerate)
     if tone:
         tone.add_to(template, -1)
     return tone is not None and not has_echoes(tone, template)
