@@ -22,6 +22,7 @@ from frtaudio.chirps.track import Event, Refusal, Track, joined
 _MOST_SOURCES = 3  # of one kind that sound at the same time
 _WORTH_MORE = 0.05  # of the loudest source's power: a round that takes less is the last
 _WHOLE = 0.85  # of a siren that tones must cover, or the mask takes the rest
+_LEFTOVER = 0.35  # of a find that must run along a known source for it to be no new one
 _LOWEST_RATE, _HIGHEST_RATE = 2000, 400_000  # Hz. Outside these the audio is no sound; only tones are sought
 _SHORTEST_S = 0.3
 
@@ -100,7 +101,7 @@ class Excerpt:
             self._request.sensitivity,
             lambda event: not sources.parent(event) and sources.wants(event.tracks[0], event),
         )
-        tones.search(kept)
+        tones.search(kept, [source.event for source in sources.found])
         sources.refusals += tones.refusals
         echoing = [(event, 0.0) for event in judge_twins([each.track for each in tones.refusals])]
         for tone, kind, wet in tones.finish(self.taken):
@@ -120,7 +121,7 @@ class Excerpt:
             for verdict in finder(self._audio, self._samplerate, self._request.sensitivity):
                 if isinstance(verdict, Refusal):
                     self.sources.refusals.append(verdict)
-                elif parent := self.sources.parent(verdict):
+                elif parent := self.sources.parent(verdict, _LEFTOVER):
                     power = max(power, self._take_leftover(verdict, parent))
                 elif spare_dry and self._suits_tones(verdict):
                     spared.append(verdict)

@@ -44,7 +44,7 @@ def _starts(tracks: list[Track], frames: Frames, harmonics: int) -> Real:
 def _first_decay(delay: Real, hop_s: float) -> Real:
     """The least that each delay, in frames, starts with: what the other sounds once explain, they keep."""
     late = 0.025 * (1 + abs(delay) * hop_s / 0.4) ** -3
-    early = 0.03 ** abs(delay) + 0.03 * 0.7 ** abs(delay)
+    early = 0.03 ** abs(delay) + 0.03 * 0.85 ** abs(delay)
     return np.where(delay > 0, late, early).astype(np.float32)
 
 

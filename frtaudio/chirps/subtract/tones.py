@@ -16,7 +16,7 @@ from frtaudio.chirps.subtract.edges import fit_edges, share_edges
 from frtaudio.chirps.subtract.harmonics import harmonic_number, with_harmonics
 from frtaudio.chirps.subtract.refine import grow, lock, polish, regrown
 from frtaudio.chirps.subtract.tone import Tone
-from frtaudio.chirps.track import Event, Refusal
+from frtaudio.chirps.track import Event, Refusal, Track
 
 _MOST_ROUNDS = 6
 _FAINT = 4.0  # clarity
@@ -35,8 +35,8 @@ class Tones:
         self._wet: dict[Tone, str] = {}  # those with echoes
         self._copies: list[Tone] = []  # of dry tones: subtracted, but not listed
 
-    def search(self, span: tuple[int, int]) -> None:
-        """Take out the chirps that come to a focus in a `span` of samples.
+    def search(self, span: tuple[int, int], known: list[Event]) -> None:
+        """Take out the chirps that come to a focus in a `span` of samples, but for what `known` ones left.
 
         A frame gives only its sharpest chirp, so wherever one has been taken out the search runs again.
         """
@@ -46,7 +46,7 @@ class Tones:
             for _ in range(_MOST_ROUNDS):
                 seeds = [
                     hidden
-                    for tone, seed in self._take_from(pair, seeds)
+                    for tone, seed in self._take_from(pair, seeds, known)
                     for hidden in find_seeds(pair, self._samplerate, int(tone.start), int(tone.end), seed)
                 ]
 
@@ -90,12 +90,15 @@ class Tones:
             for tone in copies.without_twins([*kinds], self._samplerate)
         ]
 
-    def _take_from(self, pair: Real, seeds: list[Seed]) -> list[tuple[Tone, Seed]]:
+    def _take_from(self, pair: Real, seeds: list[Seed], known: list[Event]) -> list[tuple[Tone, Seed]]:
         """Take out the chirps that run through the seeds of a pair of channels. Returns the dry ones."""
         followed = follow_all(pair, seeds, self._sensitivity)
         ridges = [ridge for ridge in followed if judge.is_promising(ridge, self._sensitivity)]
         taken: list[tuple[Tone, Seed]] = []
         for ridge in sorted(ridges, key=lambda ridge: -ridge.strength):
+            track = Track(ridge.samples / self._samplerate, abs(ridge.frequency) * self._samplerate + 1e-3)
+            if known and parent_of(Event("glide", (track,)), known) is not None:
+                continue
             if any(tone.start < ridge.samples[-1] and ridge.samples[0] < tone.end for tone, _ in taken):
                 ridge = best_ridge(pair, ridge.seed, self._sensitivity)
                 if not judge.is_promising(ridge, self._sensitivity):
