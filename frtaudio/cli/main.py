@@ -75,9 +75,8 @@ def invoke(arguments: Sequence[str]) -> int:
         return end.exit_code
     except click.ClickException as error:
         message = error.format_message().rstrip(".")
-        tell(
-            f"error: {message}; {'quote a value that has spaces' if 'extra arg' in message else 'see --help'}"
-        )
+        advice = "quote a value that has spaces" if "extra arg" in message else "see --help"
+        tell(f"error: {message}" if message.endswith(("?", "?)")) else f"error: {message}; {advice}")
     except ParameterError as error:
         tell(f"error: --{error.name.strip('_').replace('_', '-')}: {error.problem}")
     except FrtAudioError as error:

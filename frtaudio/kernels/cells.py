@@ -10,7 +10,7 @@ _FEW = 4  # bins to each side that are quicker to add in vectors than by a runni
 
 @kernel
 def _sums_across(columns: Real, bins: int, room: Real, out: Real) -> None:
-    """The sums of `columns` up to `bins` away from each. `room` has `2 * bins + 1` more, and starts at 0."""
+    """The sums of `columns` up to `bins` away from each. `room` is `2 * bins + 1` longer, made as zeros."""
     width, inside, ahead = len(columns), room[bins + 1 :], room[2 * bins + 1 :]
     total = 0.0
     for n in range(width):

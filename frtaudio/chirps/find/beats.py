@@ -66,7 +66,7 @@ def find_beats(evidence: Evidence, shape: Track, period: Period) -> Real:
 
 
 def passing_cycles(evidence: Evidence, shape: Track, period: Period) -> list[Track]:
-    """The repeats of a source that drives past: higher and shorter as it comes. None if it stands still."""
+    """The repeats of a source that drives past: higher and shorter as it comes. Empty if it is still."""
     still, moving = (_chain(evidence, shape, period, each, _KNOWN_TOLL) for each in (np.ones(1), _DOPPLER))
     factors = local_mean(moving.factors, 2)
     if np.ptp(factors) < _LEAST_SHIFT or moving.evidence < still.evidence:

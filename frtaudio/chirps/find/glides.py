@@ -34,7 +34,7 @@ class _Search(NamedTuple):
     tolls: tuple[float, float]  # in each frame: of a glide, and of a held note
     costs: tuple[float, float, float]  # of a start, a bend and a corner
     least_area: float = 40.0  # of a leg whose slant is told
-    even: bool = False  # whether a leg's power must be
+    even: bool = False  # whether a leg's power must be even
 
 
 _SHARP = _Search((250, 5000), 80, (0.85, 0.85), (20.0, 1.5, 15.0))

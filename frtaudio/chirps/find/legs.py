@@ -21,7 +21,7 @@ _SWING = 6.0  # nats of power along a leg: echoes keep a siren's under 5, and sy
 class Leg:
     """One rise, fall or held note of a path through the `moving` evidence. Held notes are left in `ridges`.
 
-    Its slant is told from an area of `least_area`. Where it has a `log_power`, that must not swing along it.
+    Its slant is told from an area of `least_area`. A logarithmic `power`, if given, must not swing along it.
     """
 
     track: Track

@@ -13,8 +13,10 @@ _FEWEST = 4
 _LEAST_AREA, _TOTAL_AREA = 20.0, 1200.0  # of one repeat, and of all: a laugh or a bray has up to 500
 _WIDEST_VIBRATO, _WIDE_HZ = 1.25, 1000.0
 _WIDEST_BEND, _ONE_WAY = 1.12, 0.7  # a shape that runs one way is no vibrato, but may be a bent note
-_FAINTEST, _FAINTEST_PART = 0.7, 0.5  # the evidence of the whole shape, and of three quarters of it
-_LEAST_EVEN = 0.35
+_FAINTEST, _LEAST_EVEN = 0.7, 0.35
+# A sampled drum repeats its speckle exactly, and so any short path through it. Three quarters of a shape
+# that is so small must have this evidence.
+_SPECKLE_AREA, _FAINTEST_PART = 200.0, 0.5
 _LIKE = 0.5  # a click or a note that gathers this share of the evidence explains the sound as well
 _ATTACK_S, _BRIEF_CLICK = 0.03, 1.4  # a codec slants a drum's attack, so within one a click counts for more
 _REGULAR = 0.45
@@ -26,9 +28,8 @@ _PING_HZ = 4000.0
 
 def _is_a_sweep(repeats: Repeats) -> bool:
     """Whether what repeats is a sweep at all, and no beat, note or texture."""
-    clear = repeats.strength > _FAINTEST and repeats.evenness > max(
-        _LEAST_EVEN, _FAINTEST_PART / repeats.strength
-    )
+    faintest = _FAINTEST_PART if repeats.shape.area < _SPECKLE_AREA else 0
+    clear = repeats.strength > _FAINTEST and repeats.evenness > max(_LEAST_EVEN, faintest / repeats.strength)
     as_click = repeats.as_click * (_BRIEF_CLICK if repeats.shape.end < _ATTACK_S else 1)
     return clear and max(as_click, repeats.as_note) < _LIKE
 

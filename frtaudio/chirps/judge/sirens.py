@@ -12,7 +12,7 @@ from frtaudio.chirps.track import Event, Track, joined
 
 _STEADY = 0.06  # of the period
 _PRESENT, _GLIDING = 0.75, 1.06  # the least presence and slant of a further leg
-_HELD = -0.1  # what a second counts for that is too level to have a slant
+_HELD = -0.1  # what a second counts for in a leg that glides too little to have a slant
 _TOLL, _BRIEFEST_S = 0.6, 0.3  # the evidence that one more cycle must keep up, and for how long
 _DOPPLER = np.linspace(0.97, 1.03, 13)  # by which that cycle may differ in pitch
 
@@ -22,7 +22,9 @@ def _worth(leg: Leg) -> float:
     seconds = leg.track.end - leg.track.start
     if leg.presence < _PRESENT:
         return -seconds
-    return seconds * (_HELD if leg.slant == 1 else min(max(10 * (leg.slant - _GLIDING), -1), 1))
+    return seconds * (
+        _HELD if leg.track.area < leg.least_area else min(max(10 * (leg.slant - _GLIDING), -1), 1)
+    )
 
 
 def _accepted(known: list[Track], legs: list[Leg]) -> list[Track]:
