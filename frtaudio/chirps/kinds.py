@@ -38,7 +38,8 @@ def gliding(audio: Real, samplerate: float, sensitivity: float) -> list[Event | 
         fronts = smeared(sharp)
         sirens = filter(_is_siren, judge_glides(fronts.strongest(), sharp.ridges, sensitivity))
         return verdicts + [whole_siren(each, [fronts]) for each in sirens]
-    return [whole_siren(each, [sharp, smeared(sharp)]) if _is_siren(each) else each for each in verdicts]
+    views = [sharp, smeared(sharp)] if any(map(_is_siren, verdicts)) else []
+    return [whole_siren(each, views) if _is_siren(each) else each for each in verdicts]
 
 
 def _is_siren(verdict: Event | Refusal) -> TypeGuard[Event]:

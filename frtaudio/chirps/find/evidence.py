@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from frtaudio.arrays import Real
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track
-from frtaudio.kernels.cells import harmonic_sums, read_harmonics
+from frtaudio.kernels.cells import box_mean, harmonic_sums, read_harmonics
 from frtaudio.kernels.paths import best_paths
 
 _WEIGHTS = np.array([1.0, 0.7, 0.6, 0.4, 0.3])  # of the harmonics, falling so that half the pitch scores less
@@ -26,6 +26,13 @@ def log_power(frames: Frames, audio: Real, top_hz: float = np.inf) -> Real:
     power = frames.quick_power(audio, top_hz)
     power += _FLOOR * power.mean() + 1e-20
     return np.log(power, out=power)
+
+
+def risen(cells: Real, back: int, reach: int) -> Real:
+    """Take from each of the `cells`, in place, the mean within `reach` of the frame `back` earlier."""
+    cells[back:] -= box_mean(cells, reach, 0)[:-back]
+    cells[:back] = 0
+    return cells
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.find.evidence import Evidence, log_power, paths, slopes_up_to
+from frtaudio.chirps.find.evidence import Evidence, log_power, paths, risen, slopes_up_to
 from frtaudio.chirps.find.legs import GENTLE, PIECE, ROW, Leg, cut
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track
@@ -22,7 +22,7 @@ _LOBE, _SKIRT = 5, 2.4  # bins to each side, and nats below their mean
 _NOTES = 0.7  # of a held note's evidence is taken away: all of it would take a slow siren's too
 _BACK, _BEFORE = 11, 8  # frames: a front is compared with those from 19 to 3 earlier
 _CAP = 3.5  # the most that a path gains in a frame
-_RANGE = 1.3  # by which a siren may go beyond what is known of it
+RANGE = 1.3  # by which a siren may go beyond what is known of it
 _KNOWN = 0.7  # evidence that a path gains where it keeps to a known track
 
 
@@ -55,9 +55,7 @@ def ridge_evidence(power: Evidence) -> Evidence:
 
 def _front_evidence(power: Evidence) -> Real:
     """How far the power has just risen at each frequency, more than at those around it."""
-    cells = box_mean(power.cells, 0, 2)
-    cells[_BACK:] -= box_mean(cells, _BEFORE, 0)[:-_BACK]
-    cells[:_BACK] = 0
+    cells = risen(box_mean(power.cells, 0, 2), _BACK, _BEFORE)
     cells -= box_mean(cells, 0, 40)
     np.clip(cells, -1.5, 1.5, out=cells)
     cells -= box_mean(cells, 30, 0)
@@ -83,7 +81,7 @@ class Glides:
     def like(self, siren: Track) -> list[Leg]:
         """The legs of a path that keeps to a known siren and to its range, and so needs less evidence."""
         low, high = np.quantile(siren.every(HOP_S).hertz, [0.05, 0.95])
-        search = _LENIENT._replace(band=(low / _RANGE, high * _RANGE))
+        search = _LENIENT._replace(band=(low / RANGE, high * RANGE))
         return [self._leg(track, search) for track in self._tracks(search, siren)]
 
     def _leg(self, track: Track, search: _Search) -> Leg:

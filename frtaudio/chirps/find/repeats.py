@@ -12,7 +12,7 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.beats import find_beats, passing_cycles
-from frtaudio.chirps.find.evidence import Evidence, log_power, paths, slopes_up_to
+from frtaudio.chirps.find.evidence import Evidence, log_power, paths, risen, slopes_up_to
 from frtaudio.chirps.find.periods import Period, find_periods
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Event, Track
@@ -49,9 +49,7 @@ class Repeats:
 
 def repeat_evidence(audio: Real, frames: Frames) -> Evidence:
     """How far each cell stands above the same frequency just before, which a room's echoes cannot raise."""
-    cells = log_power(frames, audio)
-    cells[_BACK:] -= box_mean(cells, _BEFORE, 0)[:-_BACK]
-    cells[:_BACK] = 0
+    cells = risen(log_power(frames, audio), _BACK, _BEFORE)
     np.clip(cells, -0.5, 3.5, out=cells)
     cells -= box_mean(cells, _STEADY, 0)
     cells -= box_mean(cells, 0, _FLAT)

@@ -9,6 +9,7 @@ import numpy as np
 from frtaudio.chirps.curves import likeliest_length
 from frtaudio.chirps.find.corridor import held_on
 from frtaudio.chirps.find.evidence import Evidence
+from frtaudio.chirps.find.glides import RANGE
 from frtaudio.chirps.find.laws import straying
 from frtaudio.chirps.find.legs import Leg
 from frtaudio.chirps.track import Event, Refusal, Track, joined
@@ -27,7 +28,6 @@ _GLISSANDO_AREA, _GLISSANDO_WIDTH = 10_000.0, 6.0  # enough even between two hel
 _SWEEP_WIDTH, _SWEEP_HZ, _SWEEP_STRAYS = 3.5, 3000.0, 0.02  # no siren is so wide or high in one lawful leg
 BRIDGE_S, _PAUSE_S = 0.45, 4.0  # gaps within a track, and between the tracks of one siren
 _BRIEF_S = 0.15
-_RANGE = 1.3  # by which further legs may go beyond the frequencies of the proven ones
 HOLD_S, _NOTE_S = 1.5, 0.4  # the least that a siren holds its top, and an instrument a note
 
 _SMALL = "it glides no further or longer than a voice can"
@@ -69,7 +69,7 @@ def _likeness(leg: Leg, low: float, high: float, length: float, seamless: bool) 
     """The seconds that a leg speaks for being part of a siren from `low` to `high` Hz, or against."""
     track = leg.track
     seconds, cut = track.end - track.start, track.start < 0.1 or track.end > length - 0.2
-    within = low / _RANGE < np.median(track.hertz) < high * _RANGE
+    within = low / RANGE < np.median(track.hertz) < high * RANGE
     glides = size(track) > _NEAR / 2 or track.area > (5 if cut else 40 if seamless else 100)
     sureness = min(max((leg.presence - _DOUBTFUL) / 0.15, -0.5), 1)
     return seconds * (sureness if within and glides and leg.slant > _STEPPED else -0.5)
@@ -98,41 +98,43 @@ def _through(run: list[Leg]) -> Track:
     return joined([leg.track for leg in run if leg.track.end - leg.track.start > _BRIEF_S] or [run[0].track])
 
 
-def _is_slide(track: Track, evidence: Evidence, length: float) -> bool:
+def _is_slide(track: Track, evidence: Evidence) -> bool:
     """Whether the track is one glide from a held note to another."""
     if track.directness < 0.9 or track.area > _GLISSANDO_AREA or track.width > _GLISSANDO_WIDTH:
         return False
-    return all(held_on(evidence, track, way, limit, _NOTE_S) for way, limit in ((-1, 0), (1, length)))
+    return all(
+        held_on(evidence, track, way, limit, _NOTE_S) for way, limit in ((-1, 0), (1, evidence.seconds))
+    )
 
 
-def _winds_to_a_top(leg: Leg, evidence: Evidence, length: float) -> bool:
+def _winds_to_a_top(leg: Leg, evidence: Evidence) -> bool:
     """Whether a small leg adjoins a top that is held for longer than a note."""
     track = leg.track
     way = 1 if track.hertz[-1] > track.hertz[0] else -1
-    return _proof(leg) > _NEARLY and bool(held_on(evidence, track, way, length * (way > 0), 2 * HOLD_S))
+    limit = evidence.seconds if way > 0 else 0
+    return _proof(leg) > _NEARLY and bool(held_on(evidence, track, way, limit, 2 * HOLD_S))
 
 
 def judge_glides(legs: list[Leg], evidence: Evidence, sensitivity: float) -> list[Event | Refusal]:
     """The sirens and sweeps that the legs make up, the largest first, and the near misses."""
-    length = evidence.seconds
     sizes = [size(leg.track) * sensitivity**2 for leg in legs]
     near = [index for index, leg in enumerate(legs) if sizes[index] > _NEAR and leg.presence > _PRESENT]
     verdicts: list[Event | Refusal] = []
     sirens: list[list[Track]] = []
     taken: list[Track] = []
     for index in sorted(near, key=lambda index: -sizes[index]):
-        leg, run = legs[index], [legs[each] for each in _run_around(legs, index, length)]
+        leg, run = legs[index], [legs[each] for each in _run_around(legs, index, evidence.seconds)]
         if any(track.start < np.median(leg.track.seconds) < track.end for track in taken):
             continue
         sweep = _is_sweep(leg.track) and outgrows_a_voice([_proof(leg)], sensitivity)
         track = leg.track if sweep else _through(run)
         siren = next((each for each in sirens if any(_are_alike(leg.track, other) for other in each)), None)
-        proven = outgrows_a_voice([*map(_proof, run)], sensitivity) or _winds_to_a_top(leg, evidence, length)
+        proven = outgrows_a_voice([*map(_proof, run)], sensitivity) or _winds_to_a_top(leg, evidence)
         if (siren is None or leg.presence < _PLAIN) and not proven:
             if sizes[index] > 2 * _NEAR:
                 verdicts.append(Refusal(leg.track, _GAPS if sizes[index] >= 1 else _SMALL))
             continue
-        if siren is None and _is_slide(track, evidence, length):
+        if siren is None and _is_slide(track, evidence):
             verdicts.append(Refusal(track, SLIDE))
         elif sweep:
             verdicts.append(Event("sweep", (track,)))
@@ -147,5 +149,5 @@ def judge_glides(legs: list[Leg], evidence: Evidence, sensitivity: float) -> lis
 def _are_alike(leg: Track, known: Track) -> bool:
     """Whether a leg lies in the range of a known track, and no more than a pause away from it."""
     gap = max(leg.start - known.end, known.start - leg.end)
-    within = known.hertz.min() / _RANGE < leg.hertz.min() and leg.hertz.max() < known.hertz.max() * _RANGE
+    within = known.hertz.min() / RANGE < leg.hertz.min() and leg.hertz.max() < known.hertz.max() * RANGE
     return gap < _PAUSE_S and bool(within)

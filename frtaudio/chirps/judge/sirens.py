@@ -65,9 +65,9 @@ def _hold(track: Track, way: int, evidence: Evidence, limit: float) -> Track | N
     return held_on(evidence, track, way, limit, HOLD_S) if end > 0.93 * track.hertz.max() else None
 
 
-def _with_holds(tracks: list[Track], evidence: Evidence, length: float) -> list[Track]:
+def _with_holds(tracks: list[Track], evidence: Evidence) -> list[Track]:
     whole: list[Track] = []
-    for track, limit in zip(tracks, [*(each.start for each in tracks[1:]), length], strict=True):
+    for track, limit in zip(tracks, [*(each.start for each in tracks[1:]), evidence.seconds], strict=True):
         before = _hold(track, -1, evidence, whole[-1].end if whole else 0)
         track = joined(filter(None, [before, track, _hold(track, 1, evidence, limit)]))
         whole.append(
@@ -108,7 +108,7 @@ def whole_siren(proven: Event, views: list[Glides]) -> Event:
     The first view is the one in which it was found. The others only add to it.
     """
     first, *others = views
-    tracks = _with_holds(list(proven.tracks), first.ridges, first.ridges.seconds)
+    tracks = _with_holds(list(proven.tracks), first.ridges)
     tracks = _merged(_accepted(tracks, first.like(joined(tracks))), tracks)
     for view in others:
         tracks = _merged(tracks, _accepted(tracks, view.like(joined(tracks))))

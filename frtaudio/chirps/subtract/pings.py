@@ -34,9 +34,8 @@ def are_dry(pings: Event, audio: Real, samplerate: float) -> bool:
     assert pings.period
     middle = slice(max(len(pings.tracks) // 2 - _ENOUGH, 0), len(pings.tracks) // 2 + _ENOUGH)
     tracks, beats = pings.tracks[middle], np.array(pings.beats[middle])
-    first, last = (
-        int(max(each, 0) * samplerate) for each in beats[[0, -1]] + 3 * np.array([-1, 1]) * pings.period
-    )
+    first = int(max(beats[0] - 3 * pings.period, 0) * samplerate)
+    last = int((beats[-1] + 3 * pings.period) * samplerate)
     early = -first / samplerate
     few = replace(pings, tracks=tuple(each.moved(early) for each in tracks), beats=tuple(beats + early))
     tone, template, _ = _middle_ping(few, repeated(few, audio[:, first:last], samplerate), samplerate)
