@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from frtaudio.arrays import Complex, Real
-from frtaudio.kernels.jit import kernel
+from frtaudio.kernels.jit import kernel, subroutine
 
 _CHUNK = 2048  # samples of carrier at a time, to stay in the first-level cache
 # Taylor series in x squared, highest power first, of sin(pi x) / x and of cos(pi x).
@@ -25,7 +25,7 @@ _TURNS = np.outer(np.arange(-2 * _REACH, 2 * _REACH + 1) / 2, np.arange(FRAME_PO
 _HALF_BIN_DFT = _HANN * np.exp(-2j * np.pi * _TURNS)
 
 
-@kernel
+@subroutine
 def _carrier(phase: Real, first: int, last: int, step: int, cosine: Real, sine: Real) -> None:
     """The carrier from grid point `first` up to `last`, with the phase interpolated by cubics."""
     for j in range(first, last):
@@ -101,7 +101,7 @@ def modulate(envelope: Complex, step: int, phase: Real, out: Real) -> None:
                     samples[n] += real * cos[n] - imaginary * sin[n]
 
 
-@kernel
+@subroutine
 def _look(audio: Real, centre: int, step: int, state: Real, spread: float) -> tuple[float, float, float]:
     """Dechirp one frame as `state` predicts, and find the likeliest peak within `spread` bins or so.
 
@@ -138,7 +138,7 @@ def _look(audio: Real, centre: int, step: int, state: Real, spread: float) -> tu
     return offset, power[peak], math.sqrt(below * above)
 
 
-@kernel
+@subroutine
 def _predict(state: Real, covariance: Real, direction: int, agility: float) -> None:
     """Move the Kalman filter of (frequency, rate, change of rate) one hop on."""
     state[0] += direction * state[1] + state[2] / 2
@@ -152,7 +152,7 @@ def _predict(state: Real, covariance: Real, direction: int, agility: float) -> N
     covariance[2, 2] += agility**2
 
 
-@kernel
+@subroutine
 def _correct(state: Real, covariance: Real, offset: float, variance: float) -> None:
     """Tell the Kalman filter that the frequency was measured `offset` from its prediction."""
     total = covariance[0, 0] + variance

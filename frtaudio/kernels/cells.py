@@ -3,12 +3,12 @@
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.kernels.jit import kernel
+from frtaudio.kernels.jit import kernel, subroutine
 
 _FEW = 4  # bins to each side that are quicker to add in vectors than by a running sum
 
 
-@kernel
+@subroutine
 def _sums_across(columns: Real, bins: int, room: Real, out: Real) -> None:
     """The sums of `columns` up to `bins` away from each. `room` is `2 * bins + 1` longer, made as zeros."""
     width, inside, ahead = len(columns), room[bins + 1 :], room[2 * bins + 1 :]

@@ -12,6 +12,7 @@ import numba
 from numba.core import caching, event
 from numba.core.environment import Environment
 from numba.core.runtime import rtsys
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,12 +27,17 @@ def kernel(function: Function) -> Function:
     `fork`; `engine.workers` supplies the threads. A kernel may use what its file imports at the top with
     `from frtaudio.kernels.NAME import`: an edit to any such file compiles it again.
     """
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
     with suppress(RuntimeError):  # no writable cache folder
         compiled._cache = _Cache(function)
     # Numba would import all its installed extensions at the first call. It still does before it compiles.
     compiled._compilation_chain_init_hook = lambda: None
     return cast(Function, compiled)
+
+
+def subroutine(function: Function) -> Function:
+    """Let kernels call `function`. It compiles faster than a kernel, as Python gets no way into its code."""
+    return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from frtaudio.arrays import Real
-from frtaudio.kernels.jit import kernel
+from frtaudio.kernels.jit import kernel, subroutine
 
 Ints = NDArray[np.int32]
 
@@ -13,7 +13,7 @@ _BORN = -1
 _NEVER = np.float32(-1e30)
 
 
-@kernel
+@subroutine
 def _raise(best: Real, whose: Ints, scores: Real, index: int) -> None:
     """Raise `best` to `scores`, and note `index` where that happens."""
     mark = np.int32(index)
@@ -23,7 +23,7 @@ def _raise(best: Real, whose: Ints, scores: Real, index: int) -> None:
         best[n] = value if value > top else top
 
 
-@kernel
+@subroutine
 def _bend(near: Real, slope: int, cost: float, best: Real, whose: Ints, out: Real, came: Ints) -> None:
     """For each row, the best score with which a path leaves a knot at a `slope`, and the slope that it had.
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from frtaudio.arrays import Complex, Real
 from frtaudio.kernels.butterflies import SMALLEST, Twiddles, aligned, fft, split, twiddles
-from frtaudio.kernels.jit import kernel
+from frtaudio.kernels.jit import kernel, subroutine
 from frtaudio.kernels.vectors import Row, unrolled
 
 Tapers = tuple[Complex, Twiddles]
@@ -36,7 +36,7 @@ def _square(spectrum: Row, power: Row) -> None:
         power[n] = value * value.conjugate()
 
 
-@kernel
+@subroutine
 def dechirped_power(real: Real, imaginary: Real, tapers: Tapers, room: Complex, power: Real) -> None:
     """Set each row of `power` to |DFT|^2 of a taper times the frame that `real + 1j * imaginary` begins with.
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.kernels.jit import kernel
+from frtaudio.kernels.jit import kernel, subroutine
 
 _ORDER = 6
 # Row k holds the coefficients, highest power first, of the k-th B-spline that is alive on a piece.
@@ -38,7 +38,7 @@ def triangle_means(rows: Real, reach: int) -> Real:
     return out
 
 
-@kernel
+@subroutine
 def _inner(first: Real, second: Real, weights: Real) -> float:
     total = 0.0
     for n in range(len(weights)):
@@ -68,7 +68,7 @@ def project(values: Real, weights: Real, basis: Real) -> Real:
     return fit
 
 
-@kernel
+@subroutine
 def _basis(position: float, out: Real) -> int:
     """Write the values of the B-splines that are alive at `position`, and return the first one's index."""
     piece = int(position)
@@ -80,7 +80,7 @@ def _basis(position: float, out: Real) -> int:
     return piece
 
 
-@kernel
+@subroutine
 def _normal_equations(values: Real, weights: Real, pieces: int) -> Real:
     """Row i holds the entries (i, i) to (i, i + 5) of the banded matrix, then the right-hand side."""
     system = np.zeros((pieces + _ORDER - 1, _ORDER + 1))
@@ -95,7 +95,7 @@ def _normal_equations(values: Real, weights: Real, pieces: int) -> Real:
     return system
 
 
-@kernel
+@subroutine
 def _eliminate(system: Real, ridge: float) -> float:
     """Make the system triangular in place. Returns the log evidence over a spline of zero."""
     evidence = 0.0
