@@ -1,61 +1,84 @@
 """Local means and readings of a spectrogram's cells, `(frames, bins)`."""
 
+import math
+
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.kernels.jit import kernel, subroutine
+from frtaudio.kernels.jit import inlined, kernel
+from frtaudio.kernels.vectors import LANES, Index, Row, unrolled
 
-_FEW = 4  # bins to each side that are quicker to add in vectors than by a running sum
+_ROOT_HALF = np.float32(0.5**0.5).view(np.int32)
+_ARTANH = np.array([2 / 7, 2 / 5, 2 / 3, 2], np.float32)  # Taylor series in x squared of 2 artanh(x) / x
 
 
-@subroutine
-def _sums_across(columns: Real, bins: int, room: Real, out: Real) -> None:
-    """The sums of `columns` up to `bins` away from each. `room` is `2 * bins + 1` longer, made as zeros."""
-    width, inside, ahead = len(columns), room[bins + 1 :], room[2 * bins + 1 :]
-    total = 0.0
-    for n in range(width):
-        total += columns[n]
-        inside[n] = total
-    for n in range(bins):
-        inside[width + n] = total
-    for n in range(width):
-        out[n] = ahead[n] - room[n]
+@unrolled
+def _add(first: Row, second: Row, skip: Index, out: Row) -> None:
+    """Set `out` to `first` plus what `second` holds from element `skip` on. Either may be `out`."""
+    later = second.after(skip)
+    for n in out.count.range():
+        out[n] = first[n] + later[n]
+
+
+@inlined
+def _sum_across(line: Real, bins: int, runs: Real, total: Real) -> None:
+    """Set `total` to the sums of `2 * bins + 1` values of `line` from each on, unless `bins` is 0."""
+    span = covered = 1
+    while span <= bins:
+        _add(runs if span > 1 else line, runs if span > 1 else line, span, runs)
+        if bins & span:
+            _add(total if covered > 1 else line, runs, covered, total)
+            covered += 2 * span
+        span *= 2
 
 
 @kernel
 def box_mean(cells: Real, frames: int, bins: int) -> Real:
-    """The mean of the cells up to `frames` and `bins` away from each, of those that exist."""
+    """The mean of the cells up to `frames` and `bins` away from each, of those that exist.
+
+    Down the frames it is a running sum in double precision. Across the bins, sums of 2, 4, 8, ... neighbours
+    make up the box, so that there a loud cell's rounding never reaches a quiet one.
+    """
     length, width = cells.shape
     out, shares = np.empty((length, width), np.float32), np.empty(width, np.float32)
-    columns, running = np.zeros(width), np.zeros(width + 2 * bins + 1)
-    padded = np.zeros(width + 2 * bins, np.float32)
+    size = (width + 2 * bins) // LANES * LANES + LANES
+    columns, room = np.zeros(width), np.zeros((3, size + bins + LANES), np.float32)
+    line, runs, total = room[0, :size], room[1, :size], room[2, : width // LANES * LANES + LANES]
+    middle, sums = line[bins:], total if bins else line
     for n in range(width):
         shares[n] = 1 / (min(n + bins, width - 1) - max(n - bins, 0) + 1)
     for frame in range(-frames, length):
-        if frame + frames < length:
-            entering = cells[frame + frames]
+        first, last = max(frame - frames, 0), min(frame + frames, length - 1)
+        if frames:
+            enters, leaves, before = 1.0 * (last == frame + frames), 1.0 * (first > 0), max(first - 1, 0)
             for n in range(width):
-                columns[n] += entering[n]
-        if frame > frames:
-            leaving = cells[frame - frames - 1]
-            for n in range(width):
-                columns[n] -= leaving[n]
-        if frame < 0:
-            continue
-        row, middle = out[frame], padded[bins:]
-        if bins > _FEW:
-            _sums_across(columns, bins, running, row)
+                columns[n] += enters * cells[last, n] - leaves * cells[before, n]
+                middle[n] = columns[n]
         else:
             for n in range(width):
-                middle[n] = row[n] = columns[n]
-            for step in range(1, bins + 1):
-                below, above = padded[bins - step :], padded[bins + step :]
-                for n in range(width):
-                    row[n] += below[n] + above[n]
-        share = np.float32(1 / (min(frame + frames, length - 1) - max(frame - frames, 0) + 1))
-        for n in range(width):
-            row[n] *= shares[n] * share
+                middle[n] = cells[first, n]
+        if frame >= 0:
+            _sum_across(line, bins, runs, total)
+            share = np.float32(1 / (last - first + 1))
+            for n in range(width):
+                out[frame, n] = sums[n] * shares[n] * share
     return out
+
+
+@kernel
+def take_logs(values: Real, floor: float) -> None:
+    """Replace flat single-precision `values` by log(value + floor), which must be above 1e-37.
+
+    This vectorises on any processor. NumPy's logarithm takes five times as long without AVX-512.
+    """
+    for n in range(len(values)):
+        bits = np.float32(values[n] + np.float32(floor)).view(np.int32)
+        octaves = np.int32(bits - _ROOT_HALF) >> 23
+        rest = np.int32(bits - (octaves << 23)).view(np.float32)  # within half an octave of 1
+        ratio, series = (rest - np.float32(1)) / (rest + np.float32(1)), np.float32(0)
+        for k in range(len(_ARTANH)):
+            series = series * ratio * ratio + _ARTANH[k]
+        values[n] = series * ratio + np.float32(np.int32(octaves)) * np.float32(math.log(2))
 
 
 @kernel

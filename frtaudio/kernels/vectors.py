@@ -7,6 +7,7 @@ Python's own loops, lists and recursion then cost nothing at run time; `Index.ra
 
 import inspect
 from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -17,6 +18,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 VECTOR_BYTES = 32  # LLVM uses two registers where they are narrower
+LANES = VECTOR_BYTES // 4  # in single precision
 _FLAGS = ("contract", "nsz")  # a product and a sum may fuse, but nothing is reordered
 _INT = ir.IntType(32)
 
@@ -34,6 +36,12 @@ class Index:
 
     def __add__(self, other: "Index | int") -> "Index":
         return self._with("add", other)
+
+    def __sub__(self, other: "Index | int") -> "Index":
+        return self._with("sub", other)
+
+    def __and__(self, other: "Index | int") -> "Index":
+        return self._with("and_", other)
 
     def __mul__(self, other: "Index | int") -> "Index":
         return self._with("mul", other)
@@ -139,6 +147,12 @@ class Row:
     def __setitem__(self, index: Index, vector: Vector) -> None:
         for address, part in zip(self._addresses(index), (vector.real, vector.imag), strict=False):
             self._code.store(part, address, align=self._bytes)
+
+    def after(self, skip: Index) -> "Row":
+        """A real row without its first `skip` elements, to be read."""
+        later = copy(self)
+        later._numbers = self._address(skip, self._type.element)
+        return later
 
     def integer(self, place: Index) -> Index:
         """One element of an array of integers."""

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from frtaudio.arrays import Real
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track
-from frtaudio.kernels.cells import box_mean, harmonic_sums, read_harmonics
+from frtaudio.kernels.cells import box_mean, harmonic_sums, read_harmonics, take_logs
 from frtaudio.kernels.paths import best_paths
 
 _WEIGHTS = np.array([1.0, 0.7, 0.6, 0.4, 0.3])  # of the harmonics, falling so that half the pitch scores less
@@ -24,8 +24,8 @@ _HIGHEST = 12  # harmonic that a path may have followed in place of its fundamen
 def log_power(frames: Frames, audio: Real, top_hz: float = np.inf) -> Real:
     """The natural logarithm of the spectrogram of `(channels, samples)`."""
     power = frames.quick_power(audio, top_hz)
-    power += _FLOOR * power.mean() + 1e-20
-    return np.log(power, out=power)
+    take_logs(power.reshape(-1), _FLOOR * float(power.mean()) + 1e-20)
+    return power
 
 
 def risen(cells: Real, back: int, reach: int) -> Real:
