@@ -12,9 +12,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from frtaudio.arrays import Complex, Real
-from frtaudio.kernels.butterflies import SMALLEST
 from frtaudio.kernels.cells import box_mean
-from frtaudio.kernels.power import add_power, prepare, room_for
+from frtaudio.kernels.power import fill_power, padded_size, prepare, room_for
 from frtaudio.transforms import fourier as fft
 
 OVERLAP = 4
@@ -83,13 +82,11 @@ class Frames:
     def quick_power(self, audio: Real, top_hz: float = np.inf) -> Real:
         """Nearly `power`, several times faster: it is interpolated from FFTs of the next power of two."""
         size = OVERLAP * self.hop
-        padded = max(1 << (size - 1).bit_length(), SMALLEST)
+        padded = padded_size(size)
         window = prepare(np.pad(self._window, (0, padded - size))[None] + 0j)
-        out = np.zeros(self._shape(audio.shape[1], top_hz), np.float32)
-        for first in range(0, len(audio), 2):
-            pair = np.zeros((2, audio.shape[1] + padded), np.float32)
-            pair[: len(audio) - first, size // 2 :][:, : audio.shape[1]] = audio[first : first + 2]
-            add_power(pair[0], pair[1], self.hop, window, room_for(window), padded / size, out)
+        out = np.empty(self._shape(audio.shape[1], top_hz), np.float32)
+        audio = np.pad(audio.astype(np.float32, copy=False), ((0, 0), (size // 2, padded)))
+        fill_power(np.ascontiguousarray(audio), self.hop, window, room_for(window), padded / size, out)
         return out
 
     def synthesise(self, spectra: Complex, length: int) -> Real:

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from frtaudio.arrays import Complex, Real
-from frtaudio.kernels.jit import kernel, subroutine
+from frtaudio.kernels.jit import inlined, kernel, subroutine
 
 _CHUNK = 2048  # samples of carrier at a time, to stay in the first-level cache
 # Taylor series in x squared, highest power first, of sin(pi x) / x and of cos(pi x).
@@ -21,8 +21,18 @@ _COSINE = np.array([(-1) ** k * np.pi ** (2 * k) / math.factorial(2 * k) for k i
 FRAME_POINTS = 32  # grid points in one of the follower's frames; it advances by half as many
 _REACH = 12  # bins on each side of the prediction that the follower looks at
 _HANN = np.sin(np.pi * np.arange(FRAME_POINTS + 1) / FRAME_POINTS) ** 2
-_TURNS = np.outer(np.arange(-2 * _REACH, 2 * _REACH + 1) / 2, np.arange(FRAME_POINTS + 1)) / FRAME_POINTS
-_HALF_BIN_DFT = _HANN * np.exp(-2j * np.pi * _TURNS)
+_PADDED = 56  # half bins that are worked out, to fill whole vectors
+_ANGLES = np.pi * np.outer(np.arange(FRAME_POINTS + 1), np.arange(_PADDED) - 2 * _REACH) / FRAME_POINTS
+_DFT_COSINES, _DFT_SINES = (_HANN[:, None] * [np.cos(_ANGLES), np.sin(_ANGLES)]).astype(np.float32)
+
+
+@inlined
+def _sine(x: np.float32) -> np.float32:
+    """sin(pi x), from -1/2 to 1/2."""
+    total = np.float32(0)
+    for k in range(6):
+        total = total * (x * x) + _SINE[k]
+    return total * x
 
 
 @subroutine
@@ -35,16 +45,13 @@ def _carrier(phase: Real, first: int, last: int, step: int, cosine: Real, sine: 
         slope = phase[near + 1] - phase[near] - curve - twist
         start, turns = phase[near], sine[(j - first) * step :]
         for n in range(step):
-            u = j - near + n / step
+            u = j - near + np.int32(n) / step  # AVX2 converts no wider integers in vectors
             cycles = start + u * (slope + u * (curve + u * twist))
-            turns[n] = cycles - np.floor(cycles + 0.5)
+            turns[n] = cycles - np.rint(cycles)
     for n in range((last - first) * step):
-        square = sine[n] * sine[n]
-        half_sine, half_cosine = np.float32(0), _COSINE[0]
+        half_sine, half_cosine = _sine(sine[n]), _COSINE[0]
         for k in range(6):
-            half_sine = half_sine * square + _SINE[k]
-            half_cosine = half_cosine * square + _COSINE[k + 1]
-        half_sine *= sine[n]
+            half_cosine = half_cosine * (sine[n] * sine[n]) + _COSINE[k + 1]
         cosine[n] = half_cosine * half_cosine - half_sine * half_sine
         sine[n] = (half_sine + half_sine) * half_cosine
 
@@ -58,24 +65,22 @@ def demodulate(audio: Real, origin: int, step: int, phase: Real) -> Complex:
     out = np.zeros((len(audio), len(phase)), np.complex128)
     batch = min(_CHUNK // step + 1, len(phase))
     cosine, sine = np.empty(batch * step, np.float32), np.empty(batch * step, np.float32)
-    ramp = np.empty(step, np.float32)
-    for n in range(step):
-        ramp[n] = n / step
     for first in range(0, len(phase) - 1, batch):
         last = min(first + batch, len(phase) - 1)
         _carrier(phase, first, last, step, cosine, sine)
         for j in range(first, last):
             start = origin + j * step
             low, high = max(-start, 0), min(audio.shape[1] - start, step)
-            cos, sin, rise = cosine[(j - first) * step + low :], sine[(j - first) * step + low :], ramp[low:]
+            cos, sin = cosine[(j - first) * step + low :], sine[(j - first) * step + low :]
             for channel in range(len(audio)):
                 samples = audio[channel, start + low :]
                 real = imaginary = late_real = late_imaginary = np.float32(0)
                 for n in range(high - low):
+                    rise = np.float32(np.int32(low + n)) / np.float32(step)
                     real += samples[n] * cos[n]
                     imaginary += samples[n] * sin[n]
-                    late_real += samples[n] * cos[n] * rise[n]
-                    late_imaginary += samples[n] * sin[n] * rise[n]
+                    late_real += samples[n] * cos[n] * rise
+                    late_imaginary += samples[n] * sin[n] * rise
                 out[channel, j] += complex(real - late_real, late_imaginary - imaginary) * (2 / step)
                 out[channel, j + 1] += complex(late_real, -late_imaginary) * (2 / step)
     return out
@@ -96,9 +101,24 @@ def modulate(envelope: Complex, step: int, phase: Real, out: Real) -> None:
                 slope = np.complex64((envelope[channel, j + 1] - envelope[channel, j]) * (1 / step))
                 samples = out[channel, j * step :]
                 for n in range(step):
-                    real = level.real + slope.real * np.float32(n)
-                    imaginary = level.imag + slope.imag * np.float32(n)
+                    real = level.real + slope.real * np.float32(np.int32(n))
+                    imaginary = level.imag + slope.imag * np.float32(np.int32(n))
                     samples[n] += real * cos[n] - imaginary * sin[n]
+
+
+@kernel
+def less_faded(whole: Real, wave: Real, fades: Real, out: Real) -> None:
+    """Start each row of `out` with `whole` less `wave` under one of `fades`, a (centre, width).
+
+    A fade is half a period of a sine. With a negative width it fades out.
+    """
+    half = np.float32(0.5)
+    for row in range(len(fades)):
+        centre, width = np.float32(fades[row, 0]), np.float32(fades[row, 1])
+        for n in range(len(whole)):
+            progress = (np.float32(np.int32(n)) - centre) / width
+            progress = half if progress > half else -half if progress < -half else progress
+            out[row, n] = whole[n] - wave[n] * (half + half * _sine(progress))
 
 
 @subroutine
@@ -113,20 +133,23 @@ def _look(audio: Real, centre: int, step: int, state: Real, spread: float) -> tu
         hops = 2 * j / FRAME_POINTS - 1
         phase[j] = hops * (state[0] + hops * (state[1] / 2 + hops * state[2] / 6)) / 2
     baseband = demodulate(audio, centre - FRAME_POINTS // 2 * step, step, phase)
-    power = np.empty(len(_HALF_BIN_DFT))
-    for k in range(len(power)):
-        power[k] = 1e-30
-        for channel in range(len(audio)):
-            value = 0j
-            for j in range(FRAME_POINTS + 1):
-                value += _HALF_BIN_DFT[k, j] * baseband[channel, j]
-            power[k] += value.real**2 + value.imag**2
+    power = np.zeros(4 * _REACH + 1)
+    for channel in range(len(audio)):
+        real, imaginary = np.zeros(_PADDED, np.float32), np.zeros(_PADDED, np.float32)
+        for j in range(1, FRAME_POINTS):
+            value = np.complex64(baseband[channel, j])
+            for k in range(_PADDED):
+                real[k] += value.real * _DFT_COSINES[j, k] + value.imag * _DFT_SINES[j, k]
+                imaginary[k] += value.imag * _DFT_COSINES[j, k] - value.real * _DFT_SINES[j, k]
+        for k in range(len(power)):
+            power[k] += np.float64(real[k]) ** 2 + np.float64(imaginary[k]) ** 2 + 1e-30
 
     middle, peak, best = 2 * _REACH, 0, -np.inf
     for k in range(middle - 6, middle + 7):
-        score = math.log(power[k]) - ((k - middle) / 2) ** 2 / (2 * spread**2 + 1)
-        if score > best and power[k - 1] <= power[k] >= power[k + 1]:
-            peak, best = k, score
+        if power[k - 1] <= power[k] >= power[k + 1]:
+            score = math.log(power[k]) - ((k - middle) / 2) ** 2 / (2 * spread**2 + 1)
+            if score > best:
+                peak, best = k, score
     if peak == 0:
         return 0.0, power[middle], power[middle]
     below = above = 0.0

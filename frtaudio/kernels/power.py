@@ -1,13 +1,21 @@
 """Power spectra of one frame under several tapers: windows, each times a chirp."""
 
+from functools import lru_cache
+
 import numpy as np
+from numpy.typing import NDArray
 
 from frtaudio.arrays import Complex, Real
 from frtaudio.kernels.butterflies import SMALLEST, Twiddles, aligned, fft, split, twiddles
-from frtaudio.kernels.jit import kernel, subroutine
-from frtaudio.kernels.vectors import Row, unrolled
+from frtaudio.kernels.jit import inlined, kernel, subroutine
+from frtaudio.kernels.vectors import LANES, Row, unrolled
 
 Tapers = tuple[Complex, Twiddles]
+
+
+def padded_size(least: int) -> int:
+    """The shortest frame that these kernels take, from `least` samples on."""
+    return max(1 << (least - 1).bit_length(), SMALLEST)
 
 
 def prepare(tapers: Complex) -> Tapers:
@@ -16,6 +24,12 @@ def prepare(tapers: Complex) -> Tapers:
     if size < SMALLEST or size.bit_count() != 1:
         raise ValueError(f"a frame must be a power of two from {SMALLEST} samples, not {size}")
     return split(tapers.astype(single)), twiddles(size, single)
+
+
+@lru_cache(maxsize=8)
+def untapered(size: int) -> Tapers:
+    """The taper that leaves a frame as it is."""
+    return prepare(np.ones((1, size), np.complex64))
 
 
 def room_for(tapers: Tapers) -> Complex:
@@ -36,7 +50,24 @@ def _square(spectrum: Row, power: Row) -> None:
         power[n] = value * value.conjugate()
 
 
+@unrolled
+def _square_parts(spectrum: Row, real: Row, imaginary: Row) -> None:
+    """The first bins of the power spectra of a frame's real and imaginary part, by their symmetry."""
+    last, lanes = spectrum.count - 1, spectrum.lanes
+    for n in real.count.range():
+        mirror = spectrum[(spectrum.count - n) & last].mixed(
+            spectrum[last - n], [0, *range(2 * lanes - 1, lanes, -1)]
+        )
+        even, odd = spectrum[n] + mirror.conjugate(), spectrum[n] - mirror.conjugate()
+        real[n], imaginary[n] = even * even.conjugate() * 0.25, odd * odd.conjugate() * 0.25
+
+
 @subroutine
+def _transform(frame: Complex, table: Complex, constants: Twiddles, room: Complex, out: Complex) -> None:
+    fft(frame, table, False, constants, room, out, frame)
+
+
+@inlined
 def dechirped_power(real: Real, imaginary: Real, tapers: Tapers, room: Complex, power: Real) -> None:
     """Set each row of `power` to |DFT|^2 of a taper times the frame that `real + 1j * imaginary` begins with.
 
@@ -46,30 +77,53 @@ def dechirped_power(real: Real, imaginary: Real, tapers: Tapers, room: Complex, 
     frame, spectrum = room[0], room[1]
     _join(real, imaginary, frame)
     for row in range(len(tables)):
-        fft(frame, tables[row], False, constants, room[2], spectrum, frame)
+        _transform(frame, tables[row], constants, room[2], spectrum)
         _square(spectrum, power[row])
 
 
 @kernel
-def add_power(
-    real: Real, imaginary: Real, hop: int, window: Tapers, room: Complex, step: float, out: Real
-) -> None:
-    """Add to `out`, `(frames, bins)`, the power spectra of two signals, read every `step` bins of the DFT.
+def fill_power(audio: Real, hop: int, window: Tapers, room: Complex, step: float, out: Real) -> None:
+    """Fill `out`, `(frames, bins)`, with the sum of the channels' power spectra, read every `step` bins.
 
-    Frames start every `hop` samples. Both signals go through one FFT, whose mirror bins hold their sum.
+    Frames start every `hop` samples. Each FFT takes two of them, as its real and imaginary part.
     """
-    size, bins = window[0].shape[1], out.shape[1]
-    power, folded = np.empty((1, size), np.float32), np.empty(size // 2 + 2, np.float32)
+    (frames, bins), channels = out.shape, len(audio)
     below, shares = np.empty(bins, np.uint32), np.empty(bins, np.float32)
     for n in range(bins):
         below[n] = int(n * step)
         shares[n] = n * step - below[n]
-    spectrum, half = power[0], np.float32(0.5)
-    for frame in range(len(out)):
-        dechirped_power(real[frame * hop :], imaginary[frame * hop :], window, room, power)
-        folded[0], row = spectrum[0], out[frame]
-        for n in range(np.uint32(1), np.uint32(below[-1] + 2)):
-            folded[n] = half * (spectrum[n] + spectrum[np.uint32(size) - n])
-        for n in range(bins):
-            low = folded[below[n]]
-            row[n] += low + shares[n] * (folded[below[n] + np.uint32(1)] - low)
+    width = (int(bins * step) // LANES + 2) * LANES
+    parts, total = np.empty((2, width), np.float32), np.empty(width, np.float32)
+    for item in range(frames * channels):
+        frame, channel = divmod(item, channels)
+        if item % 2 == 0:
+            later, other = divmod(min(item + 1, frames * channels - 1), channels)
+            _join(audio[channel, frame * hop :], audio[other, later * hop :], room[0])
+            _transform(room[0], window[0][0], window[1], room[2], room[1])
+            _square_parts(room[1], parts[0], parts[1])
+        for n in range(width):
+            total[n] = parts[item % 2, n] + (total[n] if channel else np.float32(0))
+        if channel == channels - 1:
+            for n in range(bins):
+                low = total[below[n]]
+                out[frame, n] = low + shares[n] * (total[below[n] + np.uint32(1)] - low)
+
+
+@kernel
+def column_power(cells: Real, edges: NDArray[np.int64], window: Tapers, room: Complex) -> Real:
+    """The power spectra of the columns of `cells`, padded with zeros and summed between each two `edges`.
+
+    Two columns share an FFT, so only the mean of a bin and its mirror image is that sum.
+    """
+    size = window[0].shape[1]
+    out, pair = np.zeros((len(edges) - 1, size), np.float32), np.zeros((2, size), np.float32)
+    power = np.empty((1, size), np.float32)
+    for band in range(len(out)):
+        for column in range(edges[band], edges[band + 1], 2):
+            other = min(column + 1, edges[band + 1] - 1)
+            for n in range(len(cells)):
+                pair[0, n], pair[1, n] = cells[n, column], cells[n, other] * np.float32(other - column)
+            dechirped_power(pair[0], pair[1], window, room, power)
+            for n in range(size):
+                out[band, n] += power[0, n]
+    return out

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from frtaudio.kernels.carrier import demodulate, modulate
+from frtaudio.kernels.carrier import demodulate, less_faded, modulate
 
 
 def cycles(samples):
@@ -27,3 +27,12 @@ def test_modulation_adds_the_carrier_times_the_interpolated_envelope(rng, step):
     modulate(envelope[None], step, cycles(grid), out)
     expected = 1 + (np.interp(samples, grid, envelope) * np.exp(2j * np.pi * cycles(samples))).real
     assert out[0] == pytest.approx(expected, abs=1e-5)
+
+
+def test_a_wave_is_taken_away_under_each_fade(rng):
+    (whole, wave), out = rng.normal(size=(2, 50)).astype(np.float32), np.zeros((3, 64), np.float32)
+    fades = np.array([[20.3, 1], [10, 35], [30, -12.5]])
+    progress = np.clip((np.arange(50) - fades[:, :1]) / fades[:, 1:] + 0.5, 0, 1)
+    less_faded(whole, wave, fades, out)
+    assert out[:, :50] == pytest.approx(whole - wave * np.sin(np.pi / 2 * progress) ** 2, abs=1e-5)
+    assert not out[:, 50:].any()

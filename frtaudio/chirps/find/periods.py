@@ -7,7 +7,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.evidence import Evidence
-from frtaudio.chirps.spectrogram import OVERLAP, squared
+from frtaudio.chirps.spectrogram import OVERLAP
+from frtaudio.kernels.power import column_power, padded_size, room_for, untapered
 from frtaudio.transforms import fourier as fft
 
 _STRETCH = 1024  # frames in which one period is looked for: a moving source keeps it for about that long
@@ -29,14 +30,12 @@ class Period(NamedTuple):
 
 def _peaks(cells: Real, longest: int) -> Real:
     """How far each lag stands above the troughs on both sides, in the band where one does so most."""
-    size = fft.next_fast_len(len(cells) + longest + _PEAK)
-    edges = np.unique(np.geomspace(1, cells.shape[1], _BANDS + 2).astype(int))[:-1]
-    bands = np.column_stack(
-        [np.add.reduceat(squared(fft.rfft(cells.T, size)), edges), np.diff(edges, append=cells.shape[1])]
-    )
+    size = padded_size(len(cells) + longest + _PEAK)
+    edges, window = np.unique(np.geomspace(1, cells.shape[1], _BANDS + 2).astype(int)), untapered(size)
+    bands = np.column_stack([column_power(cells, edges, window, room_for(window)), np.diff(edges)])
     bands = np.vstack([bands[:-1] + bands[1:], bands.sum(0)])  # overlapping pairs, and all together
     lags = np.arange(longest + _PEAK)
-    alike = fft.irfft(bands[:, :-1], size)[:, lags] / np.sqrt(1 - lags / len(cells))
+    alike = fft.rfft(bands[:, :-1])[:, lags].real / size / np.sqrt(1 - lags / len(cells))
     alike *= np.sqrt(bands[:, -1:] * len(cells) / OVERLAP) / (alike[:, :1] + 1e-9)
     troughs = sliding_window_view(alike, _PEAK, axis=1).min(-1)
     beside = np.maximum(troughs[:, _SHORTEST - _PEAK : longest - _PEAK], troughs[:, _SHORTEST + 1 :])

@@ -7,6 +7,8 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.curves import BEND_EVIDENCE, local_mean
 from frtaudio.chirps.subtract.tone import Edge, Tone, excerpt, fade_in
+from frtaudio.kernels.carrier import less_faded
+from frtaudio.kernels.power import fill_power, padded_size, room_for, untapered
 from frtaudio.transforms import fourier as fft
 
 _REACH = 6  # grid points that an edge may move
@@ -20,6 +22,7 @@ class _Surroundings:
     def __init__(self, tone: Tone, residual: Real, side: int) -> None:
         edge = tone.edges[side]
         self.half = half = fft.next_fast_len(int(2 * _REACH * tone.step + edge.width))
+        self._size = padded_size(2 * half)
         first = round(edge.centre) - half
         samples = np.arange(first, first + 2 * half, dtype=float)
         taper = fade_in(0.75 * half - abs(samples - first - half), half / 2)
@@ -30,22 +33,28 @@ class _Surroundings:
         self._first, self._direction = first, 1 if side == RISE else -1
         self._wave = (wave[: 2 * half] * taper).astype(np.float32)
         self._whole = (excerpt(residual[channel], first, first + 2 * half)[0] * taper).astype(np.float32)
-        self._whole += self._subtracted(np.array([edge]))[0]
+        self._whole = self._left(np.array([edge]), -self._wave)[0, : 2 * half]
         self._floor = 1e-4 * tone.step * (self._wave @ self._wave) + 1e-20  # for digital silence
         self.trust(edge)
 
-    def _subtracted(self, edges: Real) -> Real:
-        centres, widths = (edges - [self._first, 0]).astype(np.float32).T[..., None]
-        samples = np.arange(2 * self.half, dtype=np.float32)
-        return self._wave * fade_in(samples - centres, self._direction * widths)
+    def _left(self, edges: Real, wave: Real) -> Real:
+        """The audio less `wave` with each of the `edges`, padded for the FFT."""
+        rows = np.zeros((len(edges), self._size), np.float32)
+        less_faded(self._whole, wave, (edges - [self._first, 0]) * [1.0, self._direction], rows)
+        return rows
 
     def _power_left(self, edges: Real) -> Real:
-        return abs(fft.rfft(self._whole - self._subtracted(edges))) ** 2
+        power, window = np.empty((len(edges), self._size // 2 + 1), np.float32), untapered(self._size)
+        fill_power(
+            self._left(edges, self._wave).reshape(1, -1), self._size, window, room_for(window), 1.0, power
+        )
+        return power
 
     def trust(self, edge: Edge) -> None:
         """Take what `edge` leaves as the noise, and weight each frequency by its inverse."""
-        power = local_mean(self._power_left(np.array([edge]))[0], 4)
-        self._weights = (1 / (power + 1e-3 * power.mean() + self._floor)).astype(np.float32)
+        padding = self._size / (2 * self.half)  # so many bins say as much as one
+        power = local_mean(self._power_left(np.array([edge]))[0], round(5 * padding) - 1)
+        self._weights = (1 / padding / (power + 1e-3 * power.mean() + self._floor)).astype(np.float32)
 
     def costs(self, edges: Real) -> Real:
         """Minus the log likelihood of each row of (centre, width)."""
