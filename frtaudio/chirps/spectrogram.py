@@ -13,6 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from frtaudio.arrays import Complex, Real
 from frtaudio.kernels.cells import box_mean
+from frtaudio.kernels.overlap import overlap_add
 from frtaudio.kernels.power import fill_power, padded_size, prepare, room_for
 from frtaudio.transforms import fourier as fft
 
@@ -91,16 +92,15 @@ class Frames:
 
     def synthesise(self, spectra: Complex, length: int) -> Real:
         """The `length` samples that have these spectra. Frames of zeros add exactly nothing."""
-        hops, weight = np.zeros((2, len(spectra) + OVERLAP, self.hop), np.float32)
-        window, count = self._window.reshape(OVERLAP, -1), _AT_ONCE // (OVERLAP * self.hop) + 1
+        hop, size = self.hop, OVERLAP * self.hop
+        samples, count = np.zeros((1, (len(spectra) + OVERLAP) * hop), np.float32), _AT_ONCE // size + 1
         for first in range(0, len(spectra), count):
-            frames = fft.irfft(spectra[first : first + count], OVERLAP * self.hop).reshape(-1, *window.shape)
-            for part in range(OVERLAP):
-                hops[first + part :][: len(frames)] += frames[:, part] * window[part]
-        for part in range(OVERLAP):  # fewer frames cover the two ends
-            weight[part:][: len(spectra)] += window[part] ** 2
-        kept = slice(OVERLAP // 2 * self.hop, OVERLAP // 2 * self.hop + length)
-        return hops.ravel()[kept] / weight.ravel()[kept]
+            frames = fft.irfft(spectra[first : first + count], size)
+            overlap_add(frames[None], self._window, hop, samples[:, first * hop :])
+        hops, squares = samples.reshape(-1, hop), self._window.reshape(OVERLAP, hop) ** 2
+        for row in {OVERLAP // 2, len(spectra), len(spectra) + 1}:  # fewer frames cover the two ends
+            hops[row] /= squares[max(row + 1 - len(spectra), 0) : row + 1].sum(0)
+        return samples[0, size // 2 :][:length]
 
 
 def squared(values: Complex) -> Real:

@@ -5,15 +5,14 @@ of its own misfit there, so that every cell is learnt from the moments when the 
 Where the repeats differ, as a moving source's do, the template shrinks to nothing.
 """
 
-from typing import Any
-
 import numpy as np
 
 from frtaudio.arrays import Complex, Real
-from frtaudio.chirps.spectrogram import OVERLAP, Frames, squared
+from frtaudio.chirps.spectrogram import OVERLAP, Frames, mean_power, squared
 from frtaudio.chirps.subtract.tone import excerpt, fade_in
 from frtaudio.chirps.track import Event, joined
 from frtaudio.kernels.cells import box_mean
+from frtaudio.kernels.template import add_repeats, fill_misfit, gain_terms, shrink_gains
 from frtaudio.transforms import fourier as fft
 
 _HOP_S, _LEAD_S = 0.018, 0.05
@@ -28,12 +27,7 @@ _FEWEST = 24  # repeats that are fitted together even so
 
 def _mean(cells: Real, frames: int, bins: int) -> Real:
     """The local mean of a stack of spectrograms. Its margins keep each one from its neighbours."""
-    stacked = np.ascontiguousarray(cells).reshape(-1, cells.shape[-1])
-    return box_mean(stacked, frames, bins).reshape(cells.shape)
-
-
-def _total(cells: Complex | Real) -> Any:
-    return cells.sum((1, 2), keepdims=True)
+    return box_mean(cells.reshape(-1, cells.shape[-1]), frames, bins).reshape(cells.shape)
 
 
 def _spectra(channel: Real, firsts: Real, size: int) -> Complex:
@@ -42,15 +36,17 @@ def _spectra(channel: Real, firsts: Real, size: int) -> Complex:
 
 def _turns(delays: Real, size: int) -> Complex:
     """The spectra that advance each repeat by its delay."""
-    angle = np.outer(2 * np.pi * delays, fft.rfftfreq(size)).astype(np.float32)
-    return np.cos(angle) + 1j * np.sin(angle)
+    angle = np.outer(delays.astype(np.float32), (2 * np.pi * fft.rfftfreq(size)).astype(np.float32))
+    turns = np.empty(angle.shape, np.complex64)
+    turns.real, turns.imag = np.cos(angle), np.sin(angle)
+    return turns
 
 
 def _whitened(channel: Real, frames: Frames, low_hz: float, high_hz: float) -> Real:
     """A band of the channel, in which a loud moment counts for no more than a quiet one."""
     spectra = frames.analyse(channel, high_hz)
-    power = np.maximum(box_mean(squared(spectra), 1, 2), 0)
-    spectra /= np.sqrt(power + 0.03 * power.mean(0) + 1e-20)
+    power = mean_power(squared(spectra), 1, 2)
+    spectra *= 1 / np.sqrt(power + (0.03 * power.mean(0) + 1e-20))
     spectra[:, : int(low_hz / frames.bin_hz)] = 0
     return frames.synthesise(spectra, len(channel))
 
@@ -72,34 +68,34 @@ def _alignment(white: Complex, size: int, slip: int) -> Complex:
     return turns
 
 
-def _gains(cells: Complex, template: Complex, weights: Real) -> Complex:
-    """Each repeat's gain, which varies from patch to patch only as far as that repeat's patches prove."""
-    seen, known = weights * cells * template.conj(), weights * squared(template)
-    overall = _total(seen) / (_total(known) + 1e-9)
-    seen -= overall * known
+def _fit_gains(cells: Complex, template: Complex, weights: Real, out: Complex) -> None:
+    """Write each repeat's gain, which varies from patch to patch only as far as its patches prove."""
+    terms, overall = np.empty((3, *cells.shape), np.float32), np.empty(len(cells), np.complex64)
+    gain_terms(cells, template, weights, terms, overall)
+    real, imaginary, known = (_mean(each, *_PATCH) for each in terms)
     independent = (2 * _PATCH[0] + 1) * (2 * _PATCH[1] + 1) / OVERLAP
-    error: Any = independent * (_mean(seen.real, *_PATCH) + 1j * _mean(seen.imag, *_PATCH))
-    known = independent * np.maximum(_mean(known, *_PATCH), 0) + 1e-9
-    vote = known / (known + 100)
-    variance = np.maximum(_total((squared(error) / known - 1) * vote) / (_total(known * vote) + 1e-9), 0)
-    return overall + error * (variance / (known * variance + 1))
+    shrink_gains(real, imaginary, known, independent, overall, out)
 
 
 def _fit(cells: Complex, inside: Real) -> Complex:
     """The part that all repeats share of each one's cells, `(repeats, frames, bins)`."""
-    gains, misfit = np.ones((1, 1, 1), np.complex64), squared(cells)
+    gains, misfit = np.ones_like(cells), squared(cells)
     floor = _FLOOR * misfit.mean() + 1e-20
     misfit += 0.3 * misfit.mean(0)  # a repeat that is silent because it is missing must not lead
     for done in range(_ROUNDS):
-        weights = inside / (np.maximum(_mean(misfit, *_MISFIT), 0) + floor)
-        precision = (weights * squared(gains)).sum(0) + 1e-20
-        template = (weights * gains.conj() * cells).sum(0) / precision
+        weights = _mean(misfit, *_MISFIT)
+        weights += floor
+        np.divide(inside, weights, out=weights)
+        template, precision = np.zeros_like(cells[0]), np.full_like(misfit[0], 1e-20)
+        add_repeats(cells, gains, weights, template, precision)
+        template *= 1 / precision
         if done >= _ROUNDS // 2:  # Wiener's gain, once the misfit no longer holds the source itself
             template *= np.maximum(1 - 1 / (box_mean(squared(template) * precision, 1, 2) + 1e-9), 0)
         if done:
-            gains = _gains(cells, template, weights)
-        misfit = squared(cells - gains * template) + squared(gains) / precision
-    return gains * template
+            _fit_gains(cells, template, weights, gains)
+        if done < _ROUNDS - 1:
+            fill_misfit(cells, gains, template, precision, misfit)
+    return np.multiply(gains, template, out=gains)
 
 
 def _starts(event: Event) -> Real:
@@ -125,7 +121,7 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
     groups = np.array_split(
         np.arange(len(starts)), max(len(starts) // max(_MOST_SAMPLES // size, _FEWEST), 1)
     )
-    out, place = np.zeros_like(audio), np.arange(size, dtype=float) - margin
+    out, rise = np.zeros_like(audio), fade_in(np.arange(size, dtype=np.float32) - margin, frames.hop)
     for channel, sound in zip(audio, out, strict=True):
         white = _whitened(channel, frames, 0.8 * hertz.min(), 1.2 * hertz.max())
         for group in groups:
@@ -139,12 +135,13 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
             centres = firsts[:, None] + frames.hop * np.arange(cells.shape[1])
             inside = (centres > frames.hop) & (centres < len(channel) - frames.hop)
             for band in np.array_split(cells, cells.size // _MOST_CELLS + 1, axis=2):
-                band[:] = _fit(band, inside[..., None].astype(np.float32))
+                band[:] = _fit(band.copy(), inside[..., None].astype(np.float32))
             shared = [frames.synthesise(each, size) for each in cells]
             del cells, band
             waves = fft.irfft(fft.rfft(shared) * turns.conj(), size)
             for first, length, wave in zip(firsts, (ends - starts)[group], waves, strict=True):
-                wave *= fade_in(place, frames.hop) * fade_in(length - place, frames.hop)
+                wave *= rise
+                wave[length:] *= 1 - rise[: size - length]
                 low, high = np.clip([first, first + size], 0, len(channel))
                 sound[low:high] += wave[low - first : high - first]
     return out
