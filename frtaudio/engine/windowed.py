@@ -9,7 +9,7 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.engine.overlap_add import Segment, Stitcher, dual_window, taper
 from frtaudio.engine.stage import Stage, Stream
-from frtaudio.engine.windows import Batch, SlidingWindows
+from frtaudio.engine.windows import BATCH_SAMPLES, Batch, SlidingWindows
 from frtaudio.errors import ParameterError
 
 MAX_FRAME = 1 << 20
@@ -19,10 +19,13 @@ class WindowedStage(Stage):
     """A stage that turns each batch of windows into a segment of its output."""
 
     busy_at = 0  # a sample at which `work` skips nothing, for `warm_up`
+    batch_samples = BATCH_SAMPLES  # in the frames of one batch
 
     def __init__(self, stream: Stream, size: int, hop: int) -> None:
         self.stream, self.size, self.hop = stream, size, hop
-        self._windows = SlidingWindows(self.work, size, hop, stream.channels, stream.dtype, stream.workers)
+        self._windows = SlidingWindows(
+            self.work, size, hop, stream.channels, stream.dtype, stream.workers, self.batch_samples
+        )
         self._stitcher = Stitcher(stream.channels, stream.dtype)
         self.latency, self.lag = self._windows.lead_in, self._windows.lag
         self.frames_seen = 0

@@ -17,7 +17,7 @@ from frtaudio.kernels.overlap import cut_frames
 Result = TypeVar("Result")
 
 MAX_FRAME_SAMPLES = 1 << 23  # frame size times channels
-_BATCH_SAMPLES = 1 << 18  # a millisecond of work or more, in about the size of a core's cache
+BATCH_SAMPLES = 1 << 18  # a millisecond of work or more, in about the size of a core's cache
 
 
 def lead_in(size: int, hop: int) -> int:
@@ -70,6 +70,7 @@ class SlidingWindows(Generic[Result]):
         channels: int,
         dtype: DTypeLike,
         workers: Workers,
+        batch_samples: int = BATCH_SAMPLES,
     ) -> None:
         if size * channels > MAX_FRAME_SAMPLES:
             most = MAX_FRAME_SAMPLES // channels
@@ -77,7 +78,7 @@ class SlidingWindows(Generic[Result]):
         self.lead_in = lead_in(size, hop)
         self.lag = max(size, hop) - 1  # the longest that a sample waits for the last window that it lies in
         self._task, self._size, self._hop, self._workers = task, size, hop, workers
-        self._count = max(_BATCH_SAMPLES // (max(size, hop) * channels), 1)
+        self._count = max(batch_samples // (max(size, hop) * channels), 1)
         self._samples = np.zeros((self._length(self._count), channels), dtype)
         self._filled = self.lead_in
         self._start = -self.lead_in

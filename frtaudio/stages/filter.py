@@ -110,6 +110,9 @@ def _resolving_size(width: float, stream: Stream) -> int:
 class _BandFilter(FrameFilter):
     """The same bands in every frame."""
 
+    # Its kernel is so fast that with usual batches the threads would mostly wait for the GIL.
+    batch_samples = 4 * FrameFilter.batch_samples
+
     def __init__(self, stream: Stream, settings: Filter) -> None:
         domain = product(settings.via) if settings.via else ABCD.rotation(1)
         in_hz = settings.stop or settings.pass_ or ()
