@@ -105,7 +105,9 @@ class Frames:
 
 def squared(values: Complex) -> Real:
     """The squared magnitudes."""
-    return values.real**2 + values.imag**2
+    powers = values.real**2
+    powers += values.imag**2
+    return powers
 
 
 def mean_power(cells: Real, frames: int, bins: int) -> Real:

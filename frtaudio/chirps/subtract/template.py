@@ -46,7 +46,8 @@ def _whitened(channel: Real, frames: Frames, low_hz: float, high_hz: float) -> R
     """A band of the channel, in which a loud moment counts for no more than a quiet one."""
     spectra = frames.analyse(channel, high_hz)
     power = mean_power(squared(spectra), 1, 2)
-    spectra *= 1 / np.sqrt(power + (0.03 * power.mean(0) + 1e-20))
+    power += 0.03 * power.mean(0) + 1e-20
+    spectra *= np.reciprocal(np.sqrt(power, out=power), out=power)
     spectra[:, : int(low_hz / frames.bin_hz)] = 0
     return frames.synthesise(spectra, len(channel))
 
@@ -98,6 +99,19 @@ def _fit(cells: Complex, inside: Real) -> Complex:
     return np.multiply(gains, template, out=gains)
 
 
+def _shared(channel: Real, firsts: Real, turns: Complex, size: int, frames: Frames, lowest_hz: float) -> Real:
+    """What is shared of the `size` samples from each of `firsts` on, which `turns` align."""
+    cells = np.array(
+        [frames.analyse(each) for each in fft.irfft(_spectra(channel, firsts, size) * turns, size)]
+    )
+    cells[..., : int(lowest_hz / frames.bin_hz)] = 0
+    centres = firsts[:, None] + frames.hop * np.arange(cells.shape[1])
+    inside = (centres > frames.hop) & (centres < len(channel) - frames.hop)
+    for band in np.array_split(cells, cells.size // _MOST_CELLS + 1, axis=2):
+        band[:] = _fit(band.copy(), inside[..., None].astype(np.float32))
+    return fft.irfft(fft.rfft([frames.synthesise(each, size) for each in cells]) * turns.conj(), size)
+
+
 def _starts(event: Event) -> Real:
     """The seconds at which the repeats begin, with one more at each end where the source sounds there."""
     assert event.period
@@ -121,24 +135,15 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
     groups = np.array_split(
         np.arange(len(starts)), max(len(starts) // max(_MOST_SAMPLES // size, _FEWEST), 1)
     )
+    # A ping's edges click; below any other source, only notes repeat.
+    lowest_hz = 0 if event.kind == "ping" else 0.75 * hertz.min()
     out, rise = np.zeros_like(audio), fade_in(np.arange(size, dtype=np.float32) - margin, frames.hop)
     for channel, sound in zip(audio, out, strict=True):
         white = _whitened(channel, frames, 0.8 * hertz.min(), 1.2 * hertz.max())
         for group in groups:
             firsts = starts[group] - margin
             turns = _alignment(_spectra(white, firsts, size), size, slip)
-            cells = np.array(
-                [frames.analyse(each) for each in fft.irfft(_spectra(channel, firsts, size) * turns, size)]
-            )
-            if event.kind != "ping":  # a ping's edges click; below any other source, only notes repeat
-                cells[..., : int(0.75 * hertz.min() / frames.bin_hz)] = 0
-            centres = firsts[:, None] + frames.hop * np.arange(cells.shape[1])
-            inside = (centres > frames.hop) & (centres < len(channel) - frames.hop)
-            for band in np.array_split(cells, cells.size // _MOST_CELLS + 1, axis=2):
-                band[:] = _fit(band.copy(), inside[..., None].astype(np.float32))
-            shared = [frames.synthesise(each, size) for each in cells]
-            del cells, band
-            waves = fft.irfft(fft.rfft(shared) * turns.conj(), size)
+            waves = _shared(channel, firsts, turns, size, frames, lowest_hz)
             for first, length, wave in zip(firsts, (ends - starts)[group], waves, strict=True):
                 wave *= rise
                 wave[length:] *= 1 - rise[: size - length]
