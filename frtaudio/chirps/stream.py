@@ -71,7 +71,8 @@ class ChirpRemover(Stage):
         size = self._before + self._step + self._after
         channels = max(stream.channels, 2)  # the spectrograms of one channel are as large as those of two
         fitting = max(_BUSY_BYTES // (size * channels * (stream.dtype.itemsize + 4)), 1)
-        self._most_busy = min(stream.workers.threads + 1, fitting)
+        # One more waits for a thread, so that none is idle while an earlier window takes longer.
+        self._most_busy = stream.workers.threads + 1 if stream.workers.threads <= fitting else fitting
         # The first window has no history, and cleans that much more where it may look so far ahead.
         self._window = np.empty((size, stream.channels), stream.dtype)
         self._first, self._last = 0, self._step + (0 if request.look_ahead else self._before)
