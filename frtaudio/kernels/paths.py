@@ -15,11 +15,14 @@ _NEVER = np.float32(-1e30)
 
 @subroutine
 def _raise(best: Real, whose: Ints, scores: Real, index: int) -> None:
-    """Raise `best` to `scores`, and note `index` where that happens."""
+    """Raise `best` to `scores`, and note `index`, the highest so far, where that happens.
+
+    To store only where it happens would take a masked store, which is very slow on AMD's processors.
+    """
     mark = np.int32(index)
     for n in range(len(best)):
         value, top, old = scores[n], best[n], whose[n]
-        whose[n] = mark if value > top else old
+        whose[n] = max(old, np.int32(mark if value > top else 0))
         best[n] = value if value > top else top
 
 
@@ -74,7 +77,8 @@ def best_paths(
                 line = evidence[piece * hop + frame, low + round(climb * (frame + 0.5) / hop) :]
                 for row in range(count):
                     total[row] += line[row]
-        best[:] = _NEVER
+        for row in range(rows):
+            best[row], whose[row] = _NEVER, 0
         for slope in range(len(slopes)):
             _raise(best, whose, score[slope + _BEND], slope)
         last, idle = 0, 0.0

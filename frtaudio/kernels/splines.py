@@ -27,14 +27,16 @@ _BASIS = (
 @kernel
 def triangle_means(rows: Real, reach: int) -> Real:
     """The mean around each value of each row, under a triangle that spans `reach` values to each side."""
-    out = np.empty(rows.shape)
+    length = rows.shape[1]
+    out = np.zeros(rows.shape)
     for row in range(len(rows)):
-        for n in range(rows.shape[1]):
-            total = cover = 0.0
-            for k in range(max(n - reach, 0), min(n + reach + 1, rows.shape[1])):
-                total += (reach + 1 - abs(k - n)) * rows[row, k]
-                cover += reach + 1 - abs(k - n)
-            out[row, n] = total / cover
+        for shift in range(-reach, reach + 1):
+            values, sums = rows[row, max(shift, 0) :], out[row, max(-shift, 0) :]
+            for n in range(length - abs(shift)):
+                sums[n] += (reach + 1 - abs(shift)) * values[n]
+        for n in range(length):
+            before, after = max(reach - n, 0), max(reach + n + 1 - length, 0)  # steps beyond the ends
+            out[row, n] /= (reach + 1) ** 2 - (before * (before + 1) + after * (after + 1)) // 2
     return out
 
 

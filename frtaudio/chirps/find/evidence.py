@@ -5,7 +5,7 @@ that a path which merely crosses other sounds gains nothing from them.
 """
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -82,21 +82,21 @@ class Evidence:
         points = track.every(self.frames.hop_s)
         weights = np.sqrt(abs(np.gradient(points.hertz))) + 1e-9  # held, it may line up with notes
         weights /= weights.sum()
-
-        @cache
-        def heard(times: float) -> float:
-            return float(self.at(points.seconds, times * points.hertz) @ weights)
-
-        loudest = max(heard(k) for k in (1, 2, 3))
+        resolved = int(np.clip(np.median(points.hertz) / (3 * self.frames.bin_hz), 1, _HIGHEST))
+        members = range(resolved, 1, -1)
+        times = [1, 2, 3, 5, 1 / 2, 1 / 3, *(1 + step / m for m in members for step in (-1, -0.5, 1))]
+        heard = dict(
+            zip(times, self.at(points.seconds, np.outer(times, points.hertz)) @ weights, strict=True)
+        )
+        loudest = max(heard[k] for k in (1, 2, 3))
         enough = max(0.3 * loudest, 3 * self._deviation / np.sqrt(len(weights)))
         for k in 2, 3:
-            if heard(k) > enough > max(heard(other) for other in (1, 2, 3, 5) if other != k):
+            if heard[k] > enough > max(heard[other] for other in (1, 2, 3, 5) if other != k):
                 return track.moved(times=k)
-        resolved = int(np.clip(np.median(points.hertz) / (3 * self.frames.bin_hz), 1, _HIGHEST))
-        for m in range(resolved, 1, -1):
-            between = max(heard(1 - 0.5 / m), 0)  # a click has no gaps between its harmonics
-            if min(heard(1 - 1 / m), heard(1 + 1 / m)) - between > enough or (
-                m <= 3 and heard(1 / m) - between > enough
+        for m in members:
+            between = max(heard[1 - 0.5 / m], 0)  # a click has no gaps between its harmonics
+            if min(heard[1 - 1 / m], heard[1 + 1 / m]) - between > enough or (
+                m <= 3 and heard[1 / m] - between > enough
             ):
                 return track.moved(times=1 / m)
         return track
