@@ -9,20 +9,26 @@ from contextlib import suppress
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8  # of glibc's malloc.h
 
 
+def _call_glibc(name: str, *arguments: int) -> None:
+    with suppress(AttributeError, ValueError, OSError):  # another C library
+        if os.confstr("CS_GNU_LIBC_VERSION"):
+            ctypes.CDLL(None)[name](*arguments)
+
+
 def share_one_heap() -> None:
     """glibc gives each thread a heap of its own, whose freed memory no other thread can use.
 
     It also hands freed blocks back to the system, and each page of the next block then costs a fault. The
     two thresholds are the highest to which it would raise them by itself.
     """
-    with suppress(AttributeError, ValueError, OSError):  # another C library
-        if os.confstr("CS_GNU_LIBC_VERSION"):
-            for name, value in (
-                (_M_ARENA_MAX, 1),
-                (_M_MMAP_THRESHOLD, 32 << 20),
-                (_M_TRIM_THRESHOLD, 64 << 20),
-            ):
-                ctypes.CDLL(None).mallopt(name, value)
+    _call_glibc("mallopt", _M_ARENA_MAX, 1)
+    _call_glibc("mallopt", _M_MMAP_THRESHOLD, 32 << 20)
+    _call_glibc("mallopt", _M_TRIM_THRESHOLD, 64 << 20)
+
+
+def release_free_memory() -> None:
+    """Hand the heap's gaps back to the system, before a part of a run that has no use for them."""
+    _call_glibc("malloc_trim", 0)
 
 
 def start_no_blas_threads() -> None:

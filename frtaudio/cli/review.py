@@ -9,6 +9,7 @@ from typing import Annotated
 from frtaudio.cli import options
 from frtaudio.cli.console import Console, counted
 from frtaudio.cli.declare import Argument
+from frtaudio.cli.process import release_free_memory
 from frtaudio.errors import FileError, printable
 
 
@@ -50,6 +51,7 @@ def command(
         (stage,) = job.run([settings], progress)
         if not spool.frames:
             raise FileError(f"{job.reader.name}: holds no samples to review")
+        release_free_memory()
         report = stage.report()
         texts = {"title": printable(Path(job.reader.name).name), **_next_step(source, sensitivity)}
         with write_errors(target), part.open("w", encoding="utf-8") as file:
