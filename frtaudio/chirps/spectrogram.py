@@ -86,8 +86,11 @@ class Frames:
         padded = padded_size(size)
         window = prepare(np.pad(self._window, (0, padded - size))[None] + 0j)
         out = np.empty(self._shape(audio.shape[1], top_hz), np.float32)
-        audio = np.pad(audio.astype(np.float32, copy=False), ((0, 0), (size // 2, padded)))
-        fill_power(np.ascontiguousarray(audio), self.hop, window, room_for(window), padded / size, out)
+        room, count = room_for(window), _AT_ONCE // self.hop + 1
+        for first in range(0, len(out), count):
+            rows, start = out[first : first + count], first * self.hop - size // 2
+            piece = excerpt(audio, start, start + len(rows) * self.hop + padded)
+            fill_power(piece, self.hop, window, room, padded / size, rows)
         return out
 
     def synthesise(self, spectra: Complex, length: int) -> Real:
@@ -101,6 +104,14 @@ class Frames:
         for row in {OVERLAP // 2, len(spectra), len(spectra) + 1}:  # fewer frames cover the two ends
             hops[row] /= squares[max(row + 1 - len(spectra), 0) : row + 1].sum(0)
         return samples[0, size // 2 :][:length]
+
+
+def excerpt(audio: Real, first: int, last: int) -> Real:
+    """A copy of samples `first` up to `last` of `(channels, samples)`, silent beyond the ends."""
+    out = np.zeros((len(audio), last - first), np.float32)
+    low, high = (min(max(each, 0), audio.shape[1]) for each in (first, last))
+    out[:, low - first : high - first] = audio[:, low:high]
+    return out
 
 
 def squared(values: Complex) -> Real:

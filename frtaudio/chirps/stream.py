@@ -27,10 +27,11 @@ _BUSY_BYTES = 32 << 20  # in the windows that are being cleaned at one time, wit
 
 
 class _Cleaned(NamedTuple):
-    """The frames that a window cleans, and what to take from them and from a fade's length more."""
+    """The frames that a window cleans, with what is yet to be taken from their start and the next ones."""
 
     frames: Real
-    taken: Real | None
+    opening: Real
+    closing: Real
     chirps: list[Chirp]
     near_misses: list[NearMiss]
     followed: set[int]
@@ -41,6 +42,12 @@ def _offsets(window: Real) -> Real:
     probes = np.random.default_rng(0).integers(len(window), size=_PROBES)  # no tone can keep step with them
     low, centre, high = np.quantile(window[probes] / 2, [0.25, 0.5, 0.75], axis=0)
     return np.where((low > 0) | (high < 0), 2 * centre, 0)
+
+
+def _subtract(frames: Real, taken: Real) -> None:
+    """Change the first `frames` in place. Where nothing is `taken`, even the sign of a zero stays."""
+    count = min(len(frames), len(taken))
+    np.subtract(frames[:count], taken[:count], out=frames[:count], where=taken[:count] != 0)
 
 
 def _layout(stream: Stream, look_ahead: float | None) -> tuple[int, int, int]:
@@ -144,28 +151,26 @@ class ChirpRemover(Stage):
         ready = []
         while len(self._busy) > leave:
             cleaned = self._busy.popleft().result()
-            ready.append(self._faded_in(cleaned.frames, cleaned.taken))
+            ready.append(self._faded_in(cleaned))
             ended, self._latest = join_pieces(self._latest, cleaned.chirps)
             self.chirps += ended
             self.near_misses += cleaned.near_misses
             self._followed |= cleaned.followed
         return ready
 
-    def _faded_in(self, frames: Real, taken: Real | None) -> Real:
-        """`frames` less what is `taken`, which takes over from what the last window would have taken."""
-        fading, self._fading = self._fading, self._stream.silence(self._fade)
-        if taken is None and not fading.any():
-            return frames
-        taken = self._stream.silence(len(frames) + self._fade) if taken is None else taken
+    def _faded_in(self, cleaned: _Cleaned) -> Real:
+        """A window's frames, whose opening takes over from what the last window would have taken."""
+        fading, self._fading, taken = self._fading, cleaned.closing, cleaned.opening
         share = np.linspace(1, 0, len(fading), dtype=taken.dtype)[:, None]
         taken[: len(fading)] += share * (fading - taken[: len(fading)])
-        self._fading = taken[len(frames) :].copy()
-        return np.subtract(frames, taken[: len(frames)], out=frames, where=taken[: len(frames)] != 0)
+        _subtract(cleaned.frames, taken)
+        return cleaned.frames
 
     def _clean(self, window: Real, offset: int, kept: tuple[int, int]) -> _Cleaned:
         """Find what to take from the `kept` frames of a window, and the chirps that reach into them."""
         request, samplerate = self._request, self._stream.samplerate
-        untouched = _Cleaned(window[slice(*kept)], None, [], [], set())
+        frames, fade = window[slice(*kept)], self._fade
+        untouched = _Cleaned(frames, self._stream.silence(fade), self._stream.silence(fade), [], [], set())
         if (
             not len(window)
             or (offset + len(window)) / samplerate < request.time[0]
@@ -184,9 +189,13 @@ class ChirpRemover(Stage):
         excerpt = Excerpt(audio, samplerate, request, place)
         excerpt.clean(kept)
         first_s, last_s = ((offset + each) / samplerate for each in kept)
-        taken = excerpt.taken[:, kept[0] : kept[1] + self._fade].T
+        for channel, taken in enumerate(excerpt.taken[:, kept[0] : kept[1] + fade]):
+            if taken.any():
+                taken = np.multiply(taken, scale, out=np.empty(len(taken), window.dtype))
+                for end, part in (untouched.opening, taken[:fade]), (untouched.closing, taken[len(frames) :]):
+                    end[: len(part), channel] = part
+                _subtract(frames[fade:, channel], taken[fade:])
         return untouched._replace(
-            taken=np.multiply(taken, scale, out=np.empty(taken.shape, window.dtype)) if taken.any() else None,
             chirps=[
                 chirp
                 for chirp in excerpt.sources.chirps()

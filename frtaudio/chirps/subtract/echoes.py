@@ -3,8 +3,8 @@
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.spectrogram import OVERLAP, Frames
-from frtaudio.chirps.subtract.tone import Tone, excerpt
+from frtaudio.chirps.spectrogram import OVERLAP, Frames, excerpt
+from frtaudio.chirps.subtract.tone import Tone
 
 _STEPS_PER_HOP = 3  # then a chirp moves about one bin per hop
 _AFTER, _BEFORE = np.arange(0, 6), np.arange(-8, -2)  # in hops. A frame also hears what comes two hops later

@@ -6,7 +6,8 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.curves import BEND_EVIDENCE, local_mean
-from frtaudio.chirps.subtract.tone import Edge, Tone, excerpt, fade_in
+from frtaudio.chirps.spectrogram import excerpt
+from frtaudio.chirps.subtract.tone import Edge, Tone, fade_in
 from frtaudio.kernels.carrier import less_faded
 from frtaudio.kernels.power import fill_power, padded_size, room_for, untapered
 from frtaudio.transforms import fourier as fft

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from frtaudio.arrays import Real
+from frtaudio.chirps.spectrogram import excerpt
 from frtaudio.chirps.subtract.refine import fresh_envelope, is_heard
-from frtaudio.chirps.subtract.tone import Tone, excerpt, fade_in
+from frtaudio.chirps.subtract.tone import Tone, fade_in
 from frtaudio.transforms import fourier as fft
 
 _HIGHEST = 40  # harmonic number

@@ -8,10 +8,11 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.find.follow import follow_all, without_detours
 from frtaudio.chirps.find.laws import carried_on
 from frtaudio.chirps.find.search import seeds_along
+from frtaudio.chirps.spectrogram import excerpt
 from frtaudio.chirps.subtract.echoes import has_echoes
 from frtaudio.chirps.subtract.refine import lock
 from frtaudio.chirps.subtract.template import repeated
-from frtaudio.chirps.subtract.tone import Tone, excerpt
+from frtaudio.chirps.subtract.tone import Tone
 from frtaudio.chirps.track import Event
 
 _ENOUGH = 6  # pings to each side of the middle one, for a template that shows its echoes

@@ -8,8 +8,8 @@ Where the repeats differ, as a moving source's do, the template shrinks to nothi
 import numpy as np
 
 from frtaudio.arrays import Complex, Real
-from frtaudio.chirps.spectrogram import OVERLAP, Frames, mean_power, squared
-from frtaudio.chirps.subtract.tone import excerpt, fade_in
+from frtaudio.chirps.spectrogram import OVERLAP, Frames, excerpt, mean_power, squared
+from frtaudio.chirps.subtract.tone import fade_in
 from frtaudio.chirps.track import Event, joined
 from frtaudio.kernels.cells import box_mean
 from frtaudio.kernels.template import add_repeats, fill_misfit, gain_terms, shrink_gains

@@ -23,14 +23,6 @@ class Edge(NamedTuple):
     width: float
 
 
-def excerpt(audio: Real, first: int, last: int) -> Real:
-    """A copy of samples `first` up to `last` of `(channels, samples)`, silent beyond the ends."""
-    out = np.zeros((len(audio), last - first), audio.dtype)
-    low, high = np.clip([first, last], 0, audio.shape[1])
-    out[:, low - first : high - first] = audio[:, low:high]
-    return out
-
-
 def fade_in(distance: Real, width: Real | float) -> Real:
     """A smooth step from 0 to 1, at `distance` past its centre."""
     progress = np.clip(distance / width, -0.5, 0.5)
