@@ -5,6 +5,7 @@ of their last 16 lengths.
 """
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.fft import rfftfreq
@@ -32,9 +33,9 @@ def rfft(signal: ArrayLike, count: int | None = None) -> Complex:
     return spectrum
 
 
-def irfft(spectrum: Complex, count: int | None = None) -> Real:
+def irfft(spectrum: Complex, count: int | None = None, out: NDArray[Any] | None = None) -> Real:
     """The inverse of `rfft`. By default `count` is even."""
-    return np.fft.irfft(_filled(spectrum, (count or 0) // 2 + 1), count)
+    return np.fft.irfft(_filled(spectrum, (count or 0) // 2 + 1), count, out=out)
 
 
 def ifft(spectrum: Complex, count: int | None = None) -> Complex:

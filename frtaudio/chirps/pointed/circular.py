@@ -16,11 +16,11 @@ def padded(signal: Real, size: int, room: int = 0) -> Real:
     return result
 
 
-def filtered(signal: Real, response: Complex) -> Real:
-    """`signal` through the filter whose `rfft` is `response`."""
+def filtered(signal: Real, response: Complex, out: Real | None = None) -> Real:
+    """`signal` through the filter whose `rfft` is `response`. `out` may be `signal`."""
     spectrum = rfft(signal)
     spectrum *= response
-    return irfft(spectrum)
+    return irfft(spectrum, out=out)
 
 
 def correlated(signal: Real, taps: Real, lag: int) -> Real:

@@ -11,7 +11,7 @@ from scipy import fft, ndimage
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.pointed.circular import filtered, padded
-from frtaudio.chirps.pointed.response import LEAD, band_edges, flattened, inverse_filter
+from frtaudio.chirps.pointed.response import LEAD, band_edges, divided, flattened
 from frtaudio.chirps.pointed.spectra import TINY, runs, stft_power, weighted
 
 _DIRECT = 0.1  # hops to each side of the arrival: the direct sound, as the loudspeaker smears it
@@ -73,13 +73,17 @@ def _deskewed(powers: Real, played: Real, size: int) -> Real:
 
 
 def _gain(powers: Real, other: Real, starts: Real, tail: int, size: int) -> Real:
-    """The responses' share of each cell of `powers`, which also hold sound of the power `other`."""
-    gain = np.zeros(powers.shape, np.float32)
+    """Replace `powers`, which also hold sound of the power `other`, by the responses' share of each."""
+    shares = []
     for start, span in zip(starts, np.minimum(np.diff(starts, append=np.inf), tail), strict=True):
         rows, shapes = _shapes(start, span, size)
         rows %= len(powers)
         response = fitted_power(powers[rows], other[rows], shapes)
-        gain[rows] = np.maximum(gain[rows], response / (response + other[rows] + TINY))
+        shares.append((rows, response / (response + other[rows] + TINY)))
+    gain = powers
+    gain[:] = 0
+    for rows, share in shares:
+        gain[rows] = np.maximum(gain[rows], share)
     return gain
 
 
@@ -89,7 +93,7 @@ def refitted(heard: Real, hidden: Real, played: Real, starts: Real, tail: int, s
     `hidden` is the power of the other sound in each cell of `stft(heard, size)`.
     """
     spectrum = flattened(played, len(heard), size)[0]
-    clicks = filtered(heard, inverse_filter(spectrum, flat=True))
+    clicks = divided(heard, spectrum, flat=True)
     gain = _gain(stft_power(clicks, size), _deskewed(hidden, played, size), starts, tail, size)
     clicks = weighted(clicks, size, lambda frames: gain[frames])
-    return filtered(clicks, spectrum)
+    return filtered(clicks, spectrum, clicks)

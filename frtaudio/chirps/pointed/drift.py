@@ -5,7 +5,8 @@ from scipy import fft, ndimage
 
 from frtaudio.arrays import Complex, Real
 from frtaudio.chirps.pointed.arrivals import evidence_of, matched_filter
-from frtaudio.chirps.pointed.spectra import TINY, power, runs, smooth, stft
+from frtaudio.chirps.pointed.spectra import TINY, runs, smooth, stft
+from frtaudio.chirps.spectrogram import squared
 from frtaudio.transforms.fourier import irfft, next_fast_len, rfft
 
 _MOST_DRIFT = 1e-3
@@ -14,7 +15,7 @@ _SPLINE_REACH = 32  # samples, beyond which a cubic spline's prefilter has died 
 
 def _clearest(evidence: Complex, count: int, size: int) -> tuple[float, int]:
     """The height, in standard deviations, and the place of the peak of a correlation of `count` samples."""
-    envelope = power(np.fft.ifft(evidence, count // 2, norm="ortho"))
+    envelope = squared(np.fft.ifft(evidence, count // 2, norm="ortho"))
     ndimage.uniform_filter1d(envelope, size // 2, output=envelope, mode="wrap")
     return (envelope.max() - envelope.mean()) / (envelope.std() + TINY), 2 * int(envelope.argmax())
 
@@ -31,7 +32,7 @@ def _cross_spectra(heard: Real, played: Real, start: int) -> Complex:
     count = (2 * len(played) // size + 1) * size // 2
     seen = stft(heard.take(start + np.arange(count), mode="wrap"), size)
     known = stft(np.pad(played, (0, count - len(played))), size)
-    level = np.sqrt(smooth(power(seen), 3, 9)) * np.sqrt(smooth(power(known), 3, 9))
+    level = np.sqrt(smooth(squared(seen), 3, 9)) * np.sqrt(smooth(squared(known), 3, 9))
     return seen * known.conj() / (level + 1e-3 * level.max() + TINY)
 
 
@@ -45,7 +46,7 @@ def clock_drift(heard: Real, played: Real, size: int) -> float:
     scores = np.zeros(len(drifts))
     for bins, _, _ in runs(len(products), max(len(drifts), rates)):
         # Bin k turns by pi * k * drift a frame, so one FFT over the frames holds every drift.
-        coherent = power(fft.fft(products[bins], rates))
+        coherent = squared(fft.fft(products[bins], rates))
         turns = np.rint(np.outer(np.arange(bins.start, bins.stop), -rates / 2 * drifts)).astype(int)
         scores += np.take_along_axis(coherent, turns % rates, 1).sum(0)
     best = scores.argmax()

@@ -11,7 +11,8 @@ from frtaudio.chirps.pointed.circular import padded
 from frtaudio.chirps.pointed.likeness import Matcher, at_pitch
 from frtaudio.chirps.pointed.listing import listed, ridge
 from frtaudio.chirps.pointed.masks import removable, wiener_gain
-from frtaudio.chirps.pointed.spectra import TINY, frame_size, istft, power, smooth, stft
+from frtaudio.chirps.pointed.spectra import TINY, frame_size, istft, smooth, stft
+from frtaudio.chirps.spectrogram import squared
 
 _FRAMES_S = (0.023, 0.046, 0.093)
 _MOST_FRAMES = 1400  # of all examples together, since each is tried against each frame of the audio
@@ -25,7 +26,7 @@ def _sharpest_size(examples: Sequence[Real], samplerate: float) -> int:
     joined = np.concatenate(examples)
     sizes = [frame_size(seconds, samplerate) for seconds in _FRAMES_S]
     sizes = [size for size in sizes if 2 * len(joined) / size <= _MOST_FRAMES] or sizes[-1:]
-    return min(sizes, key=lambda size: (power(stft(padded(joined, size), size)) ** 0.75).sum())
+    return min(sizes, key=lambda size: (squared(stft(padded(joined, size), size)) ** 0.75).sum())
 
 
 def _steady(powers: Real) -> Real:
@@ -39,7 +40,7 @@ class _Template:
 
     def __init__(self, example: Real, size: int, samplerate: float, sensitivity: float) -> None:
         # The frames that lie within it, or the middle one of an example that is too short for any.
-        powers = power(stft(padded(example, size), size))[1 : max(2 * len(example) // size, 2)]
+        powers = squared(stft(padded(example, size), size))[1 : max(2 * len(example) // size, 2)]
         sound = np.maximum(powers - 2 * _steady(powers), 0)
         self.matcher = Matcher(powers, sound, 2 * samplerate / size, sensitivity)
         self.sound = (sound + smooth(sound, 3, 1)) / 2
@@ -95,7 +96,7 @@ class Example:
         size, hop = lesson.size, lesson.size // 2
         heard = padded(np.clip(samples / lesson.scale, -1e6, 1e6), size)
         spectra = stft(heard, size)
-        powers, frames = power(spectra), length // hop + 1
+        powers, frames = squared(spectra), length // hop + 1
 
         def as_chirp(run: slice, hertz: Real, sound: Real) -> Chirp:
             first, last = (min(max((end - 0.5) * hop, 0), length) for end in (run.start, run.stop))

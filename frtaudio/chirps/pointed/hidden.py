@@ -39,8 +39,10 @@ def hidden_power(rest: Real, sound: Real, size: int, length: int) -> Real:
     """
     frames = 2 * length // size + 1
     powers = stft_power(rest, size)
-    hidden, powers = np.zeros(powers.shape, np.float32), powers[:frames]
-    trust, levels = _trust(powers, stft_power(sound, size)[:frames]), powers**_LOUDNESS
+    hidden, powers = stft_power(sound, size), powers[:frames]
+    del sound  # each of these arrays is as large as the audio
+    trust, levels = _trust(powers, hidden[:frames]), powers**_LOUDNESS
+    hidden[frames:] = 0
     for first in range(0, frames, _BLOCK):
         own = slice(first, min(first + _BLOCK, frames))
         near = slice(max(first - _REACH, 0), own.stop + _REACH)

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.pointed.spectra import TINY, add_istft, power, runs, smooth, stft
+from frtaudio.chirps.pointed.spectra import TINY, add_istft, runs, smooth, stft
+from frtaudio.chirps.spectrogram import squared
 
 _INAUDIBLE = 1e-9  # a power too faint to be worth taking, such as a filter's ringing in digital silence
 _QUIET_SHARE = 0.3  # of the time, in which a band is taken to hold nothing but its steady background
@@ -59,9 +60,9 @@ def removable(heard: Real, sound: Real, masked: Real, size: int, length: int) ->
     left, depth, free = np.empty(shape, np.float32), np.empty(shape, np.float32), np.empty(shape, bool)
     for own, near, inner in runs(*shape, reach=1):
         whole, part = stft(heard, size, near), stft(sound, size, near)
-        rest = power(whole - part)
-        before, after, taken = (smooth(each, 3, 5)[inner] for each in (power(whole), rest, power(part)))
-        dug = taken if masked is sound else smooth(power(stft(masked, size, near)), 3, 5)[inner]
+        rest = squared(whole - part)
+        before, after, taken = (smooth(each, 3, 5)[inner] for each in (squared(whole), rest, squared(part)))
+        dug = taken if masked is sound else smooth(squared(stft(masked, size, near)), 3, 5)[inner]
         goes = after < 2 * before  # what would add to the audio was never in it
         goes &= (goes & (taken > 0.1 * before + _INAUDIBLE)).any(axis=1, keepdims=True)
         left[own], depth[own], free[own] = rest[inner], goes * np.minimum(dug, before), dug < 0.1 * before

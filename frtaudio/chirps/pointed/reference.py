@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import reduce
 
 import numpy as np
 
@@ -82,21 +81,21 @@ class Reference:
         """The sound in one channel's `samples`, and its arrivals."""
         size, scale = self._size, abs(samples).max()
         played, found = self._search(samples, scale)
-        sound = np.zeros(len(samples), samples.dtype)
+        silence = np.broadcast_to(samples.dtype.type(0), len(samples))
         if not found:
-            return sound, []
+            return silence, []
         starts = found.starts
-        order = [k for k in np.argsort(starts) if wanted(self._listed(starts[k], sound))]
+        order = [k for k in np.argsort(starts) if wanted(self._listed(starts[k], silence))]
         order = [k for k in order if starts[k] + len(played) > size]
         if not order:
-            return sound, []
+            return silence, []
         starts = starts[order]
         context = round(_CONTEXT_S * self._samplerate)
         first = max(int(starts[0]) - context, 0)
         span = slice(first, int(starts[-1]) + len(played) + context)
-        sound[span] = scale * self._fit(
-            samples[span], scale, played, Arrivals(starts - first, found.gains[order])
-        )
+        fitted = self._fit(samples[span], scale, played, Arrivals(starts - first, found.gains[order]))
+        sound = silence.copy()
+        sound[span] = scale * fitted
         return sound, [self._listed(start, sound) for start in starts]
 
     def _search(self, samples: Real, scale: float) -> tuple[Real, Arrivals | None]:
@@ -139,18 +138,23 @@ class Reference:
         repeated = len(starts) >= FEWEST_REPEATS
         # What a train's arrivals share holds their distortion too.
         orders = () if repeated and np.median(np.diff(starts)) < tail else (2, 3)
-        terms, parts = [played], [as_heard(heard, length, played, arrivals, tail, size)]
-        rest = heard - parts[0][0]
-        for order in orders:
-            if comes_with(rest, term := _harmonic(played, order), arrivals, size):
-                terms.append(term)
-                parts.append(as_heard(rest, length, term, arrivals, tail, size))
-                rest -= parts[-1][0]
-        if self._flat and not repeated:
+        refits = self._flat and not repeated
+        rest, masked, estimates = heard.copy(), np.zeros(len(heard) * repeated, np.float32), []
+        for order in 1, *orders:
+            term = played if order == 1 else _harmonic(played, order)
+            if order == 1 or comes_with(rest, term, arrivals, size):
+                part, share = as_heard(rest, length, term, arrivals, tail, size)
+                rest -= part
+                masked += share[: len(masked)]
+                if refits:
+                    estimates.append((term, part))
+                del part, share
+        if refits:
             # No repeats outvote the other sound, but the first estimate has laid enough of it bare to learn.
             hidden = hidden_power(rest, heard - rest, 2 * size, length)
-            for term in terms:
-                rest += parts.pop(0)[0]
+            while estimates:
+                term = estimates[0][0]
+                rest += estimates.pop(0)[1]
                 rest[:length] -= refitted(rest, hidden, term, starts, tail, 2 * size)[:length]
         sound = np.subtract(heard, rest, out=rest)
-        return sound, reduce(np.add, (masked for _, masked in parts)) if repeated else sound
+        return sound, masked if repeated else sound

@@ -13,8 +13,9 @@ from scipy import fft, ndimage
 from frtaudio.arrays import Complex, Real
 from frtaudio.chirps.pointed.circular import filtered, padded
 from frtaudio.chirps.pointed.masks import GAIN_REACH, wiener_gain
-from frtaudio.chirps.pointed.spectra import TINY, istft, power, smooth, stft, stft_power, weighted
-from frtaudio.transforms.fourier import rfft
+from frtaudio.chirps.pointed.spectra import TINY, istft, runs, smooth, stft, stft_power, weighted
+from frtaudio.chirps.spectrogram import squared
+from frtaudio.transforms.fourier import irfft, rfft
 
 Cells = tuple[NDArray[np.int64], Real]
 
@@ -79,11 +80,13 @@ def _shared(clicks: Real, arrivals: Arrivals, span: int, size: int) -> Real:
     spectra = np.array([stft(each, size) for each in fft.irfft(fft.rfft(clicks[places]) * shifts) / gains])
     mean = np.median(spectra.real, axis=0) + 1j * np.median(spectra.imag, axis=0)
     for _ in range(2):  # each cell of each copy counts by the inverse of its own misfit
-        misfit = smooth(power(spectra - mean), 3, 5)
+        misfit = smooth(squared(spectra - mean), 3, 5)
         weights = 1 / (misfit + 0.1 * np.median(misfit, axis=0) + TINY)
         weights /= weights.sum(0)
         mean = (weights * spectra).sum(0)
-    error, level = (smooth(each, 3, 9) for each in ((weights**2 * power(spectra - mean)).sum(0), power(mean)))
+    error, level = (
+        smooth(each, 3, 9) for each in ((weights**2 * squared(spectra - mean)).sum(0), squared(mean))
+    )
     template = istft(mean * np.maximum(1 - 1.5 * error / (level + TINY), 0))
     copies = fft.irfft(fft.rfft(template) * shifts.conj()) * gains
     # Each copy hands over to the next, just before that arrives.
@@ -140,6 +143,7 @@ def _responses(
         clicks -= shared
         powers = stft_power(clicks, size)
     expected, steady = _variance(whole, powers, band, starts, spans, period, 2 * length // size + 1)
+    del whole
 
     def gain(frames: slice) -> Real | None:
         if not expected[frames].any():
@@ -147,7 +151,7 @@ def _responses(
         # Medians fall short of means, and a cell that is left costs more than one that is taken in error.
         variance = 1.5 * expected[frames] + 0.15 * smooth(expected[frames], 3, 5)
         # Where the shared part is strong, a loud rest is an arrival that is unlike the others.
-        most = 6 * variance + (0 if shared is None else smooth(power(stft(shared, size, frames)), 3, 9))
+        most = 6 * variance + (0 if shared is None else smooth(squared(stft(shared, size, frames)), 3, 9))
         return wiener_gain(variance, most, powers[frames], steady, bins=1, wary=1)
 
     return shared, weighted(clicks, size, gain, GAIN_REACH + 1)
@@ -156,7 +160,7 @@ def _responses(
 def flattened(played: Real, count: int, size: int) -> tuple[Complex, bool]:
     """The spectrum of `played` over its trend, for `count` samples, and whether it is flat like a sweep's."""
     spectrum = rfft(played, count)
-    trend = power(spectrum)
+    trend = squared(spectrum)
     floor = 1e-5 * trend.mean() + TINY
     ndimage.uniform_filter1d(trend, max(count // size, 16 * count // len(played)) | 1, output=trend)
     trend = np.sqrt(np.maximum(trend, 0) + floor)
@@ -165,11 +169,12 @@ def flattened(played: Real, count: int, size: int) -> tuple[Complex, bool]:
     return spectrum, bool(ripple < 0.1)
 
 
-def inverse_filter(spectrum: Complex, *, flat: bool) -> Complex:
-    """What divides by a `flattened` spectrum. It is damped in notches, where it would amplify other sound."""
-    damping, inverse = 0.01 if flat else 0.3, spectrum.conj()
-    inverse *= (1 + damping) / (power(spectrum) + damping)
-    return inverse
+def divided(sound: Real, spectrum: Complex, *, flat: bool, out: Real | None = None) -> Real:
+    """`sound` over a `flattened` spectrum, damped in notches, where it would amplify other sound."""
+    damping, quotient = 0.01 if flat else 0.3, rfft(sound)
+    for bins, _, _ in runs(len(spectrum), 1):
+        quotient[bins] *= spectrum[bins].conj() * ((1 + damping) / (squared(spectrum[bins]) + damping))
+    return irfft(quotient, out=out)
 
 
 def as_heard(
@@ -184,21 +189,21 @@ def as_heard(
     own = stft_power(padded(played, size), size).sum(0)
     band, inside = (own > 1e-3 * own.max()).astype(np.float32), max(length - len(played) // 2, length // 2)
 
-    def played_into(response: Real) -> Real:
-        sound = filtered(response, spectrum)
+    def played_into(response: Real, out: Real | None = None) -> Real:
+        sound = filtered(response, spectrum, out)
         sound[length:] = 0
         return sound
 
-    def divided(sound: Real) -> Real:
-        return filtered(sound, inverse_filter(spectrum, flat=flat))
+    def correct(clicks: Real, shared: Real | None, response: Real) -> None:
+        if shared is not None:
+            response += shared
+        np.subtract(heard, played_into(response, clicks), out=clicks)
+        divided(clicks, spectrum, flat=flat, out=clicks)
+        clicks += response
 
-    def corrected(shared: Real | None, masked: Real) -> Real:
-        response = masked if shared is None else shared + masked
-        return response + divided(heard - played_into(response))
-
-    clicks = divided(heard)
+    clicks = divided(heard, spectrum, flat=flat)
     for _ in range(0 if flat else _ROUNDS - 1):
-        clicks = corrected(*_responses(clicks, band, arrivals, tail, size, inside))
+        correct(clicks, *_responses(clicks, band, arrivals, tail, size, inside))
     shared, masked = _responses(clicks, band, arrivals, tail, size, inside)
-    masked = played_into(masked)
-    return masked if shared is None else played_into(shared) + masked, masked
+    played_into(masked, masked)
+    return masked if shared is None else np.add(played_into(shared, shared), masked, out=shared), masked

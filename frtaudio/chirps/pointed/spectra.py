@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import fft
 
 from frtaudio.arrays import Complex, Real
+from frtaudio.chirps.spectrogram import mean_power, squared
 
 TINY = 1e-12  # a power that counts as silence, in audio whose peak is near 1
 _CELLS = 1 << 17  # that are worked on at once
@@ -55,20 +56,12 @@ def istft(spectra: Complex) -> Real:
     return signal
 
 
-def power(spectra: Complex) -> Real:
-    """Squared magnitudes."""
-    powers = spectra.real**2
-    powers += spectra.imag**2
-    return powers
-
-
 def smooth(cells: Real, frames: int, bins: int) -> Real:
-    """The mean over a box around each cell. In a running sum, a loud cell's rounding swamps the quiet."""
-    spare = None
-    for axis, width in (-2, frames), (-1, bins):
-        if width > 1:
-            cells = spare = ndimage.correlate1d(cells, np.full(width, 1 / width), axis, spare)
-    return cells
+    """The `mean_power` over boxes of odd size, in one spectrogram or a stack, mirrored at the edges."""
+    down, across = frames // 2, bins // 2
+    wide = np.pad(cells, [(0, 0)] * (cells.ndim - 2) + [(down, down), (across, across)], "symmetric")
+    means = mean_power(wide.reshape(-1, wide.shape[-1]), down, across).reshape(wide.shape)
+    return means[..., down : down + cells.shape[-2], across : across + cells.shape[-1]]
 
 
 def runs(count: int, width: int, reach: int = 0) -> Iterator[tuple[slice, slice, slice]]:
@@ -83,10 +76,10 @@ def runs(count: int, width: int, reach: int = 0) -> Iterator[tuple[slice, slice,
 
 
 def stft_power(signal: Real, size: int) -> Real:
-    """`power(stft(signal, size))`, without holding the spectra."""
+    """`squared(stft(signal, size))`, without holding the spectra."""
     powers = np.empty((2 * len(signal) // size, size // 2 + 1), np.float32)
     for own, _, _ in runs(*powers.shape):
-        powers[own] = power(stft(signal, size, own))
+        powers[own] = squared(stft(signal, size, own))
     return powers
 
 
