@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy import fft
+from scipy import fft, ndimage
 
 from frtaudio.arrays import Complex, Real
-from frtaudio.chirps.spectrogram import mean_power, squared
+from frtaudio.chirps.spectrogram import squared
 
 TINY = 1e-12  # a power that counts as silence, in audio whose peak is near 1
 _CELLS = 1 << 17  # that are worked on at once
@@ -57,11 +57,15 @@ def istft(spectra: Complex) -> Real:
 
 
 def smooth(cells: Real, frames: int, bins: int) -> Real:
-    """The `mean_power` over boxes of odd size, in one spectrogram or a stack, mirrored at the edges."""
-    down, across = frames // 2, bins // 2
-    wide = np.pad(cells, [(0, 0)] * (cells.ndim - 2) + [(down, down), (across, across)], "symmetric")
-    means = mean_power(wide.reshape(-1, wide.shape[-1]), down, across).reshape(wide.shape)
-    return means[..., down : down + cells.shape[-2], across : across + cells.shape[-1]]
+    """The mean over a box around each cell. In a running sum, a loud cell's rounding swamps the quiet.
+
+    `box_mean` is faster, but these runs load no other kernel, and the first one takes 30 MB.
+    """
+    spare = None
+    for axis, width in (-2, frames), (-1, bins):
+        if width > 1:
+            cells = spare = ndimage.correlate1d(cells, np.full(width, 1 / width), axis, spare)
+    return cells
 
 
 def runs(count: int, width: int, reach: int = 0) -> Iterator[tuple[slice, slice, slice]]:
