@@ -15,7 +15,7 @@ from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track
 from frtaudio.kernels.cells import box_mean
 
-HOP_S = 0.02
+HOP_S, _QUICK_HOP_S = 0.02, 0.008
 _TOP_HZ = 7000.0
 _FLANK_HZ, _NOTE_S = 250.0, 0.3  # to each side of a cell
 _LOBE, _SKIRT = 5, 2.4  # bins to each side, and nats below their mean
@@ -35,10 +35,12 @@ class _Search(NamedTuple):
     costs: tuple[float, float, float]  # of a start, a bend and a corner
     least_area: float = 40.0  # of a leg whose slant is told
     even: bool = False  # whether a leg's power must be even
+    apart: bool = False  # whether rises and falls are traced each on their own, so that they may overlap
 
 
 _SHARP = _Search((250, 5000), 80, (0.85, 0.85), (20.0, 1.5, 15.0))
 _SMEARED = _SHARP._replace(band=(350, 2000), steepest=24, even=True)
+_QUICK = _Search((450, 2000), 48, (0.75, 1.5), (12.0, 1.0, 10.0), even=True, apart=True)
 _LENIENT = _SHARP._replace(tolls=(0.6, 0.9), costs=(25.0, 1.0, 8.0), least_area=8, even=True)
 
 
@@ -85,7 +87,7 @@ class Glides:
         return [self._leg(track, search) for track in self._tracks(search, siren)]
 
     def _leg(self, track: Track, search: _Search) -> Leg:
-        return Leg(track, self.moving, self.ridges, search.least_area, self.power if search.even else None)
+        return Leg(track, self.moving, self.ridges, self.power, search.least_area, search.even)
 
     def _tracks(self, search: _Search, known: Track | None = None) -> list[Track]:
         low, high = search.band
@@ -95,8 +97,13 @@ class Glides:
             hertz = np.interp(np.arange(len(cells)) * hop_s, *known, np.inf, np.inf)
             cells += _KNOWN * (abs(pitches / hertz[:, None] - 1) < 2 * ROW)
         slopes = slopes_up_to(search.steepest, GENTLE)
-        found = paths(cells, PIECE, slopes, PIECE * np.where(slopes, *search.tolls), search.costs)
-        return [track for knots, rows in found for track in cut(Track(knots * hop_s, pitches[rows]))]
+        found = [
+            path
+            for each in ([slopes[slopes > 0], slopes[slopes < 0]] if search.apart else [slopes])
+            for path in paths(cells, PIECE, each, PIECE * np.where(each, *search.tolls), search.costs)
+        ]
+        tracks = (track for knots, rows in found for track in cut(Track(knots * hop_s, pitches[rows])))
+        return sorted(tracks, key=lambda track: track.start)
 
 
 def find_glides(audio: Real, samplerate: float) -> Glides:
@@ -112,3 +119,13 @@ def smeared(sharp: Glides) -> Glides:
     """The view that shows the front of a ridge which echoes have widened to a band."""
     fronts = 0.5 * sharp.moving.cells + 0.8 * _front_evidence(sharp.power)
     return replace(sharp, moving=Evidence(sharp.power.frames, fronts), search=_SMEARED)
+
+
+def quick(sharp: Glides, audio: Real) -> Glides:
+    """The view that shows the fronts of whoops, which rise too fast for the others' frames."""
+    frames = Frames.every(_QUICK_HOP_S, sharp.power.frames.samplerate)
+    cells = risen(box_mean(log_power(frames, audio, _TOP_HZ), 1, 1), 8, 5)
+    np.clip(cells, -1, 2.5, out=cells)
+    cells -= box_mean(cells, 0, 20)
+    cells -= box_mean(cells, 30, 0)
+    return replace(sharp, moving=Evidence(frames, cells), search=_QUICK)

@@ -8,12 +8,22 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from frtaudio.chirps.curves import local_mean, trend
-from frtaudio.chirps.find.evidence import Evidence
+from frtaudio.chirps.find.evidence import Evidence, beside, on
 from frtaudio.chirps.track import Track
 
 ROW = 0.005  # in the logarithm of frequency
 PIECE = 5  # frames for which a path is straight
 GENTLE = 8  # rows in a piece; steeper slopes are tried in proportion to their size
+_WAKE, _FEWEST_BINS = (
+    np.arange(-2, 12),
+    24,
+)  # frames after a leg passes, and bins, in which its band is measured
+_RIPPLE, _RISE = 0.5, 0.6  # nats of that band's power: from bin to bin at most, and over what lies ahead
+_UNBROKEN, _GAPS_COST = (
+    0.87,
+    5,
+)  # the presence of a leg through a band, and the power by which presence counts
+STEPPED = 0.9  # the slant of a scale
 _SWING = 6.0  # nats of power along a leg: echoes keep a siren's under 5, and syllables swing by over 7
 
 
@@ -21,14 +31,16 @@ _SWING = 6.0  # nats of power along a leg: echoes keep a siren's under 5, and sy
 class Leg:
     """One rise, fall or held note of a path through the `moving` evidence. Held notes are left in `ridges`.
 
-    Its slant is told from an area of `least_area`. A logarithmic `power`, if given, must not swing along it.
+    Its slant is told from an area of `least_area`. If it must be `even`, the logarithmic `power` must not
+    swing along it.
     """
 
     track: Track
     moving: Evidence
     ridges: Evidence
+    power: Evidence
     least_area: float
-    power: Evidence | None
+    even: bool
 
     @cached_property
     def presence(self) -> float:
@@ -36,7 +48,7 @@ class Leg:
 
         A path that hops between notes or syllables has no such curve.
         """
-        if self.power and _swing(self.track, self.power) > _SWING:
+        if self.even and _swing(self.track, self.power) > _SWING:
             return 0.0
         points, seconds = self.track.every(self.moving.frames.hop_s), self.track.end - self.track.start
         weights = np.sqrt(abs(np.gradient(points.hertz))) + 1e-3
@@ -60,6 +72,34 @@ class Leg:
             for each in (hertz, hertz.mean(1, keepdims=True))
         )
         return float(slanted / max(level, 1e-9))
+
+    @cached_property
+    def sweeps_a_band(self) -> bool:
+        """Whether every frequency that it passes sounds just behind it, and more than those ahead.
+
+        That holds for a glide however its echoes smear it. A scale sounds only its notes.
+        """
+        frames, points = self.power.frames, self.track.every(self.power.frames.hop_s)
+        passed, order = (
+            np.arange(points.hertz.min(), points.hertz.max(), frames.bin_hz),
+            points.hertz.argsort(),
+        )
+        if len(passed) < _FEWEST_BINS or self.presence < _UNBROKEN:
+            return False
+        moments = (
+            np.interp(passed, points.hertz[order], points.seconds[order]) + frames.hop_s * _WAKE[:, None]
+        )
+        level = np.log(np.exp(self.power.at(moments, passed, clamp=True)).mean(0))
+        rise = np.median(on(self.power, points) - beside(self.power, points, 1).max(0))
+        return bool(np.std(level - local_mean(level, 4)) < _RIPPLE and rise > _RISE)
+
+    @cached_property
+    def sureness(self) -> float:
+        """1 for a glide, and less for each gap and step: a path through syllables or notes has many."""
+        smoothness = (
+            1 if self.slant >= 1 or self.sweeps_a_band else max(self.slant - STEPPED, 0) / (1 - STEPPED)
+        )
+        return smoothness * self.presence**_GAPS_COST
 
 
 def cut(path: Track) -> list[Track]:

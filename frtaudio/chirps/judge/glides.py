@@ -11,16 +11,16 @@ from frtaudio.chirps.find.corridor import held_on
 from frtaudio.chirps.find.evidence import Evidence
 from frtaudio.chirps.find.glides import RANGE
 from frtaudio.chirps.find.laws import straying
-from frtaudio.chirps.find.legs import Leg
+from frtaudio.chirps.find.legs import STEPPED, Leg
+from frtaudio.chirps.judge.cycles import cycles_around
 from frtaudio.chirps.track import Event, Refusal, Track, joined
 
 _LEAST_AREA = 320.0  # a slow slide of a voice or a string has up to 200
 _OCTAVE_S = 1.25  # the least time for an octave: a baby or a singer takes up to 1 s
 LOWEST_TOP_HZ = 400.0  # engines and speech stay below
 _SPEECH_HZ = 250.0  # below this, a path can always find one more syllable to hop to
-_PRESENT, _GAPS_COST = 0.6, 5  # the presence that is worth a look, and the power of it by which a size counts
+_PRESENT = 0.6  # the presence that is worth a look
 _DOUBTFUL, _PLAIN = 0.8, 0.9  # the presence of a further leg that counts for nothing, and after a pause
-_STEPPED = 0.9  # the slant of a scale
 _NEAR = 0.15  # of the least size: what is worth a mention, or may be one more leg of a known siren
 _NEARLY = 0.35  # of the least size: enough beside a held top
 _TOGETHER = 1.6  # the size that smaller legs must reach in an unbroken run
@@ -45,14 +45,9 @@ def size(track: Track) -> float:
     return float(min(track.area / _LEAST_AREA, slowness, (track.hertz.max() / LOWEST_TOP_HZ) ** 4))
 
 
-def _smoothness(leg: Leg) -> float:
-    """0 for a leg that climbs in steps, and 1 for one that glides."""
-    return min(max((leg.slant - _STEPPED) / (1 - _STEPPED), 0), 1)
-
-
-def _proof(leg: Leg) -> float:
-    """A leg's size, less for every gap and step in it: a path through syllables or notes is full of those."""
-    return size(leg.track) * _smoothness(leg) * leg.presence**_GAPS_COST
+def proof(leg: Leg) -> float:
+    """A leg's size, less for every gap and step in it."""
+    return size(leg.track) * leg.sureness
 
 
 def outgrows_a_voice(sizes: list[float], sensitivity: float) -> bool:
@@ -72,7 +67,7 @@ def _likeness(leg: Leg, low: float, high: float, length: float, seamless: bool) 
     within = low / RANGE < np.median(track.hertz) < high * RANGE
     glides = size(track) > _NEAR / 2 or track.area > (5 if cut else 40 if seamless else 100)
     sureness = min(max((leg.presence - _DOUBTFUL) / 0.15, -0.5), 1)
-    return seconds * (sureness if within and glides and leg.slant > _STEPPED else -0.5)
+    return seconds * (sureness if within and glides and leg.slant > STEPPED else -0.5)
 
 
 def _run_around(legs: list[Leg], index: int, length: float) -> range:
@@ -112,7 +107,13 @@ def _winds_to_a_top(leg: Leg, evidence: Evidence) -> bool:
     track = leg.track
     way = 1 if track.hertz[-1] > track.hertz[0] else -1
     limit = evidence.seconds if way > 0 else 0
-    return _proof(leg) > _NEARLY and bool(held_on(evidence, track, way, limit, 2 * HOLD_S))
+    return proof(leg) > _NEARLY and bool(held_on(evidence, track, way, limit, 2 * HOLD_S))
+
+
+def hints_at_a_siren(legs: list[Leg], sensitivity: float) -> bool:
+    """Whether some leg is large enough to be one of a siren's."""
+    least = _NEAR / sensitivity**2
+    return any(size(leg.track) > least and proof(leg) > least for leg in legs)
 
 
 def judge_glides(legs: list[Leg], evidence: Evidence, sensitivity: float) -> list[Event | Refusal]:
@@ -126,10 +127,12 @@ def judge_glides(legs: list[Leg], evidence: Evidence, sensitivity: float) -> lis
         leg, run = legs[index], [legs[each] for each in _run_around(legs, index, evidence.seconds)]
         if any(track.start < np.median(leg.track.seconds) < track.end for track in taken):
             continue
-        sweep = _is_sweep(leg.track) and outgrows_a_voice([_proof(leg)], sensitivity)
+        sweep = _is_sweep(leg.track) and outgrows_a_voice([proof(leg)], sensitivity)
         track = leg.track if sweep else _through(run)
         siren = next((each for each in sirens if any(_are_alike(leg.track, other) for other in each)), None)
-        proven = outgrows_a_voice([*map(_proof, run)], sensitivity) or _winds_to_a_top(leg, evidence)
+        proven = outgrows_a_voice([*map(proof, run)], sensitivity) or _winds_to_a_top(leg, evidence)
+        if not proven and (cycles := cycles_around(legs, index)):
+            proven, track = True, _through(cycles)
         if (siren is None or leg.presence < _PLAIN) and not proven:
             if sizes[index] > 2 * _NEAR:
                 verdicts.append(Refusal(leg.track, _GAPS if sizes[index] >= 1 else _SMALL))

@@ -21,14 +21,19 @@ _LIKE = 0.5  # a click or a note that gathers this share of the evidence explain
 _ATTACK_S, _BRIEF_CLICK = 0.03, 1.4  # a codec slants a drum's attack, so within one a click counts for more
 _REGULAR = 0.45
 _JITTER = 0.035  # of the period
-_BREATHLESS = 0.7  # of the period: what sounds for longer is no series of calls, and may jitter twice as much
+_BREATHLESS = 0.7  # of the period: what sounds for longer may jitter twice as much, and repeat half as often
 _PING_DUTY = 0.6  # of the period: what sounds for less, or rises above this pitch, is a ping
 _PING_HZ = 4000.0
 
 
+def _is_breathless(repeats: Repeats) -> bool:
+    """Whether each repeat all but runs into the next, as no series of calls or drum beats does."""
+    return repeats.shape.end > _BREATHLESS * repeats.period
+
+
 def _is_a_sweep(repeats: Repeats) -> bool:
     """Whether what repeats is a sweep at all, and no beat, note or texture."""
-    faintest = _FAINTEST_PART if repeats.shape.area < _SPECKLE_AREA else 0
+    faintest = _FAINTEST_PART if repeats.shape.area < _SPECKLE_AREA and not _is_breathless(repeats) else 0
     clear = repeats.strength > _FAINTEST and repeats.evenness > max(_LEAST_EVEN, faintest / repeats.strength)
     as_click = repeats.as_click * (_BRIEF_CLICK if repeats.shape.end < _ATTACK_S else 1)
     return clear and max(as_click, repeats.as_note) < _LIKE
@@ -40,11 +45,10 @@ def _objection(repeats: Repeats, sensitivity: float) -> str | None:
     if shape.width < widest and np.ptp(shape.hertz) < _WIDE_HZ:
         return "it repeats, but glides no further than a note with vibrato"
     jitter = np.mean(abs(np.diff(repeats.starts) / repeats.period - 1))
-    if repeats.regularity < _REGULAR or jitter > _JITTER * (
-        2 if shape.end > _BREATHLESS * repeats.period else 1
-    ):
+    leeway = 2 if _is_breathless(repeats) else 1
+    if repeats.regularity < _REGULAR or jitter > leeway * _JITTER:
         return "it repeats less steadily than a machine"
-    size = min(shape.area / _LEAST_AREA, count * shape.area / _TOTAL_AREA, count / _FEWEST)
+    size = min(shape.area / _LEAST_AREA, leeway * count * min(shape.area / _TOTAL_AREA, 1 / _FEWEST))
     if size * sensitivity**2 < 1:
         return f"its {count} short sweeps could be a laugh or an animal's calls"
     return None

@@ -27,7 +27,7 @@ class View:
         self.frames = Frames.resolving(float(np.median([track.rate for track in event.tracks])), samplerate)
         self._tail_s = min(_PING_TAIL_S if end - start < 1 else _TAIL_S, event.period or np.inf)
         self.span = slice(int(max(start - 1, 0) * samplerate), int((end + self._tail_s + 1) * samplerate))
-        self._is_yelp = event.is_yelp and self._tail_s < _TAIL_S
+        self._is_dense = event.kind == "siren" and end - start < _TAIL_S * (len(event.tracks) - 1)
         self._tracks = [track.moved(-self.span.start / samplerate) for track in event.tracks]
         most = _PING_HARMONICS if event.kind in ("ping", "sweep") else _HARMONICS
         self._harmonics = int(np.clip(samplerate / 2 / np.median(event.tracks[0].hertz), 1, most))
@@ -59,7 +59,7 @@ class View:
         powers = split(
             power, Trails(self._tracks, self._harmonics, self._tail_s, self.frames, power, self._first_bin)
         )
-        return with_reverberation(powers) if self._is_yelp else powers
+        return with_reverberation(powers) if self._is_dense else powers
 
     def _is_heard(self, cells: Evidence) -> bool:
         for harmonic in 1, 2, 3:

@@ -3,12 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from frtaudio.chirps.find.glides import find_glides
+from frtaudio.chirps.find.legs import Leg
 from frtaudio.chirps.find.repeats import Repeats
 from frtaudio.chirps.judge.leftovers import keeps_step, lingers, parent_of
 from frtaudio.chirps.judge.repeats import judge_repeats
 from frtaudio.chirps.judge.twins import judge_twins
 from frtaudio.chirps.kinds import gliding
-from frtaudio.chirps.track import Event, Track, joined
+from frtaudio.chirps.track import Event, Refusal, Track, joined
 from tests.chirps.rooms import HORN, channels, in_room, line, played, wail
 from tests.chirps.scenes import RATE
 
@@ -54,6 +56,15 @@ def test_a_whoop_that_the_end_cuts_short_goes_with_the_others(rng):
     assert joined(event.tracks).at(np.array([6.6])) == pytest.approx(620, rel=0.03)
 
 
+@pytest.mark.parametrize(("steps", "glides"), [(1000, True), (10, False)])
+def test_a_smeared_glide_sweeps_a_band_and_a_scale_does_not(rng, steps, glides):
+    track = line(0.5, 700, 3, 1400).every(0.001)
+    stepped = Track(track.seconds, 700 * 2 ** (np.floor(np.log2(track.hertz / 700) * steps) / steps))
+    sound = in_room(rng, played(4, stepped), 2)
+    view = find_glides(channels(sound + 0.1 * rng.normal(size=len(sound))), RATE)
+    assert Leg(track, view.moving, view.ridges, view.power, 40, even=False).sweeps_a_band == glides
+
+
 def test_a_high_overtone_keeps_step_with_its_siren_and_a_sweep_does_not():
     siren = Event("siren", (wail(0, 6),))
     assert keeps_step(Event("sweep", (wail(0, 6).between(0.3, 1.5).moved(times=11),)), [siren])
@@ -83,6 +94,12 @@ def test_a_steady_repeat_is_a_siren_if_it_sounds_on_and_else_a_train(shape, kind
 )
 def test_a_refused_repeat_says_why(change, word):
     assert word in judge_repeats([replace(CLEAR, **change)], 1).reason
+
+
+@pytest.mark.parametrize(("seconds", "verdict"), [(0.28, Event), (0.14, Refusal)])
+def test_fewer_repeats_will_do_if_they_leave_no_time_to_breathe(seconds, verdict):
+    repeats = replace(CLEAR, starts=0.3 * np.arange(8), shape=line(0, 700, seconds, 700 + 100 / seconds))
+    assert isinstance(judge_repeats([repeats], 1), verdict)
 
 
 @pytest.mark.parametrize("change", [{"as_click": 0.9}, {"as_note": 0.9}, {"strength": 0.1}])
