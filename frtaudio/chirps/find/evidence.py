@@ -18,6 +18,7 @@ from frtaudio.kernels.paths import best_paths
 
 _WEIGHTS = np.array([1.0, 0.7, 0.6, 0.4, 0.3])  # of the harmonics, falling so that half the pitch scores less
 _FLOOR = 1e-6  # of the mean power: what lies below is the window's leakage, or a codec's
+_AT_ONCE = 256  # frames that are transposed within the cache
 _HIGHEST = 12  # harmonic that a path may have followed in place of its fundamental
 
 
@@ -53,7 +54,10 @@ class Evidence:
     @cached_property
     def by_bin(self) -> Real:
         """The cells as `(bins, frames)`."""
-        return self.cells.T.copy()
+        out = np.empty(self.cells.T.shape, np.float32)
+        for first in range(0, len(self.cells), _AT_ONCE):
+            out[:, first : first + _AT_ONCE] = self.cells[first : first + _AT_ONCE].T
+        return out
 
     def at(self, seconds: Real, hertz: Real, clamp: bool = False) -> Real:
         """The values in the nearest frames, interpolated between bins. Outside the map: 0, or its edge's."""
