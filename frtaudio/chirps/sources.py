@@ -11,6 +11,10 @@ from frtaudio.chirps.track import Event, Refusal, Track
 
 _CUT_S = 0.15  # a track that comes this near to a window's end may go on beyond it
 _SAME_S = 0.05  # within which a folded ping and its fitted tone begin or end together
+_LEFT, _TAIL_S = (
+    100.0,
+    0.5,
+)  # times fainter than a masked source, what sounds until its echoes fade is its own
 _OVERTONE = 10.0  # times fainter than a source, what keeps time with it is part of it
 
 
@@ -93,9 +97,18 @@ class Sources:
         return begins and any(abs(each.end - refused.end) < _SAME_S for each in pieces)
 
 
+def _is_drowned(source: Source, other: Source) -> bool:
+    """Whether a source sounds only while a far louder one does, at the level of what its mask leaves."""
+    ours, theirs = source.event.tracks, other.event.tracks
+    during = theirs[0].start - _CUT_S < ours[0].start and ours[-1].end < theirs[-1].end + _TAIL_S
+    return during and other.rate is None and other.event.kind != "tone" and other.power > _LEFT * source.power
+
+
 def _is_part(source: Source, louder: list[Source]) -> bool:
     if source.event.kind == "tone":
         return False
+    if any(_is_drowned(source, each) for each in louder):
+        return True
     if source.rate is not None:  # dry tones have told each other apart, but may be legs of a masked siren
         louder = [each for each in louder if each.rate is None and each.event.kind == "siren"]
     event, far_louder = source.event, [each.event for each in louder if each.power > _OVERTONE * source.power]

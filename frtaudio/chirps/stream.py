@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.chirp import Chirp, NearMiss, in_trains, join_pieces, report_of
+from frtaudio.chirps.chirp import Chirp, NearMiss, report_of
 from frtaudio.chirps.excerpt import Excerpt, Request
+from frtaudio.chirps.rows import across_modes, in_trains, join_pieces
 from frtaudio.chirps.sources import Place
 from frtaudio.engine.stage import Stage, Stream
 
@@ -118,7 +119,7 @@ class ChirpRemover(Stage):
         ready = self._collect(self._most_busy - 1)
         self._submit(self._filled)
         ready += self._collect(0)
-        self.chirps = in_trains(self.chirps + self._latest)
+        self.chirps = in_trains(across_modes(self.chirps + self._latest))
         self.near_misses.sort(key=lambda miss: miss.start_s)
         self.notes = tuple(
             f"no tone lies along the track from {track[0][0]:g} to {track[-1][0]:g} s; nothing changed there"

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from frtaudio.chirps.chirp import describe, in_trains, join_pieces, report_of
+from frtaudio.chirps.chirp import describe, report_of
+from frtaudio.chirps.rows import across_modes, in_trains, join_pieces
 from frtaudio.cli import summaries
 from frtaudio.stages.remove_chirps import RemoveChirps, detect_chirps
 from tests.chirps.rooms import HORN, in_room, line, played, train, wail
@@ -86,3 +87,15 @@ def test_a_near_miss_is_mentioned_explained_and_taken_by_the_sensitivity_that_is
 
 def test_noise_has_no_near_miss(rng):
     assert list(summaries.chirps(report_on(rng, np.zeros(3 * RATE)))) == ["No chirps found."]
+
+
+@pytest.mark.parametrize(
+    ("yelp", "count"),
+    [(wail(4, 7, 0.3), 1), (wail(5, 8, 0.3), 2), (wail(1, 5, 0.3), 2), (wail(4, 7, 0.3).moved(times=2), 2)],
+    ids=["it takes over", "after a pause", "at the same time", "an octave higher"],
+)
+def test_a_siren_that_changes_its_mode_is_one_row(yelp, count):
+    rows = across_modes([describe(yelp, "siren", -20, 0.3), describe(wail(0, 4.1), "siren", -20, 3.3)])
+    assert len(rows) == count
+    assert (rows[0].start_s, rows[-1].end_s) == pytest.approx((0, yelp.end))
+    assert rows[-1].period_s == (None if count == 1 else 0.3)

@@ -2,8 +2,11 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from frtaudio.chirps.track import joined
+from frtaudio.stages.remove_chirps import remove_chirps
+from tests.chirps.rooms import HORN, in_room, played, wail
 from tests.chirps.scenes import RATE, babble, removal, tone
-from tests.signals import sweep
+from tests.signals import decibels, sweep
 
 TIME = np.arange(5 * RATE) / RATE
 
@@ -158,3 +161,21 @@ def test_two_sweeps_side_by_side_are_not_a_voices_harmonics(rng):
     score, found = removal(0.1 * rng.normal(size=len(TIME)), chirps)
     assert {chirp.kind for chirp in found} == {"sweep"}
     assert score > 20
+
+
+def test_a_siren_that_changes_its_mode_goes_as_one_and_by_its_row(rng):
+    siren = in_room(
+        rng, played(9, joined([wail(0.5, 4.5, period=4), wail(4.5, 8.1, period=0.3)]), harmonics=HORN)
+    )
+    noise = 0.05 * rng.normal(size=len(siren))
+    blind, (row,) = removal(noise, siren)
+    assert (row.start_s, row.end_s) == pytest.approx((0.5, 8.1), abs=0.35)
+    listed = decibels(siren, remove_chirps(siren + noise, RATE, chirps=[row]) - noise)
+    assert listed == pytest.approx(blind, abs=0.5)
+
+
+def test_an_alarm_whose_phase_repeats_every_second_sweep_is_listed_with_its_own_period(rng):
+    time = np.arange(8 * RATE) / RATE
+    alarm = in_room(rng, tone(8, 0, 2400 + 447 * (9 * time % 1)))  # 291.5 cycles in a sweep
+    _, (row,) = removal(0.1 * rng.normal(size=len(time)), alarm)
+    assert (row.kind, row.period_s) == ("siren", pytest.approx(1 / 9, rel=0.02))

@@ -24,6 +24,7 @@ _FEWEST_FRAMES, _MOST_FRAMES = 10, 900  # in a period
 _LEAST_AREA = 10.0  # of a shape that is worth matching
 _LEAST_SLANT = 0.012  # of a fold that is worth tracing: half that of the faintest trains that are found
 _TOLLS = (0.15, 0.35)  # of the clearest evidence: the first keeps a whole yelp, the second only a ping
+_AS_CLEAR = 0.7  # of a shape's evidence, which repeats halfway between its own must have
 _BACK, _BEFORE = 7, 5  # frames: a cell is compared with those from 12 to 2 earlier
 _STEADY, _FLAT = 30, 24  # frames and bins to each side, over which evidence is 0 on average
 
@@ -118,6 +119,22 @@ def _has_slant(folded: Real) -> bool:
     return bool(abs(box_mean(with_time * with_pitch, 5, 5)).max() > _LEAST_SLANT)
 
 
+def _halved(
+    evidence: Evidence, shape: Track, starts: Real, period: Period
+) -> tuple[Track, Real, Period] | None:
+    """The repeats at half the period, if they are heard. Every second one may match best by its phase."""
+    if shape.end > 0.6 * period.seconds:
+        return None
+    seconds, hertz = shape.every(evidence.frames.hop_s)
+    own, between = (
+        evidence.at(starts[:-1, None] + shift + seconds, hertz).mean() for shift in (0, period.seconds / 2)
+    )
+    if between < _AS_CLEAR * own:
+        return None
+    starts = np.sort(np.append(starts, starts[:-1] + period.seconds / 2))
+    return _improved(evidence, starts, period._replace(seconds=period.seconds / 2))
+
+
 def _repeats(evidence: Evidence, period: Period) -> Repeats | None:
     starts = np.arange(period.start, period.end - period.seconds / 2, period.seconds)
     if not _has_slant(_fold(evidence, starts, -0.1 * period.seconds, 1.1 * period.seconds).cells):
@@ -125,7 +142,7 @@ def _repeats(evidence: Evidence, period: Period) -> Repeats | None:
     rough = _improved(evidence, starts, period)
     if not (found := rough and _improved(evidence, *rough[1:])):
         return None
-    shape, starts, period = found
+    shape, starts, period = _halved(evidence, *found) or found
     points = shape.every(evidence.frames.hop_s)
     heard = evidence.at(starts[:, None] + points.seconds, points.hertz)
     along, (weak, strong) = np.median(heard, axis=0), np.quantile(heard.mean(1), [0.3, 0.9])

@@ -57,7 +57,8 @@ def outgrows_a_voice(sizes: list[float], sensitivity: float) -> bool:
 
 
 def _is_sweep(track: Track) -> bool:
-    return (track.width > _SWEEP_WIDTH or track.hertz.max() > _SWEEP_HZ) and straying(track) < _SWEEP_STRAYS
+    wide = track.width > _SWEEP_WIDTH or track.hertz.max() > _SWEEP_HZ
+    return wide and straying(track) < _SWEEP_STRAYS * max(np.log(track.width), 1)
 
 
 def _likeness(leg: Leg, low: float, high: float, length: float, seamless: bool) -> float:

@@ -9,8 +9,9 @@ from typing import Protocol
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.chirp import Chirp, in_trains
+from frtaudio.chirps.chirp import Chirp
 from frtaudio.chirps.pointed.listing import merged
+from frtaudio.chirps.rows import in_trains
 from frtaudio.engine.stage import Stage, Stream
 from frtaudio.errors import ParameterError
 
