@@ -101,7 +101,7 @@ def test_a_refused_block_leaves_the_stream_as_it_was():
 def test_a_forgotten_stream_leaves_no_threads():
     before = threading.active_count()
     stream = Pipeline([NOTCH]).stream(RATE, 1, threads=2)
-    stream.process(np.zeros(100_000))
+    stream.process(np.zeros(400_000))
     assert threading.active_count() > before
     del stream
     gc.collect()
