@@ -102,7 +102,7 @@ class ChirpRemover(Stage):
             block = block[count:]
             if self._filled == self._last + self._after:
                 ready += self._collect(self._most_busy - 1)
-                self._advance()
+                ready += self._advance()
         return ready[0] if len(ready) == 1 else np.concatenate([block, *ready])
 
     def catch_up(self) -> list[Real]:
@@ -135,17 +135,18 @@ class ChirpRemover(Stage):
         window, kept = self._window[: self._filled], (self._first, last)
         self._busy.append(self._stream.workers.submit(self._clean, window, self._offset, kept))
 
-    def _advance(self) -> None:
-        """Hand the full window over, and start the next one with its end."""
+    def _advance(self) -> list[Real]:
+        """Hand the full window over, and start the next one with its end once no other waits for a thread."""
         dropped = max(self._last - self._before, 0)
-        shared = self._window[dropped : self._filled]
-        window = np.empty_like(self._window)
-        window[: len(shared)] = shared
+        shared = self._window[dropped : self._filled].copy()
         self._submit(self._last)
-        self._window, self._filled = window, len(shared)
+        ready = self._collect(self._stream.workers.threads)
+        self._window, self._filled = np.empty_like(self._window), len(shared)
+        self._window[: len(shared)] = shared
         self._offset += dropped
         self._first = self._last - dropped
         self._last = self._first + self._step
+        return ready
 
     def _collect(self, leave: int) -> list[Real]:
         """Wait for the oldest windows until only `leave` are busy."""
