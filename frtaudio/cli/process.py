@@ -19,11 +19,11 @@ def share_one_heap() -> None:
     """glibc gives each thread a heap of its own, whose freed memory no other thread can use.
 
     It also hands freed blocks back to the system, and each page of the next block then costs a fault. The
-    two thresholds are the highest to which it would raise them by itself.
+    two thresholds keep blocks as large as a window's arrays. Larger ones would leave wide gaps in the heap.
     """
     _call_glibc("mallopt", _M_ARENA_MAX, 1)
-    _call_glibc("mallopt", _M_MMAP_THRESHOLD, 32 << 20)
-    _call_glibc("mallopt", _M_TRIM_THRESHOLD, 64 << 20)
+    _call_glibc("mallopt", _M_MMAP_THRESHOLD, 16 << 20)
+    _call_glibc("mallopt", _M_TRIM_THRESHOLD, 32 << 20)
 
 
 def release_free_memory() -> None:
