@@ -79,11 +79,15 @@ class Excerpt:
             for event in events:
                 if event.kind == "siren":
                     self._take_rest(event)
-            if events:
+            if not all(event.kind == "sweep" and self._went_as_tone(event) for event in events):
                 self._take_all(finder, spare_dry=False)
         for event, power in echoing:
             if not (parent := self.sources.parent(event)) or parent.rate is not None:
                 self._take(event, power)
+
+    def _went_as_tone(self, sweep: Event) -> bool:
+        tone = self.sources.parent(sweep, _WHOLE)
+        return tone is not None and tone.rate is not None
 
     def _take_rest(self, siren: Event) -> None:
         """Take a siren that was spared, unless tones have taken it all or shown it to be one exact sweep."""

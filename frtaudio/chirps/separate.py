@@ -48,6 +48,7 @@ def separated(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real
             sound, whole = _as_tones(event, audio, samplerate)
         if event.kind == "ping":
             event = sharpened(event, template, samplerate)
+        del template  # memory peaks in the mask
     audio -= sound
     if not whole:
         rest = masked(event, audio, samplerate)

@@ -67,8 +67,10 @@ def _likeness(leg: Leg, low: float, high: float, length: float, seamless: bool) 
     seconds, cut = track.end - track.start, track.start < 0.1 or track.end > length - 0.2
     within = low / RANGE < np.median(track.hertz) < high * RANGE
     glides = size(track) > _NEAR / 2 or track.area > (5 if cut else 40 if seamless else 100)
+    if not (within and glides):
+        return -0.5 * seconds
     sureness = min(max((leg.presence - _DOUBTFUL) / 0.15, -0.5), 1)
-    return seconds * (sureness if within and glides and leg.slant > STEPPED else -0.5)
+    return seconds * (sureness if sureness > -0.5 and leg.slant > STEPPED else -0.5)
 
 
 def _run_around(legs: list[Leg], index: int, length: float) -> range:

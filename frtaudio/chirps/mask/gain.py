@@ -1,8 +1,15 @@
-"""The chirp's share of each cell: a Wiener gain that leaves the steady background standing."""
+"""The chirp's share of each cell: a Wiener gain that leaves the steady background standing.
+
+The fitted powers are smooth, and know nothing of how a note or a syllable goes on behind a chirp. A small
+network, which sees the cells around, corrects the gain for that where most is at stake.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from frtaudio.arrays import Real
+from frtaudio.chirps.mask.network import fitted_weights, respond
 from frtaudio.chirps.mask.powers import FLOOR, Powers
 from frtaudio.chirps.spectrogram import mean_power
 from frtaudio.kernels.cells import rescaled
@@ -10,23 +17,71 @@ from frtaudio.kernels.cells import rescaled
 _MARGIN, _STEEPNESS = 3.5, 1.15  # a fading chirp's peaks lie above its fitted power, and hold its energy
 _KEPT = 0.6  # of the steady background's power, or the mask would dig an inverse chirp into it
 _LEAST_GAIN = 0.02  # smaller gains are dropped, so that samples away from the chirp stay as they are
+_LEAST_ODDS = 1e-4  # for the chirp, below which the network may take nothing
+_BLOCK, _CONTEXT = 160, 16  # frames that the network corrects at once, and cells that it sees around them
+_SKIPPED = 0.01  # of a block's expected error, in the bins above and below those that are corrected
+
+Tile = tuple[slice, slice]
 
 
 def _others(powers: Powers, own: Real) -> Real:
     """The power of the other sounds, refitted to each note and onset."""
-    heard, _, steady, flat = powers
-    model = own + steady + flat + FLOOR
-    misfit = heard / model
-    others = rescaled(steady, misfit, steady / model, 3, 0, 0.01)
-    others += rescaled(flat, misfit, flat / model, 1, 3, 0.01)
+    model = own + powers.steady + powers.flat + FLOOR
+    misfit = powers.heard / model
+    others = rescaled(powers.steady, misfit, powers.steady / model, 3, 0, 0.01)
+    others += rescaled(powers.flat, misfit, powers.flat / model, 1, 3, 0.01)
     return others
 
 
-def gains(powers: Powers) -> Real:
-    """The share of each cell to take away."""
-    own = _MARGIN * powers.chirp
-    gain = 1 / (1 + (_others(powers, own) / (own + FLOOR**2)) ** _STEEPNESS)
-    most = 1 - np.sqrt(_KEPT * powers.background() / (mean_power(powers.heard, 1, 1) + FLOOR))
-    np.minimum(gain, most, out=gain)
-    gain[gain <= _LEAST_GAIN] = 0
-    return gain
+class Gain:
+    """The `odds` that each cell is the chirp's, and the `most` of it that may go."""
+
+    def __init__(self, powers: Powers) -> None:
+        self._powers, self._background = powers, powers.background().astype(np.float32) + FLOOR
+        own = _MARGIN * powers.chirp
+        self.odds = (own / (_others(powers, own) + FLOOR)) ** _STEEPNESS
+        self.most = 1 - np.sqrt(_KEPT * self._background / (mean_power(powers.heard, 1, 1) + FLOOR))
+        self.most[(self.most < 0) | (self.odds < _LEAST_ODDS)] = 0
+
+    def shares(self) -> Real:
+        """The share of each cell to take away."""
+        gain = np.minimum(self.odds / (1 + self.odds), self.most)
+        gain[gain <= _LEAST_GAIN] = 0
+        return gain
+
+    def features(self, tile: Tile) -> Real:
+        """What the network sees of some cells, each scaled to about 1."""
+        heard, chirp, steady, flat, core = (part[tile] for part in self._powers)
+        level, model = np.log(heard), chirp + steady + flat + FLOOR
+        return np.stack(
+            [
+                level / 4 + 0.7,
+                np.clip(level - np.log(model), -6, 4) / 2,
+                np.clip(level - np.log(self._background[tile[1]]), -4, 12) / 4 - 0.5,
+                *(np.log(part / model + 3e-4) / 3 + 0.7 for part in (chirp, steady, flat)),
+                np.log(np.clip(self.odds[tile], _LEAST_ODDS, 1 / _LEAST_ODDS)) / 4 + 0.7,
+                core,
+            ],
+            axis=-1,
+        )
+
+    def _doubtful(self) -> Iterator[Tile]:
+        """For each block of frames, the band in which the Wiener gain is expected to err."""
+        for first in range(0, len(self.odds), _BLOCK):
+            frames = slice(first, first + _BLOCK)
+            share = np.minimum(self.odds[frames] / (1 + self.odds[frames]), self.most[frames])
+            error = np.cumsum((share * (1 - share) * self._powers.heard[frames]).sum(0))
+            if error[-1] > 0:
+                low, high = np.searchsorted(error, error[-1] * np.array([_SKIPPED / 4, 1 - _SKIPPED]))
+                yield frames, slice(low, high + 1)
+
+    def correct(self) -> None:
+        """Multiply the odds by what the network makes of each cell's surroundings."""
+        factors = []
+        for tile in self._doubtful():
+            frames, bins = (slice(max(part.start - _CONTEXT, 0), part.stop + _CONTEXT) for part in tile)
+            factor = np.exp(np.minimum(respond(self.features((frames, bins)), fitted_weights()), 20))
+            factors.append((tile, factor[tile[0].start - frames.start :, tile[1].start - bins.start :]))
+        for tile, factor in factors:
+            odds = self.odds[tile]
+            odds *= factor[: odds.shape[0], : odds.shape[1]]

@@ -6,8 +6,8 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.evidence import Evidence, beside, on
-from frtaudio.chirps.mask.gain import gains
-from frtaudio.chirps.mask.powers import FLAT_BINS, FLOOR, Powers, split
+from frtaudio.chirps.mask.gain import Gain
+from frtaudio.chirps.mask.powers import FLAT_BINS, FLOOR, split
 from frtaudio.chirps.mask.reverberation import with_reverberation
 from frtaudio.chirps.mask.trails import Trails
 from frtaudio.chirps.spectrogram import Frames
@@ -28,46 +28,57 @@ class View:
         self._tail_s = min(_PING_TAIL_S if end - start < 1 else _TAIL_S, event.period or np.inf)
         self.span = slice(int(max(start - 1, 0) * samplerate), int((end + self._tail_s + 1) * samplerate))
         self._is_dense = event.kind == "siren" and end - start < _TAIL_S * (len(event.tracks) - 1)
+        # The network does not know what a template leaves of a ping, and does worse there than the fit alone.
+        self._is_corrected = event.kind != "ping"
         self._tracks = [track.moved(-self.span.start / samplerate) for track in event.tracks]
         most = _PING_HARMONICS if event.kind in ("ping", "sweep") else _HARMONICS
         self._harmonics = int(np.clip(samplerate / 2 / np.median(event.tracks[0].hertz), 1, most))
-        highest = self._harmonics * max(track.hertz.max() for track in self._tracks)
-        self._top_hz = highest + FLAT_BINS * self.frames.bin_hz
+        self._highest_hz = max(track.hertz.max() for track in self._tracks)
+        self._top_hz = self._harmonics * self._highest_hz + FLAT_BINS * self.frames.bin_hz
         lowest = min(track.hertz.min() for track in self._tracks)
-        self._first_bin = max(int(min(lowest, samplerate / 2) / self.frames.bin_hz) - FLAT_BINS, 0)
+        self.first_bin = max(int(min(lowest, samplerate / 2) / self.frames.bin_hz) - FLAT_BINS, 0)
 
     def chirp_in(self, channel: Real) -> Real:
         """The event's sound in one channel's `span`."""
-        powers, samples = self._powers(channel), channel[self.span]
-        if powers is None:
+        gain, samples = self.gain(channel), channel[self.span]
+        if gain is None:
             return np.zeros_like(samples)
-        gain = gains(powers)
-        del powers  # they and the spectra are the largest arrays of a run
-        spectra = self.frames.analyse(samples, self._top_hz)
-        spectra[:, : self._first_bin] = 0
-        spectra[:, self._first_bin :] *= gain
+        if self._is_corrected:
+            gain.correct()
+        shares = gain.shares()
+        del gain  # its powers and the spectra are the largest arrays of a run
+        spectra = self.frames.analyse(samples, self._top_hz)[:, : self.first_bin + shares.shape[1]]
+        spectra[:, : self.first_bin] = 0
+        spectra[:, self.first_bin :] *= shares
         return self.frames.synthesise(spectra, len(samples))
 
-    def _powers(self, channel: Real) -> Powers | None:
-        """The parts of a channel's power, or None if the event is not in that channel."""
+    def gain(self, channel: Real) -> Gain | None:
+        """The Wiener gain of a channel's cells from `first_bin` up, or None if the event is not there."""
         power = self.frames.power(channel[None, self.span], self._top_hz)
         power /= power.mean() + 1e-30
         power += FLOOR
-        if not self._is_heard(Evidence(self.frames, np.log(power))):
+        heard = self._heard(Evidence(self.frames, np.log(power)))
+        if not heard or min(heard) > 3:
             return None
-        power = np.ascontiguousarray(power[:, self._first_bin :])
+        harmonics = min(max(heard) + 1, self._harmonics)  # the next may sound for only a part of the track
+        power = np.ascontiguousarray(power[:, self.first_bin : self._bin_above(harmonics)])
         powers = split(
-            power, Trails(self._tracks, self._harmonics, self._tail_s, self.frames, power, self._first_bin)
+            power, Trails(self._tracks, harmonics, self._tail_s, self.frames, power, self.first_bin)
         )
-        return with_reverberation(powers) if self._is_dense else powers
+        return Gain(with_reverberation(powers) if self._is_dense else powers)
 
-    def _is_heard(self, cells: Evidence) -> bool:
-        for harmonic in 1, 2, 3:
-            points = [track.every(self.frames.hop_s).moved(times=harmonic) for track in self._tracks]
-            rises = np.concatenate([on(cells, each) - beside(cells, each, 1).mean(0) for each in points])
+    def _bin_above(self, harmonic: int) -> int:
+        return int(harmonic * self._highest_hz / self.frames.bin_hz) + FLAT_BINS + 1
+
+    def _heard(self, power: Evidence) -> list[int]:
+        """The harmonics that stand out of a logarithmic `power`."""
+        points, heard = [track.every(self.frames.hop_s) for track in self._tracks], []
+        for harmonic in range(1, self._harmonics + 1):
+            moved = (each.moved(times=harmonic) for each in points)
+            rises = np.concatenate([on(power, each) - beside(power, each, 1).mean(0) for each in moved])
             if np.clip(rises, -2, 2).mean() > 0.1 + 4 / np.sqrt(len(rises)):
-                return True
-        return False
+                heard.append(harmonic)
+        return heard
 
 
 def _at_once(event: Event, audio: Real, samplerate: float) -> Sound:

@@ -15,17 +15,18 @@ from frtaudio.kernels.cells import box_mean, rescaled
 
 FLOOR = 1e-7  # of the mean power
 FLAT_BINS, _NOTE_FRAMES = 45, 35  # to each side, over which the two parts of the other sounds hold
-_ROUNDS = 4
+_ROUNDS = 3
 _PRIOR = 1e-4  # keeps a part as it is where it is not heard
 
 
 class Powers(NamedTuple):
-    """Spectrograms, `(frames, bins)`: what is `heard`, with a mean of 1, and its three fitted parts."""
+    """`(frames, bins)`: what is `heard`, with a mean of 1, its three fitted parts, and the track's `core`."""
 
     heard: Real
     chirp: Real
     steady: Real
     flat: Real
+    core: Real
 
     def background(self) -> Real:
         """The power in each bin that the other sounds keep up for most of the time."""
@@ -55,4 +56,4 @@ def split(power: Real, trails: Trails) -> Powers:
         steady = rescaled(steady, misfit, steady * share, _NOTE_FRAMES, 0, _PRIOR)
         flat = rescaled(flat, misfit, flat * share, 0, FLAT_BINS, _PRIOR)
     trails.end_tail()
-    return Powers(power, trails.power(), steady, flat)
+    return Powers(power, trails.power(), steady, flat, trails.core())

@@ -25,7 +25,7 @@ def _outside(background: Real) -> Real:
 
 def with_reverberation(powers: Powers) -> Powers:
     """The same fit, in which the chirp has what the other sounds always have in proportion to it."""
-    heard, chirp, steady, flat = powers
+    heard, chirp, steady, flat, core = powers
     floor = 1.5 * _outside(mean_power(powers.background()[None], 0, 1)[0])
     spread, others = mean_power(chirp, _CYCLE_FRAMES, 0) + FLOOR**2, steady + flat
     weights = spread / (spread + others) * spread / (spread + mean_power(spread, 0, _BAND_BINS))
@@ -34,4 +34,4 @@ def with_reverberation(powers: Powers) -> Powers:
     )
     spread *= _LULLS / np.maximum(lull, _LULLS / _MOST)
     share = np.clip((np.minimum(spread, others) - floor) / others, 0, 0.97)
-    return Powers(heard, chirp + share * others, (1 - share) * steady, (1 - share) * flat)
+    return Powers(heard, chirp + share * others, (1 - share) * steady, (1 - share) * flat, core)

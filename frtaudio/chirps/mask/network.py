@@ -1,0 +1,64 @@
+"""A small U-Net (Ronneberger, Fischer and Brox, 2015) over the cells of a spectrogram.
+
+Its weights are fitted by `python -m training.fit`, on synthetic audio alone.
+Maps are `(frames, bins, channels)`.
+"""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from frtaudio.arrays import Real
+
+Weights = dict[str, Real]  # each layer's matrix, with its bias as the last row
+
+WEIGHTS_FILE = Path(__file__).with_name("weights.npz")
+LEVELS = 3  # each has half the frames and half the bins of the one before
+
+
+@cache
+def fitted_weights() -> Weights:
+    with np.load(WEIGHTS_FILE) as file:
+        return {name: matrix.astype(np.float32) for name, matrix in file.items()}
+
+
+def _halved(cells: Real, layer: Real) -> Real:
+    """One cell from each patch of 2 by 2."""
+    frames, bins = cells.shape[0] // 2, cells.shape[1] // 2
+    patches = cells.reshape(frames, 2, bins, -1).swapaxes(1, 2).reshape(frames * bins, -1)
+    return (patches @ layer[:-1] + layer[-1]).reshape(frames, bins, -1)
+
+
+def _doubled(cells: Real, layer: Real) -> Real:
+    """A patch of 2 by 2 from each rectified cell."""
+    frames, bins, channels = cells.shape
+    patches = np.maximum(cells, 0).reshape(-1, channels) @ layer[:-1] + layer[-1]
+    return patches.reshape(frames, bins, 2, -1).swapaxes(1, 2).reshape(2 * frames, 2 * bins, -1)
+
+
+def _mixed(cells: Real, layer: Real) -> Real:
+    """Each cell plus a weighted sum of the 3 by 3 rectified cells around it."""
+    frames, bins, channels = cells.shape
+    padded = np.zeros((frames + 2, bins + 2, channels), np.float32)
+    np.maximum(cells, 0, out=padded[1:-1, 1:-1])
+    threes = sliding_window_view(padded.reshape(frames + 2, -1), 3 * channels, axis=1)[:, ::channels]
+    threes, out = threes.reshape(-1, 3 * channels), (cells + layer[-1]).reshape(-1, channels)
+    for row, matrix in enumerate(np.split(layer[:-1], 3)):
+        out += threes[row * bins :][: len(out)] @ matrix
+    return out.reshape(cells.shape)
+
+
+def respond(features: Real, weights: Weights) -> Real:
+    """The network's value for each cell, `(frames, bins)`."""
+    frames, bins, _ = features.shape
+    cells = np.pad(features, ((0, -frames % 2**LEVELS), (0, -bins % 2**LEVELS), (0, 0)), "edge")
+    finer = []
+    for level in range(LEVELS):
+        cells = _mixed(_halved(cells, weights[f"halve{level}"]), weights[f"before{level}"])
+        finer.append(cells)
+    cells = np.zeros_like(cells)
+    for level in reversed(range(LEVELS)):
+        cells = _doubled(_mixed(cells + finer.pop(), weights[f"after{level}"]), weights[f"double{level}"])
+    return cells[:frames, :bins, 0]
