@@ -23,7 +23,7 @@ def share_one_heap() -> None:
     """
     _call_glibc("mallopt", _M_ARENA_MAX, 1)
     _call_glibc("mallopt", _M_MMAP_THRESHOLD, 16 << 20)
-    _call_glibc("mallopt", _M_TRIM_THRESHOLD, 32 << 20)
+    _call_glibc("mallopt", _M_TRIM_THRESHOLD, 64 << 20)
 
 
 def release_free_memory() -> None:
