@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from frtaudio.chirps.mask import gain
 from frtaudio.chirps.mask.masking import masked
 from frtaudio.chirps.track import Event
 from frtaudio.stages.remove_chirps import remove_chirps
@@ -98,3 +99,12 @@ def test_steady_noise_in_a_yelps_band_is_not_taken_for_its_echoes(rng, level):
     left = yelp + noise - masked(event, channels(yelp + noise), RATE).samples[0]
     under = power(yelp) > power(noise).mean()
     assert abs(10 * np.log10(np.median(power(left)[under]) / np.median(power(noise)))) < 6
+
+
+def test_the_clicks_of_a_siren_that_the_recording_cuts_off_go_with_it(rng, monkeypatch):
+    siren = in_room(rng, played(7, wail(0, 7), harmonics=HORN))[RATE : int(5.93 * RATE)]
+    noise, ends = 0.01 * rng.normal(size=len(siren)), np.arange(-RATE // 10, RATE // 10)
+    left = (remove_chirps(siren + noise, RATE) - noise)[ends]
+    monkeypatch.setattr(gain, "_of_a_click", lambda shares, power: 0)
+    assert decibels((remove_chirps(siren + noise, RATE) - noise)[ends], left) > 2
+    assert decibels(siren[ends], left) > 12

@@ -14,6 +14,7 @@ _STEADY = 0.06  # of the period
 _PRESENT, _GLIDING = 0.75, 1.06  # the least presence and slant of a further leg
 _HELD = -0.1  # what a second counts for in a leg that glides too little to have a slant
 _TOLL, _BRIEFEST_S = 0.6, 0.3  # the evidence that one more cycle must keep up, and for how long
+_BLIND_S = 0.22  # at each end of the audio, where evidence lacks the frames that it compares
 _DOPPLER = np.linspace(0.97, 1.03, 13)  # by which that cycle may differ in pitch
 
 
@@ -102,6 +103,18 @@ def _next_cycle(tracks: list[Track], way: int, evidence: Evidence) -> list[Track
     return [Track(seconds[:count][::way], _DOPPLER[best] * hertz[:count][::way])]
 
 
+def _to_the_ends(tracks: list[Track], seconds: float) -> list[Track]:
+    """Carry a siren straight on to each end of the audio that it nearly reaches. No path is traced so far."""
+    for index, way, end in (0, -1, 0.0), (-1, 1, seconds):
+        track = tracks[index]
+        edge = track.end if way > 0 else track.start
+        if 0 < way * (end - edge) < _BLIND_S:
+            inner, outer = track.at(np.array([edge - way * _BLIND_S / 2, edge]))
+            hertz = outer * (outer / inner) ** (abs(end - edge) / (_BLIND_S / 2))
+            tracks[index] = joined([track, Track(np.array([end]), np.array([hertz]))][::way])
+    return tracks
+
+
 def whole_siren(proven: Event, views: list[Glides]) -> Event:
     """A siren with all of it that its period shows, and lenient paths through some `views`.
 
@@ -113,6 +126,7 @@ def whole_siren(proven: Event, views: list[Glides]) -> Event:
     for view in others:
         tracks = _merged(tracks, _accepted(tracks, view.like(joined(tracks))))
     tracks = _merged(tracks, _next_cycle(tracks, -1, first.moving) + _next_cycle(tracks, 1, first.moving))
+    tracks = _to_the_ends(tracks, first.ridges.seconds)
     gaps = np.diff(rises := _rises(tracks))
     if len(gaps) >= 2 and np.ptp(gaps) < _STEADY * np.median(gaps):
         return Event("siren", tuple(tracks), float(np.median(gaps)), tuple(rises))

@@ -33,6 +33,12 @@ def _others(powers: Powers, own: Real) -> Real:
     return others
 
 
+def _of_a_click(gain: Real, power: Real) -> Real:
+    """The gain where an end of the audio cuts a frame, and so spreads each bin's `power` to the others."""
+    leakage = 1 / (1 + np.arange(1 - len(gain), len(gain)) ** 2)
+    return np.convolve(gain * power, leakage, "valid") / np.convolve(power, leakage, "valid")
+
+
 class Gain:
     """The `odds` that each cell is the chirp's, and the `most` of it that may go."""
 
@@ -46,6 +52,9 @@ class Gain:
     def shares(self) -> Real:
         """The share of each cell to take away."""
         gain = np.minimum(self.odds / (1 + self.odds), self.most)
+        if len(gain) > 4:
+            for whole, cut in (2, slice(2)), (-3, slice(-2, None)):
+                gain[cut] = np.maximum(gain[cut], _of_a_click(gain[whole], self._powers.heard[whole]))
         gain[gain <= _LEAST_GAIN] = 0
         return gain
 
