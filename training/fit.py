@@ -1,4 +1,4 @@
-"""Fit the weights of `frtaudio.chirps.mask.network`, and save them in the package. It takes about an hour."""
+"""Fit the weights of `frtaudio.chirps.mask.network`, and save them in the package."""
 
 import argparse
 from collections import deque
