@@ -14,6 +14,7 @@ from frtaudio.chirps.subtract.tones import Tones
 from frtaudio.chirps.track import Event
 
 _WHOLE = 0.9  # of a track that tones must cover, or the mask takes the rest
+_LEFT_BY_TONES = 0.003  # of their power: if they leave more, the mask alone does better
 
 
 def _as_tones(event: Event, audio: Real, samplerate: float) -> tuple[Real, bool]:
@@ -22,6 +23,12 @@ def _as_tones(event: Event, audio: Real, samplerate: float) -> tuple[Real, bool]
     tones.follow(event)
     fitted = sum(tone.end - tone.start for tone, *_ in tones.finish(sound)) / samplerate
     return sound, fitted > _WHOLE * (event.tracks[-1].end - event.tracks[0].start)
+
+
+def _fades(tones: Real, event: Event, audio: Real, samplerate: float) -> bool:
+    """Whether tones leave much of an event. Paths too close to show as echoes then make it swell and fade."""
+    left = masked(event, audio - tones, samplerate).samples
+    return bool(np.square(left).sum() > _LEFT_BY_TONES * np.square(tones).sum())
 
 
 def _tones_fit_better(template: Real, yelp: Event, audio: Real, samplerate: float) -> bool:
@@ -38,7 +45,11 @@ def separated(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real
     if event.kind == "sweep":
         event = replace(event, tracks=(along_its_law(event.tracks[0], audio, samplerate),))
     elif event.kind == "tone" and not lingers(event, audio, samplerate):
-        sound, whole = _as_tones(event, audio, samplerate)
+        tones, whole = _as_tones(event, audio, samplerate)
+        if _fades(tones, event, audio, samplerate):
+            whole = False
+        else:
+            sound = tones
     elif event.period:
         template = repeated(event, audio, samplerate)
         for channel in range(len(audio)):

@@ -179,3 +179,11 @@ def test_an_alarm_whose_phase_repeats_every_second_sweep_is_listed_with_its_own_
     alarm = in_room(rng, tone(8, 0, 2400 + 447 * (9 * time % 1)))  # 291.5 cycles in a sweep
     _, (row,) = removal(0.1 * rng.normal(size=len(time)), alarm)
     assert (row.kind, row.period_s) == ("siren", pytest.approx(1 / 9, rel=0.02))
+
+
+def test_a_track_takes_a_siren_that_fades_without_plain_echoes(rng):
+    dry = played(5, wail(0.5, 4.5), harmonics=HORN)
+    siren = dry * np.convolve(rng.normal(size=len(dry)), np.hanning(RATE // 8), "same") / 25
+    noise = 0.02 * rng.normal(size=len(dry))
+    cleaned = remove_chirps(siren + noise, RATE, track=[(0.5, 710), (2.15, 1480), (3.8, 690), (4.5, 1020)])
+    assert decibels(siren, cleaned - noise) > 20
