@@ -32,9 +32,8 @@ def _start() -> Layers:
             "double": (coarse, 4 * fine, 0.6) if level else (coarse, 4, 0.05),
         }
         for name, (inputs, outputs, size) in shapes.items():
-            layers[f"{name}{level}"] = (
-                size * torch.randn(inputs + 1, outputs) / inputs**0.5
-            ).requires_grad_()
+            layer = size * torch.randn(inputs + 1, outputs) / inputs**0.5
+            layers[f"{name}{level}"] = layer.requires_grad_()
     return layers
 
 

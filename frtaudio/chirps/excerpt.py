@@ -82,7 +82,10 @@ class Excerpt:
             if not all(event.kind == "sweep" and self._went_as_tone(event) for event in events):
                 self._take_all(finder, spare_dry=False)
         for event, power in echoing:
-            if not (parent := self.sources.parent(event)) or parent.rate is not None:
+            parent = self.sources.parent(event)
+            if parent and parent.event.kind == "sweep":  # another sweep that crosses it may have cut it short
+                parent = self.sources.parent(event, _WHOLE)
+            if not parent or parent.rate is not None:
                 self._take(event, power)
 
     def _went_as_tone(self, sweep: Event) -> bool:

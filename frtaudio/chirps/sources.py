@@ -7,14 +7,11 @@ from typing import NamedTuple
 
 from frtaudio.chirps.chirp import Chirp, NearMiss, describe, near_miss
 from frtaudio.chirps.judge.leftovers import keeps_step, keeps_time, parent_of
-from frtaudio.chirps.track import Event, Refusal, Track
+from frtaudio.chirps.track import Event, Refusal, Track, joined
 
 _CUT_S = 0.15  # a track that comes this near to a window's end may go on beyond it
 _SAME_S = 0.05  # within which a folded ping and its fitted tone begin or end together
-_LEFT, _TAIL_S = (
-    100.0,
-    0.5,
-)  # times fainter than a masked source, what sounds until its echoes fade is its own
+_LEFT = 100.0  # times fainter than a masked siren, another at the same time is taken for what it left
 _OVERTONE = 10.0  # times fainter than a source, what keeps time with it is part of it
 
 
@@ -98,10 +95,12 @@ class Sources:
 
 
 def _is_drowned(source: Source, other: Source) -> bool:
-    """Whether a source sounds only while a far louder one does, at the level of what its mask leaves."""
-    ours, theirs = source.event.tracks, other.event.tracks
-    during = theirs[0].start - _CUT_S < ours[0].start and ours[-1].end < theirs[-1].end + _TAIL_S
-    return during and other.rate is None and other.event.kind != "tone" and other.power > _LEFT * source.power
+    """Whether a siren sounds only in the time and range of a listed one, as faint as what its mask leaves."""
+    if not (source.event.kind == other.event.kind == "siren" and other.rows and other.rate is None):
+        return False
+    ours, theirs = joined(source.event.tracks), joined(other.event.tracks)
+    during = theirs.start - _CUT_S < ours.start and ours.end < theirs.end + _CUT_S
+    return during and ours.hertz.min() < theirs.hertz.max() and other.power > _LEFT * source.power
 
 
 def _is_part(source: Source, louder: list[Source]) -> bool:

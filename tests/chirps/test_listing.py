@@ -99,3 +99,9 @@ def test_a_siren_that_changes_its_mode_is_one_row(yelp, count):
     assert len(rows) == count
     assert (rows[0].start_s, rows[-1].end_s) == pytest.approx((0, yelp.end))
     assert rows[-1].period_s == (None if count == 1 else 0.3)
+
+
+def test_a_faint_sweep_during_a_loud_siren_has_its_own_row(rng):
+    siren = in_room(rng, played(9, wail(0.5, 8.5)))
+    audio = siren + 0.03 * played(9, line(3, 5000, 6, 7500)) + 0.003 * rng.normal(size=len(siren))
+    assert [chirp.kind for chirp in detect_chirps(audio, RATE)] == ["siren", "sweep"]

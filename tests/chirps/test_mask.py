@@ -108,3 +108,9 @@ def test_the_clicks_of_a_siren_that_the_recording_cuts_off_go_with_it(rng, monke
     monkeypatch.setattr(gain, "_of_a_click", lambda shares, power: 0)
     assert decibels((remove_chirps(siren + noise, RATE) - noise)[ends], left) > 2
     assert decibels(siren[ends], left) > 12
+
+
+def test_a_wails_template_changes_nothing_in_the_cycle_before_it(rng):
+    siren = in_room(rng, played(21, wail(6, 20.4, period=4), harmonics=HORN))
+    audio = siren + 0.02 * rng.normal(size=len(siren))
+    assert 5.4 < np.flatnonzero(remove_chirps(audio, RATE) != audio)[0] / RATE < 6

@@ -4,7 +4,7 @@ from scipy import signal
 
 from frtaudio.chirps.track import joined
 from frtaudio.stages.remove_chirps import remove_chirps
-from tests.chirps.rooms import HORN, in_room, played, wail
+from tests.chirps.rooms import HORN, in_room, line, played, wail
 from tests.chirps.scenes import RATE, babble, removal, tone
 from tests.signals import decibels, sweep
 
@@ -187,3 +187,14 @@ def test_a_track_takes_a_siren_that_fades_without_plain_echoes(rng):
     noise = 0.02 * rng.normal(size=len(dry))
     cleaned = remove_chirps(siren + noise, RATE, track=[(0.5, 710), (2.15, 1480), (3.8, 690), (4.5, 1020)])
     assert decibels(siren, cleaned - noise) > 20
+
+
+@pytest.mark.parametrize("seed", [0, 7])
+def test_two_echoing_sweeps_that_cross_both_go_whole(seed):
+    rng = np.random.default_rng(seed)
+    sweeps = sum(
+        in_room(rng, played(7, each), 0.25) for each in (line(1, 500, 5, 5000), line(1.3, 5000, 5.3, 500))
+    )
+    score, chirps = removal(0.01 * rng.normal(size=len(sweeps)), sweeps)
+    assert score > 25
+    assert [each.end_s - each.start_s for each in chirps] == pytest.approx([4, 4], abs=0.4)

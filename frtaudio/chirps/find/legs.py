@@ -14,15 +14,11 @@ from frtaudio.chirps.track import Track
 ROW = 0.005  # in the logarithm of frequency
 PIECE = 5  # frames for which a path is straight
 GENTLE = 8  # rows in a piece; steeper slopes are tried in proportion to their size
-_WAKE, _FEWEST_BINS = (
-    np.arange(-2, 12),
-    24,
-)  # frames after a leg passes, and bins, in which its band is measured
+_WAKE = np.arange(-2, 12)  # frames from a leg's passing, in which its band is measured
+_FEWEST_BINS = 24  # of that band
 _RIPPLE, _RISE = 0.5, 0.6  # nats of that band's power: from bin to bin at most, and over what lies ahead
-_UNBROKEN, _GAPS_COST = (
-    0.87,
-    5,
-)  # the presence of a leg through a band, and the power by which presence counts
+_UNBROKEN = 0.87  # the least presence of a leg that sweeps a band
+_GAPS_COST = 5  # the power by which presence counts
 STEPPED = 0.9  # the slant of a scale
 _SWING = 6.0  # nats of power along a leg: echoes keep a siren's under 5, and syllables swing by over 7
 
@@ -79,16 +75,12 @@ class Leg:
 
         That holds for a glide however its echoes smear it. A scale sounds only its notes.
         """
-        frames, points = self.power.frames, self.track.every(self.power.frames.hop_s)
-        passed, order = (
-            np.arange(points.hertz.min(), points.hertz.max(), frames.bin_hz),
-            points.hertz.argsort(),
-        )
+        frames = self.power.frames
+        seconds, hertz = points = self.track.every(frames.hop_s)
+        passed, order = np.arange(hertz.min(), hertz.max(), frames.bin_hz), hertz.argsort()
         if len(passed) < _FEWEST_BINS or self.presence < _UNBROKEN:
             return False
-        moments = (
-            np.interp(passed, points.hertz[order], points.seconds[order]) + frames.hop_s * _WAKE[:, None]
-        )
+        moments = np.interp(passed, hertz[order], seconds[order]) + frames.hop_s * _WAKE[:, None]
         level = np.log(np.exp(self.power.at(moments, passed, clamp=True)).mean(0))
         rise = np.median(on(self.power, points) - beside(self.power, points, 1).max(0))
         return bool(np.std(level - local_mean(level, 4)) < _RIPPLE and rise > _RISE)
@@ -96,10 +88,9 @@ class Leg:
     @cached_property
     def sureness(self) -> float:
         """1 for a glide, and less for each gap and step: a path through syllables or notes has many."""
-        smoothness = (
-            1 if self.slant >= 1 or self.sweeps_a_band else max(self.slant - STEPPED, 0) / (1 - STEPPED)
-        )
-        return smoothness * self.presence**_GAPS_COST
+        if self.slant >= 1 or self.sweeps_a_band:
+            return self.presence**_GAPS_COST
+        return self.presence**_GAPS_COST * max(self.slant - STEPPED, 0) / (1 - STEPPED)
 
 
 def cut(path: Track) -> list[Track]:

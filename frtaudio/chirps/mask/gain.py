@@ -19,7 +19,7 @@ _KEPT = 0.6  # of the steady background's power, or the mask would dig an invers
 _LEAST_GAIN = 0.02  # smaller gains are dropped, so that samples away from the chirp stay as they are
 _LEAST_ODDS = 1e-4  # for the chirp, below which the network may take nothing
 _BLOCK, _CONTEXT = 160, 16  # frames that the network corrects at once, and cells that it sees around them
-_SKIPPED = 0.01  # of a block's expected error, in the bins above and below those that are corrected
+_SKIPPED = (0.0025, 0.01)  # of a block's expected error: in the bins below, and above, those corrected
 
 Tile = tuple[slice, slice]
 
@@ -81,7 +81,7 @@ class Gain:
             share = np.minimum(self.odds[frames] / (1 + self.odds[frames]), self.most[frames])
             error = np.cumsum((share * (1 - share) * self._powers.heard[frames]).sum(0))
             if error[-1] > 0:
-                low, high = np.searchsorted(error, error[-1] * np.array([_SKIPPED / 4, 1 - _SKIPPED]))
+                low, high = np.searchsorted(error, error[-1] * np.array([_SKIPPED[0], 1 - _SKIPPED[1]]))
                 yield frames, slice(low, high + 1)
 
     def correct(self) -> None:

@@ -16,6 +16,7 @@ from frtaudio.kernels.template import add_repeats, fill_misfit, gain_terms, shri
 from frtaudio.transforms import fourier as fft
 
 _HOP_S, _LEAD_S = 0.018, 0.05
+_EARLY_S = 0.25  # by which a siren may sound before its track
 _SLIP_S, _SLIP = 0.012, 0.02  # by which a beat may be off: in seconds, or as a share of the period
 _ROUNDS = 4
 _MISFIT, _PATCH = (2, 3), (4, 12)  # frames and bins to each side that share a weight, and a gain
@@ -149,4 +150,8 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
                 wave[length:] *= 1 - rise[: size - length]
                 low, high = np.clip([first, first + size], 0, len(channel))
                 sound[low:high] += wave[low - first : high - first]
+    if event.kind == "siren" and event.beats[0] >= event.period:  # the added cycle begins before the siren
+        first = max(int((event.tracks[0].start - _EARLY_S) * samplerate), 0)
+        out[:, :first] = 0
+        out[:, first:][:, : frames.hop] *= rise[margin - frames.hop // 2 :][: frames.hop]
     return out
