@@ -45,7 +45,8 @@ def _has_whoops(burst: list[Leg], sensitivity: float) -> bool:
     starts, ends, areas = np.transpose([(each.start, each.end, each.area) for each in tracks])
     rates = np.array([each.hertz[-1] - each.hertz[0] for each in tracks]) / (ends - starts)
     for start, rate in zip(starts[whole], rates[whole], strict=True):
-        alike = whole & (abs(starts - start) < _WITHIN_S / 2) & (abs(rates / rate - 1) < _SAME_RATE)
+        soon = (start <= starts) & (starts < start + _WITHIN_S)
+        alike = whole & soon & (abs(rates / rate - 1) < _SAME_RATE)
         moments = np.linspace(starts[alike].min(), ends[alike].max())[:, None]
         if (
             alike.sum() >= _FEWEST
