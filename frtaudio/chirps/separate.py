@@ -45,11 +45,9 @@ def separated(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real
     if event.kind == "sweep":
         event = replace(event, tracks=(along_its_law(event.tracks[0], audio, samplerate),))
     elif event.kind == "tone" and not lingers(event, audio, samplerate):
-        tones, whole = _as_tones(event, audio, samplerate)
-        if _fades(tones, event, audio, samplerate):
-            whole = False
-        else:
-            sound = tones
+        tones, covered = _as_tones(event, audio, samplerate)
+        if not _fades(tones, event, audio, samplerate):
+            sound, whole = tones, covered
     elif event.period:
         template = repeated(event, audio, samplerate)
         for channel in range(len(audio)):

@@ -49,9 +49,13 @@ class Gain:
         self.most = 1 - np.sqrt(_KEPT * self._background / (mean_power(powers.heard, 1, 1) + FLOOR))
         self.most[(self.most < 0) | (self.odds < _LEAST_ODDS)] = 0
 
+    def _capped(self, frames: slice) -> Real:
+        odds = self.odds[frames]
+        return np.minimum(odds / (1 + odds), self.most[frames])
+
     def shares(self) -> Real:
         """The share of each cell to take away."""
-        gain = np.minimum(self.odds / (1 + self.odds), self.most)
+        gain = self._capped(slice(None))
         if len(gain) > 4:
             for whole, cut in (2, slice(2)), (-3, slice(-2, None)):
                 gain[cut] = np.maximum(gain[cut], _of_a_click(gain[whole], self._powers.heard[whole]))
@@ -78,7 +82,7 @@ class Gain:
         """For each block of frames, the band in which the Wiener gain is expected to err."""
         for first in range(0, len(self.odds), _BLOCK):
             frames = slice(first, first + _BLOCK)
-            share = np.minimum(self.odds[frames] / (1 + self.odds[frames]), self.most[frames])
+            share = self._capped(frames)
             error = np.cumsum((share * (1 - share) * self._powers.heard[frames]).sum(0))
             if error[-1] > 0:
                 low, high = np.searchsorted(error, error[-1] * np.array([_SKIPPED[0], 1 - _SKIPPED[1]]))
