@@ -1,6 +1,7 @@
 """Run stages one after another, on blocks or on a whole array."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Any, Protocol
 
 import numpy as np
@@ -37,7 +38,8 @@ class Series:
         if first == len(self._stages):
             yield block
         else:
-            yield from self._pass_on(first, self._stages[first].process(block))
+            for piece in in_blocks(block):  # a long burst is cut up, or the stage would copy it whole
+                yield from self._pass_on(first, self._stages[first].process(piece))
 
     def catch_up(self) -> Iterator[Real]:
         """Yield all the output that the input so far allows."""
@@ -52,11 +54,11 @@ class Series:
                 yield from self._pass_on(number, output)
 
     def _pass_on(self, number: int, output: Real) -> Iterator[Real]:
-        """Drop a stage's lead-in. A long burst is cut up, or what follows would copy it whole."""
+        """Drop a stage's lead-in."""
         dropped = min(self._lead_ins[number], len(output))
         self._lead_ins[number] -= dropped
-        for block in in_blocks(output[dropped:]):
-            yield from self.process(block, number + 1)
+        if dropped < len(output):
+            yield from self.process(output[dropped:], number + 1)
 
 
 def run_blocks(stages: Sequence[Stage], blocks: Iterable[Real | None]) -> Iterator[Real]:
@@ -66,8 +68,12 @@ def run_blocks(stages: Sequence[Stage], blocks: Iterable[Real | None]) -> Iterat
     """
     series = Series(stages)
     for block in blocks:
-        yield from series.catch_up() if block is None else series.process(block)
-    yield from series.flush()
+        yield from _cut_up(series.catch_up() if block is None else series.process(block))
+    yield from _cut_up(series.flush())
+
+
+def _cut_up(bursts: Iterable[Real]) -> Iterator[Real]:
+    return chain.from_iterable(map(in_blocks, bursts))
 
 
 def run_array(

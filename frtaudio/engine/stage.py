@@ -1,7 +1,7 @@
 """What a stage is: frozen settings, and the running state that they start on a stream."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 
@@ -24,6 +24,11 @@ class Stream:
     def silence(self, frames: int) -> Real:
         """A block of zeros."""
         return np.zeros((frames, self.channels), self.dtype)
+
+    def joined(self, blocks: Iterable[Real]) -> Real:
+        """`blocks` as one. A single block is not copied."""
+        pieces = list(blocks) or [self.silence(0)]
+        return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
 
 
 class Stage(ABC):

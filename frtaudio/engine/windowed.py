@@ -4,8 +4,6 @@ from abc import abstractmethod
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 from frtaudio.arrays import Real
 from frtaudio.engine.overlap_add import Segment, Stitcher, dual_window, taper
 from frtaudio.engine.stage import Stage, Stream
@@ -53,7 +51,7 @@ class WindowedStage(Stage):
         return self._join(self._windows.finish())
 
     def _join(self, segments: Iterable[Segment]) -> Real:
-        return np.concatenate([self.collect(segment) for segment in segments] or [self.stream.silence(0)])
+        return self.stream.joined(map(self.collect, segments))
 
 
 class FrameFilter(WindowedStage):

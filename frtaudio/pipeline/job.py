@@ -136,6 +136,7 @@ class Job:
                 before = _take(unanswered, len(block))
                 for watcher in self._watchers:
                     watcher(before, block)
+            del block  # it may be a view of a whole window, which would stay while the next is cleaned
         if self._output and self._is_unchanged:
             self._output.copy_input()
         return self.stages

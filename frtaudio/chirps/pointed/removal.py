@@ -4,8 +4,6 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-import numpy as np
-
 from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp, NearMiss, report_of
 from frtaudio.chirps.pointed.backlog import Backlog
@@ -43,7 +41,7 @@ class Removal(Stage):
 
     def process(self, block: Real) -> Real:
         self._frames += len(block)
-        return self._joined(self._cleaned(self._backlog.push(block) if self._backlog else [block]))
+        return self._stream.joined(self._cleaned(self._backlog.push(block) if self._backlog else [block]))
 
     def catch_up(self) -> list[Real]:
         ready = list(self._cleaned(self._backlog.release() if self._backlog else []))
@@ -54,7 +52,7 @@ class Removal(Stage):
             remover.warm_up()
 
     def flush(self) -> Real:
-        return self._joined(self.drain())
+        return self._stream.joined(self.drain())
 
     def drain(self) -> Iterator[Real]:
         yield from self._cleaned(self._backlog.release(ended=True) if self._backlog else [])
@@ -69,9 +67,6 @@ class Removal(Stage):
 
     def report(self) -> dict[str, Any]:
         return report_of(self.chirps, self.near_misses)
-
-    def _joined(self, blocks: Iterable[Real]) -> Real:
-        return np.concatenate([self._stream.silence(0), *blocks])
 
     def _cleaned(self, blocks: Iterable[Real]) -> Iterator[Real]:
         for block in blocks:
@@ -88,5 +83,5 @@ class Removal(Stage):
             missing -= len(pieces[-1])
         if missing:
             self._unanswered.appendleft(pieces[-1][missing:])
-        before = self._joined(pieces)[: len(cleaned)]
+        before = self._stream.joined(pieces)[: len(cleaned)]
         return before - self._taken * (before - cleaned)
