@@ -5,10 +5,9 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from frtaudio.arrays import Complex, Real
-from frtaudio.chirps.pointed.circular import correlated, filtered, padded
-from frtaudio.chirps.pointed.response import Arrivals
-from frtaudio.chirps.pointed.spectra import TINY, frame_size, smooth, stft_power, weighted
-from frtaudio.transforms.fourier import irfft, rfft
+from frtaudio.chirps.pointed.circular import correlated, filtered, padded, quadrature_of, spectrum_of
+from frtaudio.chirps.pointed.division import Arrivals
+from frtaudio.chirps.pointed.spectra import TINY, frame_size, runs, smooth, stft_power, weighted
 
 Places = NDArray[np.int64]
 
@@ -25,35 +24,29 @@ def _whitened(signal: Real, size: int, depth: float) -> Real:
     return weighted(signal, size, lambda frames: 1 / np.sqrt(level[frames] + floor))
 
 
-def matched_filter(played: Real, count: int, size: int) -> Complex:
+def _matched_filter(played: Real, count: int, size: int) -> Complex:
     """The spectrum of the filter that finds `played` in `count` samples."""
     own = _whitened(padded(played, size, size), size, 1e-3)
     own /= 2 * np.linalg.norm(own) + TINY
     lead = size // 2  # whitening spreads the first frame to before the start
-    spectrum = rfft(np.insert(own, -lead, np.zeros(count - len(own), np.float32)))
+    spectrum = spectrum_of(np.roll(own, lead), count, -lead)
     return np.conjugate(spectrum, out=spectrum)
 
 
-def evidence_of(heard: Real, pattern: Complex, size: int) -> Complex:
-    """The spectrum of the whitened signals' correlation, whose envelope is about 1 if they are unrelated."""
-    spectrum = rfft(_whitened(heard, size, 1e-10))
-    spectrum *= pattern
-    return spectrum
+def evidence_of(heard: Real, played: Real, size: int) -> Real:
+    """The whitened signals' correlation, whose envelope is about 1 if they are unrelated."""
+    return filtered(_whitened(heard, size, 1e-10), _matched_filter(played, len(heard), size))
 
 
-def _analytic(spectrum: Complex) -> tuple[Real, Real]:
-    """The real and the imaginary part of an analytic signal. It uses up the signal's `spectrum`."""
-    real = irfft(spectrum)
-    spectrum *= -1j
-    return real, irfft(spectrum)
+def _correlations(heard: Real, played: Real, size: int) -> tuple[Real, Real]:
+    """The `evidence_of`, and the plain correlation, which keeps the arrivals' levels and uses `heard` up."""
+    whitened, pattern = _whitened(heard, size, 1e-10), _matched_filter(played, len(heard), size)
+    return filtered(whitened, pattern), filtered(heard, pattern)
 
 
-def _correlations(heard: Real, played: Real, size: int) -> tuple[Real, Real, Real]:
-    """The plain correlation, which keeps the arrivals' levels, and the whitened one's analytic parts."""
-    pattern = matched_filter(played, len(heard), size)
-    plain, evidence = filtered(heard, pattern), evidence_of(heard, pattern, size)
-    del pattern
-    return plain, *_analytic(evidence)
+def _envelope(match: Real) -> Real:
+    quadrature = quadrature_of(match)
+    return np.hypot(match, quadrature, out=quadrature)
 
 
 def _peaks(height: Real, least: float, spacing: int) -> Places:
@@ -75,9 +68,8 @@ def _peaks(height: Real, least: float, spacing: int) -> Places:
 
 def _upright(heard: Real, played: Real) -> Real:
     """`heard` with the phase of `played` undone, which makes each arrival a click."""
-    phases = rfft(played, len(heard)).conj()
-    phases /= abs(phases) + TINY
-    return filtered(heard, phases)
+    phases = (row.conj() / (abs(row) + TINY) for row in spectrum_of(played, len(heard)))
+    return filtered(heard.copy(), phases)
 
 
 def _rises(powers: Real, frames: int, smeared: float) -> Real:
@@ -102,9 +94,9 @@ def _onsets(heard: Real, played: Real, size: int, spacing: int, flat: bool) -> t
     own = stft_power(padded(played, size), size)
     used = own.sum(0) > 1e-4 * own.sum(0).max()
     delays = own.argmax(0)[used]
-    ratios = _rises(
-        stft_power(_upright(heard, played), size)[:, used], 2 * len(played) // size, 0.05 if flat else 1
-    )
+    ratios = stft_power(_upright(heard, played), size)[:, used]
+    for bins, _, _ in runs(*ratios.T.shape):
+        ratios[:, bins] = _rises(ratios[:, bins], 2 * len(played) // size, 0.05 if flat else 1)
     clipped = np.clip(ratios, -_LARGEST_JUMP, _LARGEST_JUMP)
     jumps, least = clipped.mean(1), max(0.9, _SURE_JUMP / used.sum() ** 0.5)
     peaks = _peaks((jumps > least) * ratios.mean(1), 0, -(-2 * spacing // size))
@@ -115,9 +107,7 @@ def _onsets(heard: Real, played: Real, size: int, spacing: int, flat: bool) -> t
     return peaks * (size // 2), jumps[peaks]
 
 
-def _with_echoes(
-    match: Real, quadrature: Real, clearest: int, near: Places, spacing: int
-) -> tuple[Places, Real, Real]:
+def _with_echoes(match: Real, clearest: int, near: Places, spacing: int) -> tuple[Places, Real, Real]:
     """The peaks of a correlation, the fraction of a sample that each lies off, and their echoes at `near`.
 
     The echoes that came with the `clearest` arrival find the faint ones, and mark the same path in each.
@@ -131,6 +121,7 @@ def _with_echoes(
     for _ in range(2):
         echoes = match[(peaks[:, None] + near) % count].sum(0)
         peaks = strongest(correlated(match, echoes, near[0]), echoes)
+    quadrature = quadrature_of(match)
     places = ((peaks[:, None] + step + near) % count for step in (-1, 0, 1))
     before, at, after = (match[each] @ echoes + 1j * (quadrature[each] @ echoes) for each in places)
     turn = np.angle(after * before.conj()) % (2 * np.pi) / 2  # in a sample
@@ -138,7 +129,10 @@ def _with_echoes(
 
 
 def find_arrivals(heard: Real, played: Real, size: int, flat: bool) -> Arrivals | None:
-    """The arrivals of `played`, which overlap by a fifth at most. `size` is a frame of about 20 ms."""
+    """The arrivals of `played`, which overlap by a fifth at most. It uses `heard` up.
+
+    `size` is a frame of about 20 ms.
+    """
     count, spacing = len(heard), max(round(0.8 * len(played)), size)
 
     def joined(first: Real | Places, second: Places) -> Real:
@@ -146,16 +140,18 @@ def find_arrivals(heard: Real, played: Real, size: int, flat: bool) -> Arrivals 
         return np.concatenate([first, second[(apart > spacing).all(1)]], dtype=float)
 
     places, jumps = _onsets(heard, played, size, spacing, flat)
-    plain, match, quadrature = _correlations(heard, played, size)
+    match, plain = _correlations(heard, played, size)
+    envelope = _envelope(match)
     around = (places[:, None] + np.arange(-size, 2 * size)) % count
-    around = around[jumps + 0.1 * np.hypot(match[around], quadrature[around]).max(1) > _SURE_ONSET]
-    coherent = _peaks(np.hypot(match, quadrature), _SURE, spacing)
+    around = around[jumps + 0.1 * envelope[around].max(1) > _SURE_ONSET]
+    coherent = _peaks(envelope, _SURE, spacing)
+    del envelope  # it is as large as the audio
     if not len(around) + len(coherent):
         return None
     heights = abs(plain[around])
     onsets = around[np.arange(len(around)), np.argmax(heights >= heights.max(1, keepdims=True) / 2, axis=1)]
     clear, near = joined(onsets, coherent).astype(int), np.arange(-size // 2, min(5 * size, spacing))
-    peaks, fractions, echoes = _with_echoes(match, quadrature, clear[0], near, spacing)
+    peaks, fractions, echoes = _with_echoes(match, clear[0], near, spacing)
     starts = joined(peaks + fractions, clear)
     alike = abs(plain[(peaks[:, None] + near) % count] @ echoes) + TINY
     gains = np.pad(
@@ -167,5 +163,5 @@ def find_arrivals(heard: Real, played: Real, size: int, flat: bool) -> Arrivals 
 def comes_with(heard: Real, played: Real, arrivals: Arrivals, size: int) -> bool:
     """Whether `played` too is heard at the arrivals, which were found for another signal."""
     places = (np.rint(arrivals.starts).astype(int)[:, None] + np.arange(-size, size)) % len(heard)
-    parts = _analytic(evidence_of(heard, matched_filter(played, len(heard), size), size))
-    return bool((parts[0][places] ** 2 + parts[1][places] ** 2).mean(0).max() > 1 + 30 / len(places) ** 0.5)
+    powers = _envelope(evidence_of(heard, played, size))[places] ** 2
+    return bool(powers.mean(0).max() > 1 + 30 / len(places) ** 0.5)

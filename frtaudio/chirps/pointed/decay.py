@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from scipy import fft, ndimage
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.pointed.circular import filtered, padded
-from frtaudio.chirps.pointed.response import LEAD, band_edges, divided, flattened
+from frtaudio.chirps.pointed.circular import padded
+from frtaudio.chirps.pointed.division import Cuts, Divisor
+from frtaudio.chirps.pointed.response import LEAD, band_edges
 from frtaudio.chirps.pointed.spectra import TINY, runs, stft_power, weighted
 
 _DIRECT = 0.1  # hops to each side of the arrival: the direct sound, as the loudspeaker smears it
@@ -59,16 +60,16 @@ def fitted_power(powers: Real, other: Real, shapes: Real) -> Real:
     return (shapes @ heights).repeat(widths, axis=1)
 
 
-def _deskewed(powers: Real, played: Real, size: int) -> Real:
-    """Where dividing by the sweep puts `powers`: each bin moves back by the times at which it is played."""
-    own, moved = stft_power(padded(played, size), size), np.empty_like(powers)
+def _deskewed(powers: Real, played: Real, size: int, kept: NDArray[np.bool_]) -> Real:
+    """The `kept` frames of `powers` once divided by the sweep: each bin moves back by when it is played."""
+    own, moved = stft_power(padded(played, size), size), np.empty((kept.sum(), powers.shape[1]), np.float32)
     for bins, _, _ in runs(*powers.T.shape):
         times = own[:, bins].astype(float) ** 2  # squared, to undo the frames' own blur
         times /= times.sum(0) + np.finfo(float).tiny
         spectra = fft.rfft(times, len(powers), axis=0).conj()
         # In single precision, loud cells would swamp the quiet.
         spectra *= fft.rfft(powers[:, bins].astype(float), axis=0)
-        moved[:, bins] = fft.irfft(spectra, len(powers), axis=0).clip(0)
+        moved[:, bins] = fft.irfft(spectra, len(powers), axis=0)[kept].clip(0)
     return moved
 
 
@@ -87,13 +88,12 @@ def _gain(powers: Real, other: Real, starts: Real, tail: int, size: int) -> Real
     return gain
 
 
-def refitted(heard: Real, hidden: Real, played: Real, starts: Real, tail: int, size: int) -> Real:
-    """The part of `heard` that is the sweep `played`, ringing for up to `tail` after `starts`.
+def refitted(heard: Real, hidden: Real, sweep: Divisor, cuts: Cuts, tail: int, size: int) -> Real:
+    """The part of `heard` that is the `sweep`, whose responses ring for up to `tail` within the `cuts`.
 
     `hidden` is the power of the other sound in each cell of `stft(heard, size)`.
     """
-    spectrum = flattened(played, len(heard), size)[0]
-    clicks = divided(heard, spectrum, flat=True)
-    gain = _gain(stft_power(clicks, size), _deskewed(hidden, played, size), starts, tail, size)
-    clicks = weighted(clicks, size, lambda frames: gain[frames])
-    return filtered(clicks, spectrum, clicks)
+    clicks = cuts.of(sweep.divided(heard.copy()))
+    other = _deskewed(hidden, sweep.played, size, cuts.kept)
+    gain = _gain(stft_power(clicks, size), other, cuts.arrivals.starts, tail, size)
+    return sweep.multiplied(cuts.spread(weighted(clicks, size, lambda frames: gain[frames])))

@@ -4,26 +4,31 @@ import numpy as np
 from scipy import fft, ndimage
 
 from frtaudio.arrays import Complex, Real
-from frtaudio.chirps.pointed.arrivals import evidence_of, matched_filter
+from frtaudio.chirps.pointed.arrivals import evidence_of
+from frtaudio.chirps.pointed.circular import advanced, bins_of, filtered, padded
 from frtaudio.chirps.pointed.spectra import TINY, runs, smooth, stft
 from frtaudio.chirps.spectrogram import squared
-from frtaudio.transforms.fourier import irfft, next_fast_len, rfft
 
 _MOST_DRIFT = 1e-3
+_STEP = 8  # samples, to which the rough start is placed
 _SPLINE_REACH = 32  # samples, beyond which a cubic spline's prefilter has died away
 
 
-def _clearest(evidence: Complex, count: int, size: int) -> tuple[float, int]:
-    """The height, in standard deviations, and the place of the peak of a correlation of `count` samples."""
-    envelope = squared(np.fft.ifft(evidence, count // 2, norm="ortho"))
-    ndimage.uniform_filter1d(envelope, size // 2, output=envelope, mode="wrap")
-    return (envelope.max() - envelope.mean()) / (envelope.std() + TINY), 2 * int(envelope.argmax())
+def _clearest(evidence: Real, size: int) -> tuple[float, int]:
+    """The height, in standard deviations, and the place of the peak of a correlation's power."""
+    steps = evidence.reshape(-1, _STEP)
+    power = ndimage.uniform_filter1d(np.einsum("ij,ij->i", steps, steps), size // _STEP, mode="wrap")
+    return (power.max() - power.mean()) / (power.std() + TINY), _STEP * int(power.argmax())
 
 
 def _rough_start(heard: Real, played: Real, size: int) -> int:
     """Drift spares the low frequencies, so those may place the arrival better than all of them."""
-    evidence = evidence_of(heard, matched_filter(played, len(heard), size), size)
-    return max(_clearest(evidence[: len(evidence) // part], len(heard), size) for part in (1, 8, 64))[1]
+    evidence, count = evidence_of(heard, played, size), len(heard)
+    peaks = [_clearest(evidence, size)]
+    for part in 8, 64:
+        filtered(evidence, (abs(bins) < count // (2 * part) for bins in bins_of(count)))
+        peaks.append(_clearest(evidence, size))
+    return max(peaks)[1]
 
 
 def _cross_spectra(heard: Real, played: Real, start: int) -> Complex:
@@ -58,8 +63,10 @@ def clock_drift(heard: Real, played: Real, size: int) -> float:
 
 def stretched(signal: Real, drift: float) -> Real:
     """`signal`, longer by the share `drift`: a spline through it at four times its rate."""
-    count = 2 * next_fast_len(len(signal) // 2 + 64)
-    fine = irfft(4 * rfft(signal, count), 4 * count)
+    spaced = padded(signal, 128)
+    fine = np.empty(4 * len(spaced), np.float32)
+    for phase in range(4):
+        fine[phase::4] = advanced(spaced, phase / 4)
     result = np.empty(round(len(signal) * (1 + drift)), np.float32)
     for own, _, _ in runs(len(result), 4):
         places = np.arange(own.start, own.stop) * 4 / (1 + drift)

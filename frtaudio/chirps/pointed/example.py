@@ -92,6 +92,7 @@ class Example:
 
     def find(self, samples: Real, channel: int, wanted: Callable[[Chirp], bool]) -> tuple[Real, list[Chirp]]:
         """The sound in one channel's `samples`, and the stretches in which it goes on."""
+        samples = samples - float(samples.mean(dtype=float))
         lesson, length, rate = self._lessons[channel], len(samples), self._samplerate
         size, hop = lesson.size, lesson.size // 2
         heard = padded(np.clip(samples / lesson.scale, -1e6, 1e6), size)

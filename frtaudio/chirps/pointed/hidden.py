@@ -25,11 +25,11 @@ def _trust(left: Real, taken: Real) -> Real:
     return trust
 
 
-def _distances(levels: Real, trust: Real, own: slice, near: slice) -> Real:
-    """Σ w (a - b)² / Σ w (a² + b²) for each `own` frame a and `near` frame b; w is both cells' `trust`."""
-    weighted_own, weighted_near = trust[own] * levels[own], trust[near] * levels[near]
-    energy = (weighted_own * levels[own]) @ trust[near].T + trust[own] @ (weighted_near * levels[near]).T
-    return 1 - 2 * weighted_own @ weighted_near.T / (energy + TINY)
+def _distances(levels: Real, trust: Real, own: slice) -> Real:
+    """Σ w (a - b)² / Σ w (a² + b²) for each `own` frame a and every frame b; w is both cells' `trust`."""
+    weighted = trust * levels
+    energy = (weighted[own] * levels[own]) @ trust.T + trust[own] @ (weighted * levels).T
+    return 1 - 2 * weighted[own] @ weighted.T / (energy + TINY)
 
 
 def hidden_power(rest: Real, sound: Real, size: int, length: int) -> Real:
@@ -38,15 +38,17 @@ def hidden_power(rest: Real, sound: Real, size: int, length: int) -> Real:
     The audio fills the first `length` samples. The padding after it holds nothing, and is like nothing.
     """
     frames = 2 * length // size + 1
-    powers = stft_power(rest, size)
-    hidden, powers = stft_power(sound, size), powers[:frames]
+    hidden = stft_power(sound, size)
     del sound  # each of these arrays is as large as the audio
-    trust, levels = _trust(powers, hidden[:frames]), powers**_LOUDNESS
+    powers = stft_power(rest, size, frames)
+    trust = _trust(powers, hidden[:frames])
     hidden[frames:] = 0
     for first in range(0, frames, _BLOCK):
         own = slice(first, min(first + _BLOCK, frames))
         near = slice(max(first - _REACH, 0), own.stop + _REACH)
-        distances = _distances(levels, trust, own, near)
+        distances = _distances(
+            powers[near] ** _LOUDNESS, trust[near], slice(first - near.start, own.stop - near.start)
+        )
         alike = distances <= np.sort(distances)[:, :_NEIGHBOURS][:, -1:]
         hidden[own] = alike @ (trust[near] * powers[near]) / (alike @ trust[near])
     return hidden

@@ -21,10 +21,11 @@ _FILLED = 0.8  # of a hole's depth, since chance dips of the background count as
 
 def _background(powers: Real, free: NDArray[np.bool_]) -> Real:
     """The steady noise in each bin of `(frames, bins)` powers, from its `free` cells if it has enough."""
-    free = free | (free.mean(0) < 0.1)
-    ranked = np.where(free, powers, np.inf)
-    ranked.sort(axis=0)
-    quiet = ranked[(_QUIET_SHARE * free.sum(0)).astype(int), np.arange(powers.shape[1])]
+    quiet = np.empty(powers.shape[1], powers.dtype)
+    for bins, _, _ in runs(*powers.T.shape):
+        used = free[:, bins] | (free[:, bins].mean(0) < 0.1)
+        ranked = np.sort(np.where(used, powers[:, bins], np.inf), axis=0)
+        quiet[bins] = ranked[(_QUIET_SHARE * used.sum(0)).astype(int), np.arange(used.shape[1])]
     # The powers of noise are exponentially distributed.
     return ndimage.median_filter(quiet, _BACKGROUND_BINS, mode="mirror") / -math.log1p(-_QUIET_SHARE)
 
@@ -52,10 +53,9 @@ def removable(heard: Real, sound: Real, masked: Real, size: int, length: int) ->
     """What should go of the estimated `sound` in `heard[:length]`: exactly nothing where it is inaudible.
 
     Its `masked` part takes the steady background with it. A hole in the shape of a chirp sounds like one,
-    so noise fills that.
+    so noise fills that. It uses `heard` up.
     """
     shape, frames = (2 * len(heard) // size, size // 2 + 1), 2 * length // size + 1
-    noise = np.random.default_rng(0).normal(0, 2**0.5, len(heard)).astype(np.float32)  # of power 1 a cell
     result = np.zeros(len(heard), np.float32)
     left, depth, free = np.empty(shape, np.float32), np.empty(shape, np.float32), np.empty(shape, bool)
     for own, near, inner in runs(*shape, reach=1):
@@ -68,6 +68,9 @@ def removable(heard: Real, sound: Real, masked: Real, size: int, length: int) ->
         left[own], depth[own], free[own] = rest[inner], goes * np.minimum(dug, before), dug < 0.1 * before
         add_istft(result, goes * part[inner], own.start)
     background = _background(left[:frames], free[:frames])
+    noise, generator = heard, np.random.default_rng(0)
+    for own, _, _ in runs(len(noise), 1):
+        noise[own] = generator.normal(0, 2**0.5, own.stop - own.start)  # of power 1 a cell
     for own, near, inner in runs(*shape, reach=1):
         if depth[own].any():
             lacking = (background - smooth(left[near], 3, 5)[inner]).clip(0, depth[own])

@@ -1,6 +1,7 @@
 """Find a sound by the signal that was played: each arrival, with its room, distortion and drift."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -8,16 +9,16 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp
 from frtaudio.chirps.pointed.arrivals import comes_with, find_arrivals
-from frtaudio.chirps.pointed.circular import padded
+from frtaudio.chirps.pointed.circular import advanced, padded, quadrature_of
 from frtaudio.chirps.pointed.decay import refitted
+from frtaudio.chirps.pointed.division import Arrivals, Divisor
 from frtaudio.chirps.pointed.drift import clock_drift, stretched
 from frtaudio.chirps.pointed.hidden import hidden_power
 from frtaudio.chirps.pointed.listing import listed, ridge
 from frtaudio.chirps.pointed.masks import removable
-from frtaudio.chirps.pointed.response import FEWEST_REPEATS, LEAD, Arrivals, as_heard, flattened
-from frtaudio.chirps.pointed.spectra import frame_size, stft_power
+from frtaudio.chirps.pointed.response import FEWEST_REPEATS, LEAD, cuts_around, take_responses
+from frtaudio.chirps.pointed.spectra import frame_size, runs, stft_power
 from frtaudio.errors import ParameterError
-from frtaudio.transforms.fourier import ifft, irfft, next_fast_len, rfft
 
 MOST_FRAMES = 1 << 21  # of a reference, without its silence. A window holds it twice over
 _FEWEST_FRAMES = 64
@@ -53,11 +54,28 @@ def _harmonic(signal: Real, order: int) -> Real:
 
     A power of the analytic signal is one harmonic alone, where a power of the signal holds lower ones too.
     """
-    count = 2 * next_fast_len(len(signal) // 2 + 64)
-    analytic = ifft(4 * rfft(signal, count), 2 * count)  # at twice the rate
-    analytic **= order
-    spectrum = np.fft.fft(analytic, norm="forward")[: count // 2 + 1]
-    return irfft(count / 2 * spectrum)[: len(signal)]
+    spaced = padded(signal, 128)
+    harmonic = np.zeros_like(spaced)
+    for phase in 0, 0.5:  # the two halves of the samples at twice the rate
+        power = advanced(spaced, phase)
+        quadrature = quadrature_of(power)
+        for own, _, _ in runs(len(power), 1):
+            power[own] = ((power[own] + 1j * quadrature[own]) ** order).real / 2
+        del quadrature
+        harmonic += advanced(power, -phase)
+    return harmonic[: len(signal)]
+
+
+@dataclass(frozen=True)
+class _Channel:
+    """A view of a channel's `samples`. A copy about its `centre` is made only for as long as it is needed."""
+
+    samples: Real
+    centre: float
+    scale: float
+
+    def padded(self, size: int, room: int = 0) -> Real:
+        return padded((self.samples - self.centre) / self.scale, size, room)
 
 
 class Reference:
@@ -74,13 +92,16 @@ class Reference:
             stft_power(padded(self._played, fine), fine)[: 2 * duration // fine + 1], samplerate
         )
         # A sweep that is stretched is the same sweep in another room, so only other signals need their drift.
-        self._flat = flattened(self._played, len(padded(self._played, self._size, duration)), self._size)[1]
+        self._flat = Divisor(
+            self._played, len(padded(self._played, self._size, duration)), duration, self._size
+        ).flat
         self.before, self.after = duration + self._tail, duration + round(samplerate / 2)
 
     def find(self, samples: Real, channel: int, wanted: Callable[[Chirp], bool]) -> tuple[Real, list[Chirp]]:
         """The sound in one channel's `samples`, and its arrivals."""
-        size, scale = self._size, abs(samples).max()
-        played, found = self._search(samples, scale)
+        size, centre = self._size, float(samples.mean(dtype=float))
+        audio = _Channel(samples, centre, abs(samples - centre).max())
+        played, found = self._search(audio)
         silence = np.broadcast_to(samples.dtype.type(0), len(samples))
         if not found:
             return silence, []
@@ -93,19 +114,21 @@ class Reference:
         context = round(_CONTEXT_S * self._samplerate)
         first = max(int(starts[0]) - context, 0)
         span = slice(first, int(starts[-1]) + len(played) + context)
-        fitted = self._fit(samples[span], scale, played, Arrivals(starts - first, found.gains[order]))
+        fitted = self._fit(
+            replace(audio, samples=samples[span]), played, Arrivals(starts - first, found.gains[order])
+        )
         sound = silence.copy()
-        sound[span] = scale * fitted
+        sound[span] = audio.scale * fitted
         return sound, [self._listed(start, sound) for start in starts]
 
-    def _search(self, samples: Real, scale: float) -> tuple[Real, Arrivals | None]:
-        """The signal on the player's clock, and its arrivals, which may start before `samples` do."""
+    def _search(self, audio: _Channel) -> tuple[Real, Arrivals | None]:
+        """The signal on the player's clock, and its arrivals, which may start before the audio does."""
         size, played = self._size, self._played
-        heard = padded(samples / scale, size, len(played) + len(played) // 500 + 8 * size)
+        heard = audio.padded(size, len(played) + len(played) // 500 + 8 * size)
         if not self._flat and (drift := clock_drift(heard, played, size)):
             played = stretched(played, drift)
         if found := find_arrivals(heard, played, size, self._flat):
-            found = Arrivals(found.starts - len(heard) * (found.starts >= len(samples)), found.gains)
+            found = Arrivals(found.starts - len(heard) * (found.starts >= len(audio.samples)), found.gains)
         return played, found
 
     def _listed(self, start: float, sound: Real) -> Chirp:
@@ -121,40 +144,47 @@ class Reference:
             "sweep" if self._flat else "tone",
         )
 
-    def _fit(self, samples: Real, scale: float, played: Real, arrivals: Arrivals) -> Real:
-        """The sound in `samples`, in units of `scale`."""
-        size, length, duration, starts = self._size, len(samples), len(played), arrivals.starts
-        overhang = max(-starts[0], 0) + max(starts[-1] + duration + self._tail - length, 0)
-        heard = padded(samples / scale, 2 * size, int(overhang) + 8 * size)
-        sound = removable(heard, *self._estimate(heard, length, played, arrivals), size, length)
+    def _fit(self, audio: _Channel, played: Real, arrivals: Arrivals) -> Real:
+        """The sound in `audio`, in units of its scale."""
+        size, length, duration, starts = self._size, len(audio.samples), len(played), arrivals.starts
+        # What is played past either end may share the padding, but the responses may not meet there.
+        early, late = max(-starts[0], 0), starts[-1] + self._tail - length
+        estimate = self._estimate(audio, int(max(early + max(late, 0), late + duration)), played, arrivals)
+        sound = removable(audio.padded(size), *estimate, size, length)
         reached = np.zeros(length, bool)
         for start in starts.astype(int):
             reached[max(start - LEAD * size, 0) : start + duration + self._tail] = True
         return sound * reached
 
-    def _estimate(self, heard: Real, length: int, played: Real, arrivals: Arrivals) -> tuple[Real, Real]:
-        """The sound in `heard[:length]` with its distortion, and the share of it that was masked."""
-        size, tail, starts = self._size, self._tail, arrivals.starts
+    def _estimate(self, audio: _Channel, room: int, played: Real, arrivals: Arrivals) -> tuple[Real, Real]:
+        """The sound with its distortion, and the share of it that was masked, as long as `audio.padded`."""
+        size, tail, length, starts = self._size, self._tail, len(audio.samples), arrivals.starts
         repeated = len(starts) >= FEWEST_REPEATS
         # What a train's arrivals share holds their distortion too.
         orders = () if repeated and np.median(np.diff(starts)) < tail else (2, 3)
-        refits = self._flat and not repeated
-        rest, masked, estimates = heard.copy(), np.zeros(len(heard) * repeated, np.float32), []
+        rest = audio.padded(2 * size, room + 8 * size)
+        cuts, estimates = cuts_around(arrivals, len(rest), tail, size), []
+
+        def divisor(term: Real, size: int = size) -> Divisor:
+            """It is as large as the audio, so each is made anew."""
+            return Divisor(term, len(rest), length, size)
+
         for order in 1, *orders:
             term = played if order == 1 else _harmonic(played, order)
             if order == 1 or comes_with(rest, term, arrivals, size):
-                part, share = as_heard(rest, length, term, arrivals, tail, size)
-                rest -= part
-                masked += share[: len(masked)]
-                if refits:
-                    estimates.append((term, part))
-                del part, share
-        if refits:
+                estimates.append((term, take_responses(rest, divisor(term), cuts, tail, size)))
+        if self._flat and not repeated:
             # No repeats outvote the other sound, but the first estimate has laid enough of it bare to learn.
-            hidden = hidden_power(rest, heard - rest, 2 * size, length)
-            while estimates:
-                term = estimates[0][0]
-                rest += estimates.pop(0)[1]
-                rest[:length] -= refitted(rest, hidden, term, starts, tail, 2 * size)[:length]
-        sound = np.subtract(heard, rest, out=rest)
-        return sound, masked if repeated else sound
+            hidden = hidden_power(rest, audio.padded(2 * size, room + 8 * size) - rest, 2 * size, length)
+            for term, masked in estimates:
+                rest += divisor(term).multiplied(cuts.spread(masked))
+                rest -= refitted(rest, hidden, divisor(term, 2 * size), cuts, tail, 2 * size)
+            del hidden
+        sound = audio.padded(size)
+        sound[:length] -= rest[:length]
+        if not repeated:
+            return sound, sound
+        rest[:] = 0
+        for term, masked in estimates:
+            rest += divisor(term).multiplied(cuts.spread(masked))
+        return sound, padded(rest[:length], size)

@@ -4,18 +4,16 @@ Each arrival is then a click and its decay, as in a swept-sine measurement. Othe
 some frequencies or in some arrivals.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 
-from frtaudio.arrays import Complex, Real
-from frtaudio.chirps.pointed.circular import filtered, padded
+from frtaudio.arrays import Real
+from frtaudio.chirps.pointed.circular import padded
+from frtaudio.chirps.pointed.division import Arrivals, Cuts, Divisor
 from frtaudio.chirps.pointed.masks import GAIN_REACH, wiener_gain
 from frtaudio.chirps.pointed.spectra import TINY, istft, runs, smooth, stft, stft_power, weighted
 from frtaudio.chirps.spectrogram import squared
-from frtaudio.transforms.fourier import irfft, rfft
 
 Cells = tuple[NDArray[np.int64], Real]
 
@@ -27,12 +25,10 @@ _MOVING = 0.03  # of the arrivals' power. If more than this is not shared, the s
 _ROUNDS = 4
 
 
-@dataclass(frozen=True)
-class Arrivals:
-    """Where a signal `starts`, in order and to a fraction of a sample, and its relative `gains`."""
-
-    starts: Real
-    gains: Real
+def cuts_around(arrivals: Arrivals, count: int, tail: int, size: int) -> Cuts:
+    """The responses, with all that their masks depend on. They suit frames of twice the `size` too."""
+    margin = (GAIN_REACH + 8) * size // 2
+    return Cuts(arrivals, count, size, margin, tail + tail // 8 + margin)
 
 
 def band_edges(bins: int) -> NDArray[np.int64]:
@@ -97,16 +93,23 @@ def _shared(clicks: Real, arrivals: Arrivals, span: int, size: int) -> Real:
     return shared
 
 
+def _floors(clicks: Real, size: int, length: int) -> Real:
+    """The power in each bin of `clicks[:length]` at its quietest, and that of its steady noise."""
+    powers = stft_power(clicks, size, 2 * length // size + 1)
+    floors = np.empty((2, powers.shape[1]), np.float32)
+    for own, near, inner in runs(powers.shape[1], len(powers), reach=1):
+        floors[:, own] = np.quantile(smooth(powers[:, near], 3, 3)[:, inner], [0.05, 0.3], axis=0)
+    return 1.3 * floors
+
+
 def _variance(
-    whole: Real, powers: Real, band: Real, starts: Real, spans: Real, period: int, frames: int
+    whole: Real, powers: Real, band: Real, starts: Real, spans: Real, period: int, floors: Real
 ) -> tuple[Real, Real]:
     """The power that the responses' unshared part should have in each cell, and the steady noise in each bin.
 
-    `whole` are the powers with the shared part and `powers` without, and the audio fills `frames` of them.
+    `whole` are the powers with the shared part and `powers` without.
     """
-    size = 2 * powers.shape[1] - 2
-    quantiles = np.quantile(smooth(powers[:frames], 3, 3), [0.05, 0.3], axis=0, overwrite_input=True)
-    quietest, steady = 1.3 * quantiles.astype(np.float32)
+    size, (quietest, steady) = 2 * powers.shape[1] - 2, floors
     # An arrival that no other follows soon has a tail of its own.
     alone = np.flatnonzero(spans > 1.5 * period)
     parts = [_expected(whole, steady, starts[[k]], spans[k], size, period) for k in alone]
@@ -128,21 +131,22 @@ def _variance(
     return variance, steady
 
 
-def _responses(
-    clicks: Real, band: Real, arrivals: Arrivals, tail: int, size: int, length: int
-) -> tuple[Real | None, Real]:
-    """The responses in `clicks`: what they share, if they are enough to tell, and the rest, which is masked.
+def _responses(clicks: Real, band: Real, cuts: Cuts, tail: int, size: int, length: int) -> tuple[Real, Real]:
+    """The `cuts` of the responses in `clicks`, which it uses up, and the share of them that was masked.
 
-    `band` is 1 in the bins that the played signal fills. The shared part is taken out of `clicks`.
+    What they have in common, if they are enough to tell, needs no mask. `band` is 1 in the bins that the
+    played signal fills.
     """
-    starts, spans = arrivals.starts, np.minimum(np.diff(arrivals.starts, append=np.inf), tail)
+    starts = cuts.arrivals.starts
+    spans = np.minimum(np.diff(starts, append=np.inf), tail)
     period = round(np.median(spans)) if len(starts) >= FEWEST_REPEATS else 0
-    whole = powers = stft_power(clicks, size)
-    shared = _shared(clicks, arrivals, period + 1, size) if period else None
-    if shared is not None:
-        clicks -= shared
-        powers = stft_power(clicks, size)
-    expected, steady = _variance(whole, powers, band, starts, spans, period, 2 * length // size + 1)
+    shared = _shared(cuts.of(clicks), cuts.arrivals, period + 1, size) if period else None
+    floors = _floors(clicks if shared is None else cuts.added(-shared, clicks), size, length)
+    near = cuts.of(clicks)
+    del clicks  # it is as large as the audio
+    powers = stft_power(near, size)
+    whole = powers if shared is None else stft_power(near + shared, size)
+    expected, steady = _variance(whole, powers, band, starts, spans, period, floors)
     del whole
 
     def gain(frames: slice) -> Real | None:
@@ -154,56 +158,27 @@ def _responses(
         most = 6 * variance + (0 if shared is None else smooth(squared(stft(shared, size, frames)), 3, 9))
         return wiener_gain(variance, most, powers[frames], steady, bins=1, wary=1)
 
-    return shared, weighted(clicks, size, gain, GAIN_REACH + 1)
+    masked = weighted(near, size, gain, GAIN_REACH + 1)
+    return masked if shared is None else shared + masked, masked
 
 
-def flattened(played: Real, count: int, size: int) -> tuple[Complex, bool]:
-    """The spectrum of `played` over its trend, for `count` samples, and whether it is flat like a sweep's."""
-    spectrum = rfft(played, count)
-    trend = squared(spectrum)
-    floor = 1e-5 * trend.mean() + TINY
-    ndimage.uniform_filter1d(trend, max(count // size, 16 * count // len(played)) | 1, output=trend)
-    trend = np.sqrt(np.maximum(trend, 0) + floor)
-    ripple = np.sum((abs(spectrum) - trend) ** 2) / np.sum(trend**2)  # 0.23 for noise
-    spectrum /= trend
-    return spectrum, bool(ripple < 0.1)
+def take_responses(heard: Real, divisor: Divisor, cuts: Cuts, tail: int, size: int) -> Real:
+    """Take the played signal out of `heard`, in place, with a room that rings for up to `tail`.
 
-
-def divided(sound: Real, spectrum: Complex, *, flat: bool, out: Real | None = None) -> Real:
-    """`sound` over a `flattened` spectrum, damped in notches, where it would amplify other sound."""
-    damping, quotient = 0.01 if flat else 0.3, rfft(sound)
-    for bins, _, _ in runs(len(spectrum), 1):
-        quotient[bins] *= spectrum[bins].conj() * ((1 + damping) / (squared(spectrum[bins]) + damping))
-    return irfft(quotient, out=out)
-
-
-def as_heard(
-    heard: Real, length: int, played: Real, arrivals: Arrivals, tail: int, size: int
-) -> tuple[Real, Real]:
-    """The part of `heard[:length]` that is `played`, in a room that rings for up to `tail`.
-
-    It comes with the share of it that was masked, which is the same array if that is all. The division by
-    a spectrum that has notches is damped, so it is repeated on what is left over.
+    Returns the `cuts` of the responses' masked share, which for fewer than `FEWEST_REPEATS` is all of them.
+    The division by a spectrum that has notches is damped, so it is repeated on what is left over.
     """
-    spectrum, flat = flattened(played, len(heard), size)
+    played, length = divisor.played, divisor.length
     own = stft_power(padded(played, size), size).sum(0)
     band, inside = (own > 1e-3 * own.max()).astype(np.float32), max(length - len(played) // 2, length // 2)
 
-    def played_into(response: Real, out: Real | None = None) -> Real:
-        sound = filtered(response, spectrum, out)
-        sound[length:] = 0
-        return sound
+    def corrected(response: Real) -> Real:
+        left = divisor.multiplied(cuts.spread(-response))
+        left += heard
+        return cuts.added(response, divisor.divided(left))
 
-    def correct(clicks: Real, shared: Real | None, response: Real) -> None:
-        if shared is not None:
-            response += shared
-        np.subtract(heard, played_into(response, clicks), out=clicks)
-        divided(clicks, spectrum, flat=flat, out=clicks)
-        clicks += response
-
-    clicks = divided(heard, spectrum, flat=flat)
-    for _ in range(0 if flat else _ROUNDS - 1):
-        correct(clicks, *_responses(clicks, band, arrivals, tail, size, inside))
-    shared, masked = _responses(clicks, band, arrivals, tail, size, inside)
-    played_into(masked, masked)
-    return masked if shared is None else np.add(played_into(shared, shared), masked, out=shared), masked
+    response, masked = _responses(divisor.divided(heard.copy()), band, cuts, tail, size, inside)
+    for _ in range(0 if divisor.flat else _ROUNDS - 1):
+        response, masked = _responses(corrected(response), band, cuts, tail, size, inside)
+    heard -= divisor.multiplied(cuts.spread(response))
+    return masked

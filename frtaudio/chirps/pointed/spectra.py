@@ -79,9 +79,9 @@ def runs(count: int, width: int, reach: int = 0) -> Iterator[tuple[slice, slice,
         yield slice(first, stop), slice(start, min(stop + reach, count)), slice(first - start, stop - start)
 
 
-def stft_power(signal: Real, size: int) -> Real:
-    """`squared(stft(signal, size))`, without holding the spectra."""
-    powers = np.empty((2 * len(signal) // size, size // 2 + 1), np.float32)
+def stft_power(signal: Real, size: int, frames: int | None = None) -> Real:
+    """`squared(stft(signal, size)[:frames])`, without holding the spectra."""
+    powers = np.empty((frames or 2 * len(signal) // size, size // 2 + 1), np.float32)
     for own, _, _ in runs(*powers.shape):
         powers[own] = squared(stft(signal, size, own))
     return powers

@@ -1,7 +1,7 @@
 """Remove a sound that was pointed at from a stream, in overlapping windows."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from dataclasses import replace
 from typing import Protocol
@@ -61,36 +61,46 @@ class SoundRemover(Stage):
         self._before = sound.before + (usual - self._core) // 4  # the past stands in for the future
         self.lag = self._core + sound.after
         self._most_busy = min(stream.workers.threads, max(_BUSY_FRAMES // (self._before + self.lag), 1))
-        self._held: list[Real] = [stream.silence(0)]  # the stream from `_before` frames before `_next`
-        self._next = self._seen = 0  # the first frame that no window cleans yet, and the first yet to come
+        self._window = stream.silence(self._before + self.lag)
+        self._first = self._filled = 0  # in the window: the first frame to clean, and the first yet to come
+        self._offset = 0  # of the window in the stream
         self._busy: deque[Future[tuple[Real, Real, list[Chirp]]]] = deque()
         self._fading = stream.silence(0)  # the last window's estimate of the next one's start
 
     def process(self, block: Real) -> Real:
-        self._held.append(block.copy())
-        self._seen += len(block)
-        return self._advance(self.lag, self._most_busy - 1)
+        ready = []
+        while len(block):
+            count = min(len(block), self._first + self.lag - self._filled)
+            self._window[self._filled : self._filled + count] = block[:count]
+            self._filled += count
+            block = block[count:]
+            if self._filled == self._first + self.lag:
+                ready += self._advance()
+        return self._stream.joined(ready)
 
     def catch_up(self) -> list[Real]:
         return self._collect(0)
 
     def flush(self) -> Real:
-        rest = np.concatenate([self._advance(1, self._most_busy - 1), *self._collect(0)])
+        return self._stream.joined(self.drain())
+
+    def drain(self) -> Iterator[Real]:
+        while self._first < self._filled:
+            yield from self._advance()
+        yield from self._collect(0)
         self.chirps = in_trains(merged(self.chirps))
         self.notes = () if self.chirps else (self._sound.absent,)
-        return rest
 
-    def _advance(self, needed: int, leave: int) -> Real:
-        """Start a window for as long as `needed` frames are waiting, and return what is ready."""
-        ready = [self._stream.silence(0)]
-        while self._seen - self._next >= needed:
-            held, offset = np.concatenate(self._held), max(self._next - self._before, 0)
-            window, first = held[: self._next + self.lag - offset], self._next - offset
-            self._next += self._core
-            self._held = [held[max(self._next - self._before, 0) - offset :]]
-            self._busy.append(self._stream.workers.submit(self._clean, window, offset, first))
-            ready += self._collect(leave)
-        return np.concatenate(ready)
+    def _advance(self) -> list[Real]:
+        """Hand the window over, and start the next one with its end. Returns what is ready."""
+        window, dropped = self._window[: self._filled], max(self._first + self._core - self._before, 0)
+        self._busy.append(self._stream.workers.submit(self._clean, window, self._offset, self._first))
+        ready = self._collect(self._most_busy - 1)
+        self._window, self._filled = np.empty_like(self._window), max(self._filled - dropped, 0)
+        self._window[: self._filled] = window[dropped:]
+        self._offset += dropped
+        self._first += self._core - dropped
+        return ready
 
     def _collect(self, leave: int) -> list[Real]:
         ready = []
@@ -107,14 +117,15 @@ class SoundRemover(Stage):
         """The core from frame `first` on; its sound, for a fade longer; and the chirps that reach it."""
         rate = self._stream.samplerate
         kept = slice(first, first + self._core + int(_FADE_S * rate))
-        sound, chirps = np.zeros_like(window[kept]), []
+        sound = np.zeros(window[kept].shape[::-1], window.dtype).T  # by channel, so each takes memory in turn
+        chirps = []
 
         def wanted(chirp: Chirp) -> bool:
             cut = chirp.start_s <= 0 < offset or chirp.end_s * rate >= first + self.lag - 1
             return self._admits(_later(chirp, offset / rate), cut)
 
         def find(samples: Real, channel: int) -> tuple[Real, list[Chirp]]:
-            found, listed = self._sound.find(samples - float(samples.mean(dtype=float)), channel, wanted)
+            found, listed = self._sound.find(samples, channel, wanted)
             return found[kept], [
                 each for each in listed if each.start_s * rate < kept.stop and first < each.end_s * rate
             ]

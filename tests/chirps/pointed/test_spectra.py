@@ -4,7 +4,15 @@ from scipy import signal
 
 from frtaudio import remove_chirps
 from frtaudio.chirps.pointed import spectra
-from frtaudio.chirps.pointed.circular import correlated
+from frtaudio.chirps.pointed.circular import (
+    advanced,
+    bins_of,
+    correlated,
+    filtered,
+    quadrature_of,
+    spectrum_of,
+)
+from frtaudio.chirps.pointed.division import Arrivals, Cuts
 from frtaudio.chirps.pointed.drift import stretched
 from tests.signals import decibels
 
@@ -33,6 +41,41 @@ def test_a_correlation_goes_round_the_ends(rng, short_runs):
     audio, taps = rng.normal(size=1801), rng.normal(size=33)
     expected = sum(tap * np.roll(audio, 7 - k) for k, tap in enumerate(taps))
     assert correlated(audio, taps, -7) == pytest.approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize("count", [48, 1002, 5 << 14, 7 << 17])
+def test_a_spectrum_in_rows_has_each_bin_of_the_dft_or_its_mirror_image(rng, count):
+    taps = rng.normal(size=40).astype(np.float32)
+    expected = np.fft.fft(np.roll(np.pad(taps.astype(float), (0, count - 40)), -7))
+    bins = np.array(list(bins_of(count)))
+    assert np.array_equal(np.unique(abs(bins)), np.arange(count // 2 + 1))
+    assert abs(spectrum_of(taps, count, -7) - expected[bins]).max() < 1e-5
+
+
+@pytest.mark.parametrize("count", [48, 1002, 5 << 14, 7 << 17])
+def test_a_filter_in_place_is_the_circular_convolution(rng, count):
+    audio, taps = (rng.normal(size=size).astype(np.float32) for size in (count, 9))
+    expected = sum(float(tap) * np.roll(audio, k) for k, tap in enumerate(taps))
+    assert filtered(audio, spectrum_of(taps, count)) is audio
+    assert abs(audio - expected).max() < 2e-5
+
+
+def test_a_cosine_has_a_sine_for_its_quadrature_and_moves_by_a_fraction_of_a_sample():
+    step = 2 * np.pi * 12_345 / (3 << 14)
+    angles = step * np.arange(3 << 14)
+    tone = np.cos(angles).astype(np.float32)
+    assert abs(quadrature_of(tone) - np.sin(angles)).max() < 1e-5
+    assert abs(advanced(tone, 0.25) - np.cos(angles + step / 4)).max() < 1e-5
+
+
+def test_cuts_keep_what_lies_around_each_arrival_even_one_before_the_start():
+    starts, audio = np.array([-300.5, 20.25, 900.0, 950.0]), np.arange(1.0, 1601, dtype=np.float32)
+    cuts = Cuts(Arrivals(starts, np.ones(4)), len(audio), 16, 40, 100)
+    near, around = cuts.of(audio), np.arange(-40, 101)
+    places, own = (np.floor(each).astype(int)[:, None] + around for each in (starts, cuts.arrivals.starts))
+    assert len(near) < len(audio) / 2 and np.array_equal(cuts.arrivals.starts % 1, starts % 1)
+    assert np.array_equal(near.take(own, mode="wrap"), audio[places])
+    assert np.array_equal(cuts.spread(near), audio * np.isin(audio, near))
 
 
 def test_a_stretched_tone_is_the_lower_tone(short_runs):
