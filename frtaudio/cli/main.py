@@ -32,7 +32,12 @@ from frtaudio.cli import (
 from frtaudio.cli.console import tell
 from frtaudio.cli.declare import command_of
 from frtaudio.cli.parsing import Program, expanded
-from frtaudio.cli.process import collect_seldom, share_one_heap, start_no_blas_threads
+from frtaudio.cli.process import (
+    collect_seldom,
+    keep_releasing_free_memory,
+    share_one_heap,
+    start_no_blas_threads,
+)
 from frtaudio.errors import FrtAudioError, ParameterError
 
 
@@ -109,6 +114,7 @@ def main() -> None:
     """The entry point."""
     collect_seldom()
     share_one_heap()
+    keep_releasing_free_memory()
     start_no_blas_threads()
     _unwind_on_signals()
     for name in ("stdout", "stderr"):

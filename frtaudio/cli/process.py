@@ -4,9 +4,12 @@ import atexit
 import ctypes
 import gc
 import os
+import threading
+import time
 from contextlib import suppress
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8  # of glibc's malloc.h
+_RELEASE_S = 1.0
 
 
 def _call_glibc(name: str, *arguments: int) -> None:
@@ -29,6 +32,20 @@ def share_one_heap() -> None:
 def release_free_memory() -> None:
     """Hand the heap's gaps back to the system, before a part of a run that has no use for them."""
     _call_glibc("malloc_trim", 0)
+
+
+def keep_releasing_free_memory() -> None:
+    """A block that fits no gap takes new memory, so a long run would creep up by tens of MB of gaps.
+
+    Those that are still of use are faulted in again, which costs about 2 % of the time.
+    """
+
+    def release() -> None:
+        while True:
+            time.sleep(_RELEASE_S)
+            release_free_memory()
+
+    threading.Thread(target=release, name="frtaudio-heap", daemon=True).start()
 
 
 def start_no_blas_threads() -> None:
