@@ -6,6 +6,7 @@ Importing the library takes as long as importing Numba, so import this module on
 import numpy as np
 
 from frtaudio.arrays import Complex, Real
+from frtaudio.kernels.allocate import empty
 from frtaudio.kernels.chirp import multiply_rows
 from frtaudio.kernels.fft import fft_rows
 from frtaudio.kernels.jit import kernel
@@ -62,7 +63,7 @@ def pick_band(
     """Do what `bands.pick_band` describes."""
     count, size = frames.shape
     group = max(_GROUP_SAMPLES // size, 1)
-    scratch = np.empty((group, size), chirp.dtype)
+    scratch = empty((group, size), chirp.dtype)
     for first in range(0, count, group):
         real = frames[first : first + group]
         rows = scratch[: len(real)]

@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from frtaudio.arrays import Complex, Real
+from frtaudio.kernels.allocate import empty, zeros
 from frtaudio.kernels.jit import inlined, kernel, subroutine
 
 _CHUNK = 2048  # samples of carrier at a time, to stay in the first-level cache
@@ -62,9 +63,9 @@ def demodulate(audio: Real, origin: int, step: int, phase: Real) -> Complex:
 
     The triangle has double zeros at every frequency that would alias onto the tone.
     """
-    out = np.zeros((len(audio), len(phase)), np.complex128)
+    out = zeros((len(audio), len(phase)), np.complex128)
     batch = min(_CHUNK // step + 1, len(phase))
-    cosine, sine = np.empty(batch * step, np.float32), np.empty(batch * step, np.float32)
+    cosine, sine = empty(batch * step, np.float32), empty(batch * step, np.float32)
     for first in range(0, len(phase) - 1, batch):
         last = min(first + batch, len(phase) - 1)
         _carrier(phase, first, last, step, cosine, sine)
@@ -81,8 +82,9 @@ def demodulate(audio: Real, origin: int, step: int, phase: Real) -> Complex:
                     imaginary += samples[n] * sin[n]
                     late_real += samples[n] * cos[n] * rise
                     late_imaginary += samples[n] * sin[n] * rise
-                out[channel, j] += complex(real - late_real, late_imaginary - imaginary) * (2 / step)
-                out[channel, j + 1] += complex(late_real, -late_imaginary) * (2 / step)
+                real, imaginary, scale = real - late_real, late_imaginary - imaginary, 2 / step
+                out[channel, j] += complex(real * scale, imaginary * scale)
+                out[channel, j + 1] += complex(late_real * scale, -late_imaginary * scale)
     return out
 
 
@@ -90,7 +92,7 @@ def demodulate(audio: Real, origin: int, step: int, phase: Real) -> Complex:
 def modulate(envelope: Complex, step: int, phase: Real, out: Real) -> None:
     """Add the tone of complex amplitude `envelope`, `(channels, points)`, to `out`, which spans the grid."""
     batch = min(_CHUNK // step + 1, len(phase))
-    cosine, sine = np.empty(batch * step, np.float32), np.empty(batch * step, np.float32)
+    cosine, sine = empty(batch * step, np.float32), empty(batch * step, np.float32)
     for first in range(0, len(phase) - 1, batch):
         last = min(first + batch, len(phase) - 1)
         _carrier(phase, first, last, step, cosine, sine)
@@ -98,7 +100,8 @@ def modulate(envelope: Complex, step: int, phase: Real, out: Real) -> None:
             cos, sin = cosine[(j - first) * step :], sine[(j - first) * step :]
             for channel in range(len(out)):
                 level = np.complex64(envelope[channel, j])
-                slope = np.complex64((envelope[channel, j + 1] - envelope[channel, j]) * (1 / step))
+                change = envelope[channel, j + 1] - envelope[channel, j]
+                slope = np.complex64(complex(change.real * (1 / step), change.imag * (1 / step)))
                 samples = out[channel, j * step :]
                 for n in range(step):
                     real = level.real + slope.real * np.float32(np.int32(n))
@@ -121,21 +124,21 @@ def less_faded(whole: Real, wave: Real, fades: Real, out: Real) -> None:
             out[row, n] = whole[n] - wave[n] * (half + half * _sine(progress))
 
 
-@subroutine
+@inlined
 def _look(audio: Real, centre: int, step: int, state: Real, spread: float) -> tuple[float, float, float]:
     """Dechirp one frame as `state` predicts, and find the likeliest peak within `spread` bins or so.
 
     Returns the peak's offset in bins, its power, and the geometric mean of the power on its two sides,
     which is low even if echoes fill one of them.
     """
-    phase = np.empty(FRAME_POINTS + 1)
+    phase = empty(FRAME_POINTS + 1, np.float64)
     for j in range(FRAME_POINTS + 1):
         hops = 2 * j / FRAME_POINTS - 1
         phase[j] = hops * (state[0] + hops * (state[1] / 2 + hops * state[2] / 6)) / 2
     baseband = demodulate(audio, centre - FRAME_POINTS // 2 * step, step, phase)
-    power = np.zeros(4 * _REACH + 1)
+    power = zeros(4 * _REACH + 1, np.float64)
     for channel in range(len(audio)):
-        real, imaginary = np.zeros(_PADDED, np.float32), np.zeros(_PADDED, np.float32)
+        real, imaginary = zeros(_PADDED, np.float32), zeros(_PADDED, np.float32)
         for j in range(1, FRAME_POINTS):
             value = np.complex64(baseband[channel, j])
             for k in range(_PADDED):
@@ -199,14 +202,13 @@ def follow_ridge(audio: Real, centre: int, step: int, frequency: float, rate: fl
     take it away; the ridge ends at the last frame that was free of doubt.
     """
     hop = FRAME_POINTS // 2 * step
-    rows = np.zeros((audio.shape[1] // hop + 1, 4))
-    state, covariance = np.zeros(3), np.zeros((3, 3))
-    state[0], state[1] = frequency, rate
-    covariance[0, 0], covariance[1, 1], covariance[2, 2] = 0.25, 1.0, (4 * agility) ** 2
+    rows = np.zeros((audio.shape[1] // hop + 1, 4))  # with `zeros`, the filter would round differently
     first = last = centre // hop
-    start_state, start_covariance, start_level = state.copy(), covariance.copy(), 0.0
+    start_level = 0.0
     for direction in (1, -1):
-        state, covariance, level = start_state.copy(), start_covariance.copy(), start_level
+        state, covariance, level = np.zeros(3), np.zeros((3, 3)), start_level
+        state[0], state[1] = frequency, rate
+        covariance[0, 0], covariance[1, 1], covariance[2, 2] = 0.25, 1.0, (4 * agility) ** 2
         index, doubt = centre // hop, 0.0
         while 0 <= index < len(rows) and 0 < state[0] < hop and doubt < 4 and covariance[0, 0] < 9:
             sample = centre % hop + index * hop

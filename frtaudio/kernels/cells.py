@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from frtaudio.arrays import Real
+from frtaudio.kernels.allocate import empty, zeros
 from frtaudio.kernels.jit import inlined, kernel
 from frtaudio.kernels.vectors import LANES, Index, Row, unrolled
 
@@ -40,9 +41,9 @@ def box_mean(cells: Real, frames: int, bins: int) -> Real:
     make up the box, so that there a loud cell's rounding never reaches a quiet one.
     """
     length, width = cells.shape
-    out, shares = np.empty((length, width), np.float32), np.empty(width, np.float32)
+    out, shares = empty((length, width), np.float32), empty(width, np.float32)
     size = (width + 2 * bins) // LANES * LANES + LANES
-    columns, room = np.zeros(width), np.zeros((3, size + bins + LANES), np.float32)
+    columns, room = zeros(width, np.float64), zeros((3, size + bins + LANES), np.float32)
     line, runs, total = room[0, :size], room[1, :size], room[2, : width // LANES * LANES + LANES]
     middle, sums = line[bins:], total if bins else line
     for n in range(width):
@@ -87,7 +88,7 @@ def read_harmonics(cells: Real, frames: Real, bins: Real, weights: Real, clamp: 
 
     Values are interpolated between bins. Outside the map they are 0, or with `clamp` the edge's.
     """
-    out, last = np.zeros(len(frames)), cells.shape[1] - 1.001
+    out, last = zeros(len(frames), np.float64), cells.shape[1] - 1.001
     for point in range(len(frames)):
         frame = int(np.rint(frames[point]))
         if clamp or 0 <= frame < len(cells):
@@ -104,8 +105,8 @@ def read_harmonics(cells: Real, frames: Real, bins: Real, weights: Real, clamp: 
 @kernel
 def harmonic_sums(cells: Real, bins: Real, weights: Real) -> Real:
     """`read_harmonics` in every frame at each of some rising `bins`: `(frames, len(bins))`."""
-    out = np.zeros((len(cells), len(bins)), np.float32)
-    below, shares = np.empty(len(bins), np.uint32), np.empty(len(bins), np.float32)
+    out = zeros((len(cells), len(bins)), np.float32)
+    below, shares = empty(len(bins), np.uint32), empty(len(bins), np.float32)
     for k in range(len(weights)):
         count, weight = 0, np.float32(weights[k])
         while count < len(bins) and (k + 1) * bins[count] < cells.shape[1] - 1:
@@ -124,7 +125,7 @@ def harmonic_sums(cells: Real, bins: Real, weights: Real) -> Real:
 def rescaled(part: Real, misfit: Real, weights: Real, frames: int, bins: int, prior: float) -> Real:
     """A `part` of a model times the weighted `box_mean` of its `misfit`, which a `prior` draws towards 1."""
     (length, width), least, zero = part.shape, np.float32(prior), np.float32(0)
-    out: Real = np.empty((length, width), np.float32)
+    out: Real = empty((length, width), np.float32)
     for frame in range(length):
         for n in range(width):
             out[frame, n] = misfit[frame, n] * weights[frame, n]

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from frtaudio.arrays import Real
+from frtaudio.kernels.allocate import empty
 from frtaudio.kernels.jit import kernel
 
 Ints = NDArray[np.int64]
@@ -29,8 +30,11 @@ def _links(gains: Real, periods: Real, way: int, through: int) -> Ints:
     """For each frame and row beyond `through`, the frame and row to which a chain best goes on, or -1."""
     frames, rows = gains.shape
     links = np.full((frames, rows, 2), -1)
-    worth, came = np.empty((frames, rows)), np.empty((frames, rows), np.int64)  # on arriving from each row
-    onward = np.empty(rows)
+    worth, came = (
+        empty((frames, rows), np.float64),
+        empty((frames, rows), np.int64),
+    )  # on arriving from each row
+    onward = empty(rows, np.float64)
     for frame in range(frames - 1 if way > 0 else 0, through - way, -way):
         for row in range(rows):
             period, best = periods[row], 0.0

@@ -3,6 +3,7 @@
 import numpy as np
 
 from frtaudio.arrays import Complex, Real
+from frtaudio.kernels.allocate import empty
 from frtaudio.kernels.jit import inlined, kernel
 from frtaudio.kernels.power import Tapers, dechirped_power
 from frtaudio.kernels.vectors import Row, Vector, unrolled
@@ -27,7 +28,7 @@ def _sharpest_peak(power: Real, peaks: Real, totals: Real, out: Real) -> None:
     """Judge one frame's power spectra, the plain one first. The next two arguments are room to work in."""
     count, blocks = peaks.shape
     _summarise(power, peaks, totals)
-    floor = (_SILENCE * power.shape[1]) ** 2
+    floor = _SILENCE * power.shape[1] * (_SILENCE * power.shape[1])
     for block in range(blocks):
         floor += _LEAKAGE * float(totals[block])
 
@@ -55,9 +56,9 @@ def sharpest_peaks(real: Real, imaginary: Real, hop: int, tapers: Tapers, room: 
     Each row of `out` receives the peak's power over the mean plain power, its taper's row, and its bin.
     """
     count, size = tapers[0].shape
-    power = np.empty((count, size), np.float32)
-    peaks = np.empty((count, size // BLOCK), np.float32)
-    totals = np.empty(size // BLOCK, np.float32)
+    power = empty((count, size), np.float32)
+    peaks = empty((count, size // BLOCK), np.float32)
+    totals = empty(size // BLOCK, np.float32)
     for frame in range(len(out)):
         dechirped_power(real[frame * hop :], imaginary[frame * hop :], tapers, room, power)
         _sharpest_peak(power, peaks, totals, out[frame])

@@ -4,6 +4,7 @@ import numpy as np
 import scipy.linalg.cython_blas  # noqa: F401  (the kernels' BLAS: load it before a run limits its threads)
 
 from frtaudio.arrays import Complex, Real
+from frtaudio.kernels.allocate import empty
 from frtaudio.kernels.jit import kernel
 
 # Enough rows that reading the matrix costs less than the arithmetic on it.
@@ -38,7 +39,7 @@ def apply_eigenbasis(source: Complex, vectors: Real, gains: Complex, out: Comple
     size = source.shape[1]
     for start in range(0, len(source), _BLOCK_ROWS):
         count = min(_BLOCK_ROWS, len(source) - start)
-        parts = np.empty((2 * count, size), vectors.dtype)
+        parts = empty((2 * count, size), vectors.dtype)
         for row in range(count):
             for n in range(size):
                 parts[2 * row, n] = source[start + row, n].real
@@ -59,8 +60,8 @@ def apply_split_eigenbasis(source: Complex, even: Real, odd: Real, gains: Comple
     middle, pairs = source.shape[1] // 2, len(odd)
     for start in range(0, len(source), _BLOCK_ROWS):
         count = min(_BLOCK_ROWS, len(source) - start)
-        sums = np.empty((2 * count, len(even)), even.dtype)
-        differences = np.empty((2 * count, pairs), even.dtype)
+        sums = empty((2 * count, len(even)), even.dtype)
+        differences = empty((2 * count, pairs), even.dtype)
         for row in range(count):
             x, real, imaginary = source[start + row], 2 * row, 2 * row + 1
             for k in range(len(even)):

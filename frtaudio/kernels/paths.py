@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from frtaudio.arrays import Real
+from frtaudio.kernels.allocate import empty, zeros
 from frtaudio.kernels.jit import kernel, subroutine
 
 Ints = NDArray[np.int32]
@@ -35,13 +36,12 @@ def _bend(near: Real, slope: int, cost: float, best: Real, whose: Ints, out: Rea
     for row in range(len(out)):
         top, source = best[row], whose[row]
         for step in range(-_BEND, _BEND + 1):
-            value = near[step + _BEND, row] - np.float32(cost * step**2)
+            value = near[step + _BEND, row] - np.float32(cost * (step * step))
             source = np.int32(slope + step) if value > top else source
             top = value if value > top else top
         out[row], came[row] = top, source
 
 
-@kernel
 def best_paths(
     evidence: Real, hop: int, slopes: NDArray[np.int64], tolls: Real, costs: tuple[float, float, float]
 ) -> NDArray[np.int64]:
@@ -51,16 +51,34 @@ def best_paths(
     toll. `costs` are those of starting a path, of a bend by one step of slope, and of a corner.
     Returns the first and last row of each straight piece, or -1 twice where no path runs.
     """
-    birth, bend, corner = costs
     pieces, rows = len(evidence) // hop, evidence.shape[1]
-    score = np.full((len(slopes) + 2 * _BEND, rows), _NEVER)  # with room for a bend at each end
-    earlier = np.full(score.shape, _NEVER)
-    best, whose, leaving = np.full(rows, _NEVER), np.zeros(rows, np.int32), np.empty(rows, np.float32)
-    came, sources = np.empty((pieces, len(slopes), rows), np.int8), np.empty(rows, np.int32)
-    ended = np.full(pieces + 1, -1)  # the state of the path that ends at each knot, if one should
-    turned, idle = np.empty(rows, np.float32), 0.0  # the score of having no path under way
+    scores = np.full((2, len(slopes) + 2 * _BEND, rows), _NEVER)  # with room for a bend at each end
+    came = np.empty((pieces, len(slopes), rows), np.int8)
+    ended, out = np.full(pieces + 1, -1, np.int64), np.full((pieces, 2), -1, np.int64)
+    _go_forward(evidence, hop, slopes, tolls, costs, scores, np.full(rows, _NEVER), came, ended)
+    _trace_back(slopes, came, ended, out)
+    return out
+
+
+@kernel
+def _go_forward(
+    evidence: Real,
+    hop: int,
+    slopes: NDArray[np.int64],
+    tolls: Real,
+    costs: tuple[float, float, float],
+    scores: Real,
+    best: Real,
+    came: NDArray[np.int8],
+    ended: NDArray[np.int64],
+) -> None:
+    """Note the slope that each piece `came` from, and the state of the path that `ended` at each knot."""
+    birth, bend, corner = costs
+    pieces, _, rows = came.shape
+    whose, sources, leaving = zeros(rows, np.int32), empty(rows, np.int32), empty(rows, np.float32)
+    turned, idle = empty(rows, np.float32), 0.0  # the score of having no path under way
     for piece in range(pieces):
-        score, earlier = earlier, score
+        score, earlier = scores[piece & 1], scores[1 - (piece & 1)]
         for row in range(rows):
             turned[row] = max(best[row] - corner, idle - birth)
             whose[row] = whose[row] if best[row] - corner > idle - birth else _BORN
@@ -88,7 +106,12 @@ def best_paths(
         if idle > 0:
             ended[piece + 1] = whose[last] * rows + last
 
-    out = np.full((pieces, 2), -1)
+
+@kernel
+def _trace_back(
+    slopes: NDArray[np.int64], came: NDArray[np.int8], ended: NDArray[np.int64], out: NDArray[np.int64]
+) -> None:
+    pieces, _, rows = came.shape
     state = ended[pieces]
     for piece in range(pieces - 1, -1, -1):
         if state >= 0:
@@ -99,4 +122,3 @@ def best_paths(
                 state = came[piece, slope, first] * rows + first
                 continue
         state = ended[piece]
-    return out

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from frtaudio.arrays import Complex, Real
+from frtaudio.kernels.allocate import empty, zeros
 from frtaudio.kernels.butterflies import SMALLEST, Twiddles, aligned, fft, split, twiddles
 from frtaudio.kernels.jit import inlined, kernel, subroutine
 from frtaudio.kernels.vectors import LANES, Row, unrolled
@@ -88,12 +89,12 @@ def fill_power(audio: Real, hop: int, window: Tapers, room: Complex, step: float
     Frames start every `hop` samples. Each FFT takes two of them, as its real and imaginary part.
     """
     (frames, bins), channels = out.shape, len(audio)
-    below, shares = np.empty(bins, np.uint32), np.empty(bins, np.float32)
+    below, shares = empty(bins, np.uint32), empty(bins, np.float32)
     for n in range(bins):
         below[n] = int(n * step)
         shares[n] = n * step - below[n]
     width = (int(bins * step) // LANES + 2) * LANES
-    parts, total = np.empty((2, width), np.float32), np.empty(width, np.float32)
+    parts, total = empty((2, width), np.float32), empty(width, np.float32)
     for item in range(frames * channels):
         frame, channel = divmod(item, channels)
         if item % 2 == 0:
@@ -116,8 +117,8 @@ def column_power(cells: Real, edges: NDArray[np.int64], window: Tapers, room: Co
     Two columns share an FFT, so only the mean of a bin and its mirror image is that sum.
     """
     size = window[0].shape[1]
-    out, pair = np.zeros((len(edges) - 1, size), np.float32), np.zeros((2, size), np.float32)
-    power = np.empty((1, size), np.float32)
+    out, pair = zeros((len(edges) - 1, size), np.float32), zeros((2, size), np.float32)
+    power = empty((1, size), np.float32)
     for band in range(len(out)):
         for column in range(edges[band], edges[band + 1], 2):
             other = min(column + 1, edges[band + 1] - 1)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from frtaudio.arrays import Complex, Real
+from frtaudio.kernels.allocate import empty
 from frtaudio.kernels.jit import kernel
 from frtaudio.kernels.power import Tapers, dechirped_power, prepare, room_for
 
@@ -33,8 +34,8 @@ def _mark_ridges(
 ) -> None:
     rows, size = tapers[0].shape
     blocks = size // BLOCK
-    power = np.empty((rows, size), np.float32)
-    plain = np.empty(blocks, np.float32)
+    power = empty((rows, size), np.float32)
+    plain = empty(blocks, np.float32)
     for index in range(len(out)):
         dechirped_power(pair[0, index * hop :], pair[-1, index * hop :], tapers, room, power)
         for block in range(blocks):

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from frtaudio.arrays import Real
+from frtaudio.kernels.allocate import empty, zeros
 from frtaudio.kernels.jit import kernel, subroutine
 
 _ORDER = 6
@@ -28,7 +29,7 @@ _BASIS = (
 def triangle_means(rows: Real, reach: int) -> Real:
     """The mean around each value of each row, under a triangle that spans `reach` values to each side."""
     length = rows.shape[1]
-    out = np.zeros(rows.shape)
+    out = zeros(rows.shape, np.float64)
     for row in range(len(rows)):
         for shift in range(-reach, reach + 1):
             values, sums = rows[row, max(shift, 0) :], out[row, max(-shift, 0) :]
@@ -36,7 +37,7 @@ def triangle_means(rows: Real, reach: int) -> Real:
                 sums[n] += (reach + 1 - abs(shift)) * values[n]
         for n in range(length):
             before, after = max(reach - n, 0), max(reach + n + 1 - length, 0)  # steps beyond the ends
-            out[row, n] /= (reach + 1) ** 2 - (before * (before + 1) + after * (after + 1)) // 2
+            out[row, n] /= (reach + 1) * (reach + 1) - (before * (before + 1) + after * (after + 1)) // 2
     return out
 
 
@@ -51,8 +52,8 @@ def _inner(first: Real, second: Real, weights: Real) -> float:
 @kernel
 def project(values: Real, weights: Real, basis: Real) -> Real:
     """The weighted least-squares fit of the basis's rows to the values, by modified Gram-Schmidt."""
-    rows = np.empty((len(basis) + 1, len(values)))
-    norms = np.zeros(len(basis) + 1)
+    rows = empty((len(basis) + 1, len(values)), np.float64)
+    norms = zeros(len(basis) + 1, np.float64)
     for i in range(len(rows)):
         for n in range(len(values)):
             rows[i, n] = basis[i, n] if i < len(basis) else values[n]
@@ -85,8 +86,8 @@ def _basis(position: float, out: Real) -> int:
 @subroutine
 def _normal_equations(values: Real, weights: Real, pieces: int) -> Real:
     """Row i holds the entries (i, i) to (i, i + 5) of the banded matrix, then the right-hand side."""
-    system = np.zeros((pieces + _ORDER - 1, _ORDER + 1))
-    basis = np.empty(_ORDER)
+    system = zeros((pieces + _ORDER - 1, _ORDER + 1), np.float64)
+    basis = empty(_ORDER, np.float64)
     for n in range(len(values)):
         first = _basis((n + 0.5) * pieces / len(values), basis)
         for i in range(_ORDER):
@@ -123,7 +124,7 @@ def likeliest_spline(values: Real, weights: Real, most_pieces: int, out: Real) -
     for weight in weights:
         total += weight
     best = 0.0
-    best_system: Real = np.zeros((_ORDER, _ORDER + 1))
+    best_system: Real = zeros((_ORDER, _ORDER + 1), np.float64)
     pieces = 1
     while pieces <= most_pieces:
         system = _normal_equations(values, weights, pieces)
@@ -139,13 +140,13 @@ def likeliest_spline(values: Real, weights: Real, most_pieces: int, out: Real) -
         pieces += (pieces + 1) // 2
 
     size = len(best_system)
-    coefficients = np.zeros(size + _ORDER)
+    coefficients = zeros(size + _ORDER, np.float64)
     for i in range(size - 1 if best > 0 else -1, -1, -1):
         rest = best_system[i, _ORDER]
         for j in range(1, _ORDER):
             rest -= best_system[i, j] * coefficients[i + j]
         coefficients[i] = rest / best_system[i, 0]
-    basis = np.empty(_ORDER)
+    basis = empty(_ORDER, np.float64)
     for n in range(len(values)):
         first = _basis((n + 0.5) * (size - _ORDER + 1) / len(values), basis)
         out[n] = 0.0

@@ -1,8 +1,7 @@
 """Sums that sampled transforms are made of: interpolation, the chirp z-transform, and powers of the DFT."""
 
-import numpy as np
-
 from frtaudio.arrays import Complex
+from frtaudio.kernels.allocate import empty
 from frtaudio.kernels.fft import fft_rows
 from frtaudio.kernels.jit import kernel
 
@@ -31,7 +30,7 @@ def apply_chirp_z(source: Complex, before: Complex, response: Complex, after: Co
     unscaled, over `len(response)` points, and the first `len(after)` are kept. `out` may be `source`.
     """
     most = min(_BLOCK_ROWS, len(source))
-    spread, padded = np.empty((most, len(before)), out.dtype), np.empty((most, len(response)), out.dtype)
+    spread, padded = empty((most, len(before)), out.dtype), empty((most, len(response)), out.dtype)
     for start in range(0, len(source), _BLOCK_ROWS):
         rows = source[start : start + _BLOCK_ROWS]
         work = padded[: len(rows)]
@@ -62,7 +61,7 @@ def mix_dft_powers(source: Complex, weights: Complex, out: Complex) -> None:
     middle = size // 2
     once, thrice = weights[1] * size**-0.5, weights[3] * size**-0.5
     for start in range(0, len(source), _BLOCK_ROWS):
-        rows = np.empty((min(_BLOCK_ROWS, len(source) - start), size), out.dtype)
+        rows = empty((min(_BLOCK_ROWS, len(source) - start), size), out.dtype)
         for row in range(len(rows)):
             for n in range(size):
                 rows[row, n - middle] = source[start + row, n]

@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from frtaudio.arrays import Real
+from frtaudio.kernels.allocate import empty, zeros
 from frtaudio.kernels.jit import kernel
 
 _REACH = 3.5  # widths, where a bell is 27 dB down
@@ -27,7 +28,7 @@ def _bell(centre: float, width: float, out: Real) -> tuple[int, int]:
 @kernel
 def paint_trails(trails: Real, power: Real, out: Real) -> None:
     """Add trails of `power`, `(trails, delays)`, to `out`, `(frames, bins)`."""
-    bell = np.empty(out.shape[1], np.float32)
+    bell = empty(out.shape[1], np.float32)
     for trail in range(len(trails)):
         frame = int(trails[trail, 0])
         first, count = _bell(trails[trail, 1], trails[trail, 2], bell)
@@ -40,8 +41,8 @@ def paint_trails(trails: Real, power: Real, out: Real) -> None:
 @kernel
 def read_trails(trails: Real, cells: Real, delays: int) -> Real:
     """The mean of `cells` under each trail's bell at each delay: the transpose of `paint_trails`."""
-    bell = np.empty(cells.shape[1], np.float32)
-    out = np.zeros((len(trails), delays), np.float32)
+    bell = empty(cells.shape[1], np.float32)
+    out = zeros((len(trails), delays), np.float32)
     for trail in range(len(trails)):
         frame = int(trails[trail, 0])
         first, count = _bell(trails[trail, 1], trails[trail, 2], bell)
