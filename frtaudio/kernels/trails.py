@@ -10,18 +10,24 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.kernels.allocate import empty, zeros
-from frtaudio.kernels.jit import kernel
+from frtaudio.kernels.jit import kernel, subroutine
+from frtaudio.kernels.vectors import LANES
 
 _REACH = 3.5  # widths, where a bell is 27 dB down
 
 
-@kernel
+@subroutine
 def _bell(centre: float, width: float, out: Real) -> tuple[int, int]:
-    """Write a bell of unit area at the start of `out`, and return the first bin and the count of bins."""
-    first = max(math.ceil(centre - _REACH * width), 0)
-    count = max(min(int(centre + _REACH * width) + 1, len(out)) - first, 0)
+    """Write a bell of unit area at the start of `out`, and return the first bin and the count of bins.
+
+    Most bells are narrower than a vector, so zeros fill whole vectors as far as `out` allows.
+    """
+    low, high = max(math.ceil(centre - _REACH * width), 0), min(int(centre + _REACH * width) + 1, len(out))
+    count = min((max(high - low, 0) + LANES - 1) // LANES * LANES, len(out))
+    first = min(low, len(out) - count)
     for n in range(count):
-        out[n] = math.exp(-0.5 * ((first + n - centre) / width) ** 2) / (2.5066 * width)
+        inside = low <= first + n < high
+        out[n] = math.exp(-0.5 * ((first + n - centre) / width) ** 2) / (2.5066 * width) if inside else 0
     return first, count
 
 
