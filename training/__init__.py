@@ -1,1 +1,1 @@
-"""Fit the network of the chirp mask, on audio that is synthesised here: `python -m training.fit`."""
+"""Fit the networks of chirp removal, on audio that is synthesised here: `python -m training.fit`."""

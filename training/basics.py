@@ -36,11 +36,14 @@ def coloured(rng: Generator, sound: Real, decibels: float, slope: float = 0) -> 
 
 def partials(rng: Generator, hertz: Real, gains: Real, stretch: float = 0) -> Real:
     """Overtones of `hertz` with `gains`, `(overtones, 1 or samples)`, as far as the rate holds them."""
-    numbers = np.arange(1, len(gains) + 1)[:, None]
-    numbers = numbers * np.sqrt(1 + stretch * numbers**2)
-    cycles = numbers * np.cumsum(hertz) / RATE + rng.random(numbers.shape)
-    waves = np.cos((2 * np.pi * (cycles - np.floor(cycles))).astype(np.float32))
-    return (waves * gains * np.clip((0.49 * RATE - numbers * hertz) / 200, 0, 1)).sum(0)
+    cycles, out = np.cumsum(hertz) / RATE, np.zeros(len(hertz), np.float32)
+    pitch = hertz.astype(np.float32)
+    for index, gain in enumerate(gains, 1):
+        number = index * (1 + stretch * index**2) ** 0.5
+        turns = number * cycles + rng.random()
+        wave = np.cos(2 * np.pi * (turns - np.floor(turns)).astype(np.float32))
+        out += wave * gain.astype(np.float32) * np.clip((0.49 * RATE - number * pitch) / 200, 0, 1)
+    return out
 
 
 def in_a_room(rng: Generator, sound: Real, decay_s: float, wet_db: float) -> Real:

@@ -11,7 +11,7 @@ from training.basics import RATE, SECONDS, TIME, between, coloured, in_a_room, p
 _SOUND_SPEED = 343.0  # m/s
 
 
-def _bowed(shares: Real, bow: float) -> Real:
+def bowed(shares: Real, bow: float) -> Real:
     """From 0 to 1 as a capacitor charges."""
     return np.expm1(-bow * shares) / np.expm1(-bow)
 
@@ -22,7 +22,7 @@ def _horn(rng: Generator, hertz: Real) -> Real:
     return coloured(rng, partials(rng, hertz, gains), rng.uniform(1, 7))
 
 
-def _passing(rng: Generator, sound: Real) -> tuple[Real, Real]:
+def passing(rng: Generator, sound: Real) -> tuple[Real, Real]:
     """A source that moves between walls, and the times at which what comes directly was sent."""
     along = rng.uniform(0, 20) * (TIME - rng.uniform(-6, SECONDS + 6))
     fine, nearest = signal.resample_poly(sound, 8, 1), between(rng, 8, 150)
@@ -47,7 +47,7 @@ def _heard(rng: Generator, hertz: Real, start: float, end: float) -> tuple[Real,
     sound = _horn(rng, hertz * (1 + between(rng, 1e-4, 4e-3) * wander(rng, 20)))
     sound *= np.clip(np.minimum(TIME - start, end - TIME) / between(rng, 0.01, 0.2), 0, 1)
     if rng.random() < 0.75:
-        sound, sent = _passing(rng, sound)
+        sound, sent = passing(rng, sound)
         hertz = np.interp(sent, TIME, hertz) * np.gradient(sent, TIME)
     sound = in_a_room(rng, sound, between(rng, 0.4, 3.5), rng.uniform(-18, 10))
     return sound * np.exp(rng.uniform(0, 0.5) * wander(rng, between(rng, 0.5, 5))), hertz
@@ -61,8 +61,8 @@ def _cycles(rng: Generator, period: float, first: float) -> Real:
     """The pitch of an electronic siren."""
     rise = rng.uniform(0.25, 0.7) if rng.random() < 0.6 else rng.uniform(0.04, 0.99)
     cycle = (TIME - first) / period % 1
-    up = _bowed(cycle / rise, between(rng, 0.1, 5))
-    down = _bowed(np.maximum(cycle - rise, 0) / (1 - rise), between(rng, 0.1, 3))
+    up = bowed(cycle / rise, between(rng, 0.1, 5))
+    down = bowed(np.maximum(cycle - rise, 0) / (1 - rise), between(rng, 0.1, 3))
     return between(rng, 350, 900) * (1 + rng.uniform(0.5, 1.8) * np.where(cycle < rise, up, 1 - down))
 
 

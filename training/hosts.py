@@ -9,18 +9,18 @@ from training.basics import RATE, SECONDS, TIME, between, coloured, in_a_room, p
 _FORMANTS = np.array([[280, 850], [800, 2400], [2300, 3300], [3400, 4600]])  # Hz, lowest and highest
 
 
-def _add(out: Real, start: float, sound: Real) -> None:
+def add(out: Real, start: float, sound: Real) -> None:
     first = int(start * RATE)
     part = sound[max(-first, 0) : max(len(out) - first, 0)]
     out[max(first, 0) :][: len(part)] += part
 
 
-def _fades(count: int, attack: float, release: float) -> Real:
+def fades(count: int, attack: float, release: float) -> Real:
     time = np.arange(count) / RATE
     return np.sin(np.pi / 2 * np.minimum(np.minimum(time / attack, time[::-1] / release), 1)) ** 2
 
 
-def _vowel(rng: Generator, hertz: Real) -> Real:
+def vowel(rng: Generator, hertz: Real) -> Real:
     """Harmonics and some breath through four moving formants."""
     count, step = len(hertz), 60
     shares = np.linspace(0, 1, count // step + 1)
@@ -52,14 +52,12 @@ def voice(rng: Generator, pitch: float, length: float, pauses: float) -> Real:
         count = int(length * between(rng, 0.5, 2) * RATE)
         hertz = pitch * np.exp(swing * wander(rng, 0.8 / length, count) + rough * wander(rng, 60, count))
         level = between(rng, 0.25, 1) * np.exp(0.25 * wander(rng, 15, count))
-        _add(
-            out, start, level * _vowel(rng, hertz) * _fades(count, *rng.uniform(0.01, 0.4 * length + 0.01, 2))
-        )
+        add(out, start, level * vowel(rng, hertz) * fades(count, *rng.uniform(0.01, 0.4 * length + 0.01, 2)))
         start += count / RATE - 0.02
         if rng.random() < 0.4:
             count = int(rng.uniform(0.03, 0.13) * RATE)
             hiss = unit(coloured(rng, rng.normal(size=count), 6, rng.uniform(-2, 6)))
-            _add(out, start, between(rng, 0.03, 0.4) * hiss * _fades(count, between(rng, 0.001, 0.03), 0.03))
+            add(out, start, between(rng, 0.03, 0.4) * hiss * fades(count, between(rng, 0.001, 0.03), 0.03))
             start += count / RATE
         start += rng.exponential(0.4) if rng.random() < pauses else rng.uniform(0, 0.04)
     return out
@@ -100,8 +98,8 @@ def _instrument(rng: Generator, note: float, beat: float) -> Real:
             for since in time, time[::-1]:
                 bend -= scoop * rng.normal(0.5, 0.6) * np.exp(-since / between(rng, 0.01, 0.06))
             hertz = pitch * (1 + bend + drift * wander(rng, 5, len(time)))
-            swell = np.exp(0.2 * wander(rng, 3, len(time))) * _fades(len(time), attack, 0.04)
-            _add(out, start, level * swell * partials(rng, hertz, gains, stretch))
+            swell = np.exp(0.2 * wander(rng, 3, len(time))) * fades(len(time), attack, 0.04)
+            add(out, start, level * swell * partials(rng, hertz, gains, stretch))
         start += seconds
     return unit(coloured(rng, out, 5))
 
@@ -112,7 +110,7 @@ def _drums(rng: Generator, beat: float) -> Real:
         hit = unit(coloured(rng, rng.normal(size=RATE // 2), 8, rng.uniform(-8, 3)))
         hit *= np.exp(-TIME[: len(hit)] / between(rng, 0.005, 0.12))
         for start in np.arange(0, SECONDS, beat)[rng.random(len(np.arange(0, SECONDS, beat))) < 0.4]:
-            _add(out, start, between(rng, 0.3, 1) * hit)
+            add(out, start, between(rng, 0.3, 1) * hit)
     return unit(out)
 
 

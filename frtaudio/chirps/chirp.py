@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from frtaudio.chirps.track import Track
+from frtaudio.chirps.track import WAVER, Track
 
 LIST_VERSION = 1
 _FEWEST_POINTS, _POINTS_PER_SECOND, _POINTS_PER_PERIOD = 33, 16, 12  # of a track
@@ -59,8 +59,10 @@ class NearMiss:
 
 
 def _points(track: Track, period: float | None = None) -> Points:
-    step = min((track.end - track.start) / (_FEWEST_POINTS - 1.5), 1 / _POINTS_PER_SECOND)
-    seconds, hertz = track.every(min(step, (period or np.inf) / _POINTS_PER_PERIOD) or 1)
+    length = track.end - track.start
+    cycle_s = period or 2 * length / len(track.turns(WAVER))
+    step = min(length / (_FEWEST_POINTS - 1.5), 1 / _POINTS_PER_SECOND, cycle_s / _POINTS_PER_PERIOD)
+    seconds, hertz = track.every(step or 1)
     return tuple(zip(seconds.tolist(), hertz.tolist(), strict=True))
 
 

@@ -5,15 +5,15 @@ listing need only the tracks of its events.
 """
 
 from collections.abc import Callable
-from typing import TypeGuard
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.find.glides import find_glides, quick, smeared
+from frtaudio.chirps.find.glides import find_glides
 from frtaudio.chirps.find.repeats import find_repeats, with_doppler
-from frtaudio.chirps.judge.cycles import judge_whoops
-from frtaudio.chirps.judge.glides import SLIDE, hints_at_a_siren, judge_glides
+from frtaudio.chirps.find.sirens import find_sirens
+from frtaudio.chirps.judge.glides import judge_legs
+from frtaudio.chirps.judge.leftovers import parent_of
 from frtaudio.chirps.judge.repeats import judge_repeats
-from frtaudio.chirps.judge.sirens import whole_siren
+from frtaudio.chirps.judge.sirens import judge_sirens
 from frtaudio.chirps.track import Event, Refusal
 
 Finder = Callable[[Real, float, float], list[Event | Refusal]]
@@ -32,22 +32,13 @@ def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event 
 
 
 def gliding(audio: Real, samplerate: float, sensitivity: float) -> list[Event | Refusal]:
-    """Wails, whoops, mechanical sirens and long sweeps. Each view is tried if those before show none."""
-    sharp = find_glides(audio, samplerate)
-    verdicts = judge_glides(legs := sharp.strongest(), sharp.ridges, sensitivity)
-    if not all(isinstance(each, Refusal) and each.reason != SLIDE for each in verdicts):
-        views = [sharp, smeared(sharp)] if any(map(_is_siren, verdicts)) else []
-        return [whole_siren(each, views) if _is_siren(each) else each for each in verdicts]
-    fronts = smeared(sharp)
-    found = judge_glides(more := fronts.strongest(), sharp.ridges, sensitivity)
-    sirens = [whole_siren(each, [fronts]) for each in found if _is_siren(each)]
-    if not sirens and hints_at_a_siren(legs + more, sensitivity):
-        sirens = judge_whoops(quick(sharp, audio).strongest(), sensitivity)
-    return [*verdicts, *sirens]
-
-
-def _is_siren(verdict: Event | Refusal) -> TypeGuard[Event]:
-    return isinstance(verdict, Event) and verdict.kind == "siren"
+    """Long sweeps, and sirens of every shape. A part of a sweep may sound like a siren, but is none."""
+    glides = find_glides(audio, samplerate)
+    verdicts = judge_legs(legs := glides.legs(), sensitivity)
+    sweeps = [each for each in verdicts if isinstance(each, Event)]
+    courses = find_sirens(glides, legs, audio)
+    courses = [each for each in courses if parent_of(Event("siren", (each.track,)), sweeps) is None]
+    return verdicts + judge_sirens(courses, legs, glides.ridges, sensitivity)
 
 
 FINDERS: tuple[Finder, ...] = (repeating, gliding)  # the surest evidence first

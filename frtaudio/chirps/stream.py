@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Iterator
 from concurrent.futures import Future
 from typing import Any, NamedTuple
 
@@ -116,9 +117,12 @@ class ChirpRemover(Stage):
         Excerpt(wail[None].astype(np.float32), 8000, Request(lambda chirp, cut: True)).clean((0, len(wail)))
 
     def flush(self) -> Real:
-        ready = self._collect(self._most_busy - 1)
+        return self._stream.joined(self.drain())
+
+    def drain(self) -> Iterator[Real]:
+        yield from self._collect(self._most_busy - 1)
         self._submit(self._filled)
-        ready += self._collect(0)
+        yield from self._collect(0)
         self.chirps = in_trains(across_modes(self.chirps + self._latest))
         self.near_misses.sort(key=lambda miss: miss.start_s)
         self.notes = tuple(
@@ -126,7 +130,6 @@ class ChirpRemover(Stage):
             for index, track in enumerate(self._request.tracks)
             if index not in self._followed
         )
-        return np.concatenate(ready)
 
     def report(self) -> dict[str, Any]:
         return report_of(self.chirps, self.near_misses)

@@ -9,6 +9,8 @@ import numpy as np
 
 from frtaudio.arrays import Real
 
+WAVER = 0.08  # of its pitch: a siren that turns back by less goes on
+
 
 class Track(NamedTuple):
     """A fundamental's course without a break, straight between its points. Seconds count from the excerpt."""
@@ -62,11 +64,25 @@ class Track(NamedTuple):
         )
         return Track(seconds, self.at(seconds))
 
-    def legs(self) -> list["Track"]:
+    def turns(self, waver: float = 0) -> list[int]:
+        """The points at which it begins, turns back by more than a share `waver`, and ends."""
+        hertz, found, way = self.hertz.tolist(), [0, 0], 0
+        for at, value in enumerate(hertz):
+            change = value - hertz[found[-1]]
+            if way * change > 0:
+                found[-1] = at
+            elif abs(change) > waver * value:
+                found.append(at)
+                way = 1 if change > 0 else -1
+        return [0, *found[2:-1], len(hertz) - 1]
+
+    def cut(self, points: Iterable[int]) -> list["Track"]:
+        """Its parts from each of some points to the next."""
+        return [Track(self.seconds[a : b + 1], self.hertz[a : b + 1]) for a, b in pairwise(points)]
+
+    def legs(self, waver: float = 0) -> list["Track"]:
         """Its rises and falls."""
-        turns = np.flatnonzero(np.diff(np.diff(self.hertz) > 0)) + 1
-        ends = pairwise([0, *turns, len(self.hertz) - 1])
-        return [Track(self.seconds[first : last + 1], self.hertz[first : last + 1]) for first, last in ends]
+        return self.cut(self.turns(waver))
 
     def moved(self, seconds: float = 0, times: float = 1) -> "Track":
         """The same course, `seconds` later and `times` as high."""
@@ -84,8 +100,9 @@ class Event:
 
     @property
     def is_yelp(self) -> bool:
-        """Whether it is a siren that was found by folding, so that each cycle is a track."""
-        return self.kind == "siren" and len(self.tracks) == len(self.beats) > 3
+        """Whether it is a siren that was found by folding, so that each cycle is a track from its beat on."""
+        starts = tuple(track.start for track in self.tracks)
+        return self.kind == "siren" and len(starts) > 3 and starts == self.beats
 
 
 def joined(tracks: Iterable[Track]) -> Track:

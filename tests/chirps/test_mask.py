@@ -104,10 +104,15 @@ def test_steady_noise_in_a_yelps_band_is_not_taken_for_its_echoes(rng, level):
 def test_the_clicks_of_a_siren_that_the_recording_cuts_off_go_with_it(rng, monkeypatch):
     siren = in_room(rng, played(7, wail(0, 7), harmonics=HORN))[RATE : int(5.93 * RATE)]
     noise, ends = 0.01 * rng.normal(size=len(siren)), np.arange(-RATE // 10, RATE // 10)
-    left = (remove_chirps(siren + noise, RATE) - noise)[ends]
+    event = Event("siren", (wail(0, 7).between(1, 5.93).moved(-1),))
+
+    def left():
+        return (siren - masked(event, channels(siren + noise), RATE).samples[0])[ends]
+
+    assert decibels(siren[ends], (remove_chirps(siren + noise, RATE) - noise)[ends]) > 12
+    with_clicks_masked = left()
     monkeypatch.setattr(gain, "_of_a_click", lambda shares, power: 0)
-    assert decibels((remove_chirps(siren + noise, RATE) - noise)[ends], left) > 2
-    assert decibels(siren[ends], left) > 12
+    assert decibels(left(), with_clicks_masked) > 2
 
 
 def test_a_wails_template_changes_nothing_in_the_cycle_before_it(rng):

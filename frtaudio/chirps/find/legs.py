@@ -19,24 +19,18 @@ _FEWEST_BINS = 24  # of that band
 _RIPPLE, _RISE = 0.5, 0.6  # nats of that band's power: from bin to bin at most, and over what lies ahead
 _UNBROKEN = 0.87  # the least presence of a leg that sweeps a band
 _GAPS_COST = 5  # the power by which presence counts
-STEPPED = 0.9  # the slant of a scale
-_SWING = 6.0  # nats of power along a leg: echoes keep a siren's under 5, and syllables swing by over 7
+_STEPPED = 0.9  # the slant of a scale
+_LEAST_AREA = 40.0  # of a leg whose slant is told
 
 
 @dataclass(frozen=True)
 class Leg:
-    """One rise, fall or held note of a path through the `moving` evidence. Held notes are left in `ridges`.
-
-    Its slant is told from an area of `least_area`. If it must be `even`, the logarithmic `power` must not
-    swing along it.
-    """
+    """One rise, fall or held note of a path through the `moving` evidence. `ridges` keeps held notes."""
 
     track: Track
     moving: Evidence
     ridges: Evidence
     power: Evidence
-    least_area: float
-    even: bool
 
     @cached_property
     def presence(self) -> float:
@@ -44,8 +38,6 @@ class Leg:
 
         A path that hops between notes or syllables has no such curve.
         """
-        if self.even and _swing(self.track, self.power) > _SWING:
-            return 0.0
         points, seconds = self.track.every(self.moving.frames.hop_s), self.track.end - self.track.start
         weights = np.sqrt(abs(np.gradient(points.hertz))) + 1e-3
         smooth = np.exp(trend(np.log(points.hertz), weights, min(2 + int(seconds), 5)))
@@ -59,7 +51,7 @@ class Leg:
         This is above 1 for a glide, and below for a scale, whose notes are level.
         """
         points = self.track.every(self.ridges.frames.hop_s)
-        if self.track.area < self.least_area or len(points.seconds) <= PIECE:
+        if self.track.area < _LEAST_AREA or len(points.seconds) <= PIECE:
             return 1.0
         seconds, hertz = (sliding_window_view(each, PIECE + 1)[::2] for each in points)
         shifts, weights = np.exp(ROW * np.arange(-8, 9))[:, None, None], np.ptp(hertz, axis=1)
@@ -90,7 +82,7 @@ class Leg:
         """1 for a glide, and less for each gap and step: a path through syllables or notes has many."""
         if self.slant >= 1 or self.sweeps_a_band:
             return self.presence**_GAPS_COST
-        return self.presence**_GAPS_COST * max(self.slant - STEPPED, 0) / (1 - STEPPED)
+        return self.presence**_GAPS_COST * max(self.slant - _STEPPED, 0) / (1 - _STEPPED)
 
 
 def cut(path: Track) -> list[Track]:
@@ -104,11 +96,3 @@ def cut(path: Track) -> list[Track]:
             way = 0
         way = way or climbs[index]
     return [path.between(path.seconds[a], path.seconds[b]) for a, b in pairwise([*cuts, len(climbs)])]
-
-
-def _swing(leg: Track, power: Evidence) -> float:
-    """The nats by which a `log_power` rises and falls along a leg, without its extremes and its speckle."""
-    seconds, hertz = leg.every(power.frames.hop_s)
-    around = power.at(seconds, hertz + power.frames.bin_hz * np.arange(-2, 3)[:, None], clamp=True)
-    low, high = np.quantile(local_mean(np.exp(around).mean(0), 1), [0.1, 0.9])
-    return float(np.log(high / max(low, 1e-9 * high)))

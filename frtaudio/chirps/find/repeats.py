@@ -50,10 +50,12 @@ class Repeats:
 
 def repeat_evidence(audio: Real, frames: Frames) -> Evidence:
     """How far each cell stands above the same frequency just before, which a room's echoes cannot raise."""
-    cells = risen(log_power(frames, audio), _BACK, _BEFORE)
-    np.clip(cells, -0.5, 3.5, out=cells)
-    cells -= box_mean(cells, _STEADY, 0)
-    cells -= box_mean(cells, 0, _FLAT)
+    cells = log_power(frames, audio)
+    for band in np.array_split(cells, 4, axis=1):  # in parts, as a run's memory peaks here
+        part = risen(band.copy(), _BACK, _BEFORE).clip(-0.5, 3.5)
+        np.subtract(part, box_mean(part, _STEADY, 0), out=band)
+    for part in np.array_split(cells, 4):
+        part -= box_mean(part, 0, _FLAT)
     return Evidence(frames, cells)
 
 

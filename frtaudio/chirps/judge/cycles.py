@@ -1,69 +1,68 @@
-"""Judge legs that are each too small to prove a siren, but come again and again without a breath between.
+"""Complete a siren's tracks with the tops that it holds, and cut them into its cycles."""
 
-These sirens repeat too few times, or too unevenly, for folding to find them.
-"""
-
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
-from frtaudio.chirps.find.glides import HOP_S, RANGE
-from frtaudio.chirps.find.legs import Leg
-from frtaudio.chirps.track import Event, joined
+from frtaudio.chirps.find.corridor import held_on
+from frtaudio.chirps.find.evidence import Evidence
+from frtaudio.chirps.track import WAVER, Event, Track, joined
 
-_LEAST_AREA = 640.0  # of all the legs that come again: a baby's cries or a guitar's slides have up to 430
-_GAP_S = 0.25  # within a run of legs
-_BRIEFEST_S, _SAME = 0.5, 0.15  # of a cycle, and the share of its swing by which the next may differ
-_PRESENT, _SMALLEST, _LARGEST = 0.85, 50.0, 300.0  # a whoop's presence, and the area for which it may count
-_FEWEST, _WITHIN_S, _SAME_RATE = 3, 4.0, 0.3  # whoops, within a time, whose rates differ by up to a share
-_BREATHLESS = 0.7  # of that time, which legs must fill
-_PAUSE_S = 1.0  # that ends a burst of whoops
+HOLD_S = 1.5  # the least that a siren holds its top
+_TOP = 0.93  # of a leg's highest pitch
+_EARLIER_S = 0.2  # of a siren that the audio cuts short, whose echoes are still heard
+_STEADY = 0.06  # of the period
 
 
-def _goes_on(early: Leg, late: Leg) -> bool:
-    leap = abs(np.log(late.track.hertz[0] / early.track.hertz[-1]))
-    return late.track.start - early.track.end < _GAP_S and leap < np.log(RANGE)
+def _hold(track: Track, way: int, evidence: Evidence, limit: float) -> Track | None:
+    end = -1 if way > 0 else 0
+    is_top = track.hertz[end] > _TOP * track.legs(WAVER)[end].hertz.max()
+    return held_on(evidence, track, way, limit, HOLD_S) if is_top else None
 
 
-def cycles_around(legs: list[Leg], index: int) -> list[Leg]:
-    """The unbroken legs around one, if they go up and down and then the very same way again."""
-    breaks = [0, *(at for at in range(1, len(legs)) if not _goes_on(legs[at - 1], legs[at])), len(legs)]
-    run = next(legs[first:last] for first, last in pairwise(breaks) if first <= index < last)
-    if sum(leg.track.area * leg.sureness for leg in run if leg.track.area > 1) < _LEAST_AREA:
-        return []
-    pitch = np.log(joined(leg.track for leg in run).every(HOP_S).hertz)
-    for lag in range(round(_BRIEFEST_S / HOP_S), 2 * len(pitch) // 3):
-        early, late = pitch[:-lag], pitch[lag:]
-        if np.quantile(abs(late - early), 0.75) < _SAME * early.std() and np.ptp(early) > np.log(RANGE):
-            return run
-    return []
+def with_holds(tracks: Sequence[Track], evidence: Evidence) -> list[Track]:
+    """Add the top that a rotor holds after it has wound up, or before it winds down.
+
+    The network hears only a few seconds around each moment, in which that is a note like any other.
+    """
+    whole: list[Track] = []
+    for track, limit in zip(tracks, [*(each.start for each in tracks[1:]), evidence.seconds], strict=True):
+        before = _hold(track, -1, evidence, whole[-1].end if whole else 0)
+        whole.append(joined(filter(None, [before, track, _hold(track, 1, evidence, limit)])))
+    return whole
 
 
-def _has_whoops(burst: list[Leg], sensitivity: float) -> bool:
-    """Whether enough legs sweep at one rate, and leave no time to breathe."""
-    tracks, whole = [leg.track for leg in burst], np.array([leg.sweeps_a_band for leg in burst])
-    starts, ends, areas = np.transpose([(each.start, each.end, each.area) for each in tracks])
-    rates = np.array([each.hertz[-1] - each.hertz[0] for each in tracks]) / (ends - starts)
-    for start, rate in zip(starts[whole], rates[whole], strict=True):
-        soon = (start <= starts) & (starts < start + _WITHIN_S)
-        alike = whole & soon & (abs(rates / rate - 1) < _SAME_RATE)
-        moments = np.linspace(starts[alike].min(), ends[alike].max())[:, None]
-        if (
-            alike.sum() >= _FEWEST
-            and np.minimum(areas[alike], _LARGEST).sum() * sensitivity**2 > _LEAST_AREA
-            and ((starts <= moments) & (moments <= ends)).any(1).mean() > _BREATHLESS
-        ):
-            return True
-    return False
+def _from_before(track: Track) -> Track:
+    """Carry a track straight back beyond the start of the audio, if it sounds there."""
+    if track.start > _EARLIER_S / 4:
+        return track
+    first, later = track.at(track.start + np.array([0, _EARLIER_S / 2]))
+    hertz = first * np.clip(first / later, 0.9, 1.1) ** 2
+    return joined([Track(np.array([track.start - _EARLIER_S]), np.array([hertz])), track])
 
 
-def judge_whoops(legs: list[Leg], sensitivity: float) -> list[Event]:
-    """The sirens that someone sounds by hand, in bursts of quick rises that keep no period."""
-    bursts: list[list[Leg]] = []
-    for leg in legs:
-        if leg.track.area > _SMALLEST and leg.presence > _PRESENT:
-            if not bursts or leg.track.start - bursts[-1][-1].track.end > _PAUSE_S:
-                bursts.append([])
-            bursts[-1].append(leg)
-    proven = (burst for burst in bursts if _has_whoops(burst, sensitivity))
-    return [Event("siren", tuple(leg.track for leg in burst)) for burst in proven]
+def _cycles(track: Track) -> list[Track]:
+    """A track cut at each low point."""
+    *points, last = track.turns(WAVER)
+    return track.cut(
+        [0, *(at for before, at in pairwise(points) if track.hertz[at] < track.hertz[before]), last]
+    )
+
+
+def _rises(cycles: list[Track]) -> list[float]:
+    """The seconds at which each cycle rises through the siren's middle."""
+    middle, rises = np.median(joined(cycles).every(0.05).hertz), []
+    for seconds, hertz in cycles:
+        for at in np.flatnonzero((hertz[:-1] < middle) & (middle <= hertz[1:]))[:1]:
+            rises.append(float(np.interp(middle, hertz[at : at + 2], seconds[at : at + 2])))
+    return rises
+
+
+def in_cycles(tracks: list[Track]) -> Event:
+    """A siren with a track for each cycle, and with its period if it keeps one."""
+    cycles = [cycle for track in tracks for cycle in _cycles(_from_before(track))]
+    gaps = np.diff(rises := _rises(cycles))
+    if len(gaps) >= 2 and np.ptp(gaps) < _STEADY * np.median(gaps):
+        return Event("siren", tuple(cycles), float(np.median(gaps)), tuple(rises))
+    return Event("siren", tuple(cycles))

@@ -1,133 +1,117 @@
-"""Decide how far a proven siren goes: its faint or brief legs, its held top, and its period."""
+"""Judge what the network hears as a siren, by two proofs that add up.
+
+The network may be sure of it for long enough while it sweeps far. Or the spectrogram may show legs along it
+that are too large for a voice. The first finds what echoes have smeared, and the second what is slow.
+"""
 
 import numpy as np
 
-from frtaudio.chirps.curves import likeliest_length
-from frtaudio.chirps.find.corridor import held_on
+from frtaudio.arrays import Real
+from frtaudio.chirps.curves import likeliest_run
 from frtaudio.chirps.find.evidence import Evidence
-from frtaudio.chirps.find.glides import Glides
+from frtaudio.chirps.find.glides import HOP_S
 from frtaudio.chirps.find.legs import Leg
-from frtaudio.chirps.judge.glides import BRIDGE_S, HOLD_S
-from frtaudio.chirps.track import Event, Track, joined
+from frtaudio.chirps.find.sirens import Course
+from frtaudio.chirps.judge.cycles import HOLD_S, in_cycles, with_holds
+from frtaudio.chirps.judge.glides import is_slide, joint_size, size
+from frtaudio.chirps.judge.leftovers import parent_of
+from frtaudio.chirps.track import WAVER, Event, Refusal, Track, joined
 
-_STEADY = 0.06  # of the period
-_PRESENT, _GLIDING = 0.75, 1.06  # the least presence and slant of a further leg
-_HELD = -0.1  # what a second counts for in a leg that glides too little to have a slant
-_TOLL, _BRIEFEST_S = 0.6, 0.3  # the evidence that one more cycle must keep up, and for how long
-_BLIND_S = 0.22  # at each end of the audio, where evidence lacks the frames that it compares
-_DOPPLER = np.linspace(0.97, 1.03, 13)  # by which that cycle may differ in pitch
+_PAUSE_S = 1.2  # between the tracks of one siren
+_NOTE = 1.06  # the widest that a course may be, and still be a note
+_SILENT, _DOUBTFUL, _SURE = 1.0, 2.0, 6.5  # log odds: the least that count, those worth nothing, and the most
+_RESTING = 1.5  # log odds that a held note costs
+_PROOF = 2.3  # seconds times log odds: a theremin reaches half of it, and a crowd's whoops nearly all
+_WIDE, _EVEN = 0.4, 0.85  # a siren's leg: its logarithmic range, and its area over that of a straight one
+_TOP_S, _LEVEL = 2.2, 0.96  # the least that a top which counts is held, and the share to which it may sag
+_WITH_A_TOP = 4.0  # times as much, the network's proof counts beside one
+_CYCLES_AREA = 640.0  # of legs that come again: a baby's cries or a guitar's slides have up to 430
+_BRIEFEST_S, _SAME = 0.5, 0.15  # of a cycle, and the share of its swing by which the next may differ
+_WORTH_A_LOOK = 0.05  # the size of a leg
+_NEAR = 0.3  # of a proof: what is worth a mention
 
-
-def _worth(leg: Leg) -> float:
-    """The seconds that a further leg speaks for being the siren's, or against."""
-    seconds = leg.track.end - leg.track.start
-    if leg.presence < _PRESENT:
-        return -seconds
-    return seconds * (
-        _HELD if leg.track.area < leg.least_area else min(max(10 * (leg.slant - _GLIDING), -1), 1)
-    )
-
-
-def _accepted(known: list[Track], legs: list[Leg]) -> list[Track]:
-    """The legs that sound with the `known` tracks, and those that go on from them without a break."""
-    inside = [any(each.start < np.median(leg.track.seconds) < each.end for each in known) for leg in legs]
-    chosen = set(np.flatnonzero(inside).tolist())
-    for index in sorted(chosen):
-        for way in -1, 1:
-            gains, at = [], index + way
-            while 0 <= at < len(legs) and not inside[at]:
-                early, late = (legs[each].track for each in sorted([at - way, at]))
-                if late.start - early.end > 0.01:
-                    break
-                gains.append(_worth(legs[at]))
-                at += way
-            chosen.update(index + way * np.arange(1, likeliest_length(np.array(gains)) + 1))
-    return [legs[index].track for index in sorted(chosen)]
+_UNSURE = "it sounds like a siren, but too briefly or too faintly to be sure"
 
 
-def _merged(legs: list[Track], known: list[Track]) -> list[Track]:
-    """Tracks through the legs, and through what they miss of the `known` ones."""
-    ends, starts = [-np.inf, *(each.end for each in legs)], [*(each.start for each in legs), np.inf]
-    missed = [
-        each.between(low + 0.01, high - 0.01)
-        for low, high in zip(ends, starts, strict=True)
-        for each in known
-        if min(high, each.end) - max(low, each.start) > 0.05
-    ]
-    tracks: list[Track] = []
-    for each in sorted(legs + missed, key=lambda each: each.start):
-        tracks.append(joined([tracks.pop(), each]) if tracks and each.start - tracks[-1].end < 0.05 else each)
-    return tracks
+def _bursts(courses: list[Course]) -> list[list[Course]]:
+    """The courses in runs without a long pause. Brief notes are other sounds, heard in a siren's pauses."""
+    bursts: list[list[Course]] = []
+    for course in courses:
+        if course.track.width > _NOTE or course.track.end - course.track.start > HOLD_S:
+            if not bursts or course.track.start - bursts[-1][-1].track.end > _PAUSE_S:
+                bursts.append([])
+            bursts[-1].append(course)
+    return bursts
 
 
-def _hold(track: Track, way: int, evidence: Evidence, limit: float) -> Track | None:
-    """The top that a mechanical siren holds after it has wound up, or before it winds down."""
-    end = track.hertz[-1 if way > 0 else 0]
-    return held_on(evidence, track, way, limit, HOLD_S) if end > 0.93 * track.hertz.max() else None
+def _held_top(tracks: list[Track]) -> float:
+    """The pitch just above which a siren stays for long and for much of its time, or infinity."""
+    hertz = np.concatenate([track.every(HOP_S).hertz for track in tracks])
+    top_hz = _LEVEL * float(np.quantile(hertz, 0.7))
+    at_the_top = (top_hz < hertz) & (hertz < top_hz / _LEVEL**2)
+    first, last = likeliest_run(np.where(at_the_top, 1, -4))
+    return top_hz if last - first > max(_TOP_S / HOP_S, len(hertz) / 4) else np.inf
 
 
-def _with_holds(tracks: list[Track], evidence: Evidence) -> list[Track]:
-    whole: list[Track] = []
-    for track, limit in zip(tracks, [*(each.start for each in tracks[1:]), evidence.seconds], strict=True):
-        before = _hold(track, -1, evidence, whole[-1].end if whole else 0)
-        track = joined(filter(None, [before, track, _hold(track, 1, evidence, limit)]))
-        whole.append(
-            joined([whole.pop(), track]) if whole and track.start - whole[-1].end < BRIDGE_S else track
-        )
-    return whole
+def _sweeping(leg: Track) -> float:
+    """1 for a rise or fall that goes far without a rest, and less for a note or the steps of a tune."""
+    climbs = np.diff(np.log(leg.hertz))
+    span = abs(climbs.sum()) + 1e-9
+    evenness = np.sqrt(np.maximum(climbs * np.sign(climbs.sum()), 0)).mean() ** 2 * len(climbs) / span
+    return min(span / _WIDE, 1) * min(evenness / _EVEN, 1) ** 3
 
 
-def _rises(tracks: list[Track]) -> list[float]:
-    """The seconds at which a siren rises through its middle."""
-    middle, rises = np.median(joined(tracks).every(0.05).hertz), []
-    for seconds, hertz in tracks:
-        for at in np.flatnonzero((hertz[:-1] < middle) & (middle <= hertz[1:])):
-            rises.append(float(np.interp(middle, hertz[at : at + 2], seconds[at : at + 2])))
-    return rises
+def _gains(course: Course, top_hz: float) -> Real:
+    """What each frame below a held top speaks for a siren, or against."""
+    below = course.track.hertz < top_hz
+    if below.sum() < 2:
+        return np.zeros(1)
+    legs = Track(course.track.seconds[below], course.track.hertz[below]).legs(WAVER)
+    sweeping = np.repeat([*map(_sweeping, legs)], [len(leg.hertz) - 1 for leg in legs])
+    odds = np.clip(course.odds[below][1:], _SILENT, _SURE) - _DOUBTFUL
+    return odds * np.where(odds > 0, sweeping, 1) - _RESTING * (1 - sweeping)
 
 
-def _next_cycle(tracks: list[Track], way: int, evidence: Evidence) -> list[Track]:
-    """As much as is heard of one more cycle like the last (`way` 1), or before the first (-1)."""
-    whole, gaps = joined(tracks), np.diff(_rises(tracks))
-    if not len(gaps):
-        return []
-    shift, edge = way * gaps[-1 if way > 0 else 0], whole.end if way > 0 else whole.start
-    seconds = edge + np.arange(evidence.frames.hop_s * way, shift, evidence.frames.hop_s * way)
-    seconds = seconds[(seconds >= 0) & (seconds < evidence.seconds)]
-    hertz = whole.at(seconds - shift)
-    gains = np.minimum(evidence.along(Track(seconds, _DOPPLER[:, None] * hertz)), 2) - _TOLL
-    best = gains.cumsum(1).max(1, initial=0).argmax()
-    count = likeliest_length(gains[best])
-    if count * evidence.frames.hop_s < _BRIEFEST_S:
-        return []
-    return [Track(seconds[:count][::way], _DOPPLER[best] * hertz[:count][::way])]
+def _comes_again(track: Track) -> bool:
+    """Whether a track goes up and down, and then the very same way again."""
+    pitch = np.log(track.every(HOP_S).hertz)
+    for lag in range(round(_BRIEFEST_S / HOP_S), 2 * len(pitch) // 3):
+        early, late = pitch[:-lag], pitch[lag:]
+        if np.ptp(early) > _WIDE / 1.5 and np.quantile(abs(late - early), 0.75) < _SAME * early.std():
+            return True
+    return False
 
 
-def _to_the_ends(tracks: list[Track], seconds: float) -> list[Track]:
-    """Carry a siren straight on to each end of the audio that it nearly reaches. No path is traced so far."""
-    for index, way, end in (0, -1, 0.0), (-1, 1, seconds):
-        track = tracks[index]
-        edge = track.end if way > 0 else track.start
-        if 0 < way * (end - edge) < _BLIND_S:
-            inner, outer = track.at(np.array([edge - way * _BLIND_S / 2, edge]))
-            hertz = outer * (outer / inner) ** (abs(end - edge) / (_BLIND_S / 2))
-            tracks[index] = joined([track, Track(np.array([end]), np.array([hertz]))][::way])
-    return tracks
+def _seen(legs: list[Leg], track: Track) -> float:
+    """The proof of the legs along a track. Small ones add up further if the track repeats."""
+    seen = joint_size([size(leg.track) * leg.sureness for leg in legs])
+    again = sum(leg.track.area * leg.sureness for leg in legs) / _CYCLES_AREA
+    return again if seen < 1 <= again and _comes_again(track) else seen
 
 
-def whole_siren(proven: Event, views: list[Glides]) -> Event:
-    """A siren with all of it that its period shows, and lenient paths through some `views`.
+def _heard(burst: list[Course], top_hz: float) -> float:
+    """The network's proof, from its surest stretch."""
+    gains = np.concatenate([_gains(course, top_hz) for course in burst])
+    proof = float(gains[slice(*likeliest_run(gains))].sum()) * HOP_S / _PROOF
+    return proof * (_WITH_A_TOP if top_hz < np.inf else 1)
 
-    The first view is the one in which it was found. The others only add to it.
-    """
-    first, *others = views
-    tracks = _with_holds(list(proven.tracks), first.ridges)
-    tracks = _merged(_accepted(tracks, first.like(joined(tracks))), tracks)
-    for view in others:
-        tracks = _merged(tracks, _accepted(tracks, view.like(joined(tracks))))
-    tracks = _merged(tracks, _next_cycle(tracks, -1, first.moving) + _next_cycle(tracks, 1, first.moving))
-    tracks = _to_the_ends(tracks, first.ridges.seconds)
-    gaps = np.diff(rises := _rises(tracks))
-    if len(gaps) >= 2 and np.ptp(gaps) < _STEADY * np.median(gaps):
-        return Event("siren", tuple(tracks), float(np.median(gaps)), tuple(rises))
-    return Event("siren", tuple(tracks))
+
+def judge_sirens(
+    courses: list[Course], legs: list[Leg], ridges: Evidence, sensitivity: float
+) -> list[Event | Refusal]:
+    """The sirens along the network's `courses`, and the near misses."""
+    verdicts: list[Event | Refusal] = []
+    for burst in _bursts(courses):
+        traced = Event("siren", tuple(course.track for course in burst))
+        large = (leg for leg in legs if size(leg.track) > _WORTH_A_LOOK)
+        along = [leg for leg in large if parent_of(Event("glide", (leg.track,)), [traced]) == 0]
+        whole = joined(traced.tracks)
+        if whole.directness > 0.9 and any(map(is_slide, along)):
+            continue
+        tracks = with_holds(traced.tracks, ridges)
+        heard = _heard(burst, _held_top(tracks))
+        if np.hypot(heard, _seen(along, whole)) * sensitivity**2 >= 1:
+            verdicts.append(in_cycles(tracks))
+        elif heard * sensitivity**2 > _NEAR:
+            verdicts.append(Refusal(whole, _UNSURE))
+    return verdicts

@@ -12,7 +12,7 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.curves import local_mean, sweep_law, trend
 from frtaudio.chirps.find.follow import FEWEST_FRAMES, Ridge, without_detours
-from frtaudio.chirps.judge.glides import LOWEST_TOP_HZ, outgrows_a_voice, size
+from frtaudio.chirps.judge.glides import LOWEST_TOP_HZ, joint_size, size
 from frtaudio.chirps.subtract.tone import POINTS_PER_CROSSING, Tone
 from frtaudio.chirps.track import Event, Refusal, Track
 from frtaudio.kernels.splines import project
@@ -141,7 +141,7 @@ def _is_wail(frequency: Real, step: float) -> bool:
 
 
 def _is_siren(tone: Tone, fundamental: Track, audio: Real) -> bool:
-    return outgrows_a_voice([*map(size, fundamental.legs())], 1) and _held_ends(tone, audio) < 2
+    return joint_size([*map(size, fundamental.legs())]) >= 1 and _held_ends(tone, audio) < 2
 
 
 def is_near(track: Track) -> bool:

@@ -5,15 +5,17 @@ network, which sees the cells around, corrects the gain for that where most is a
 """
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.mask.network import fitted_weights, respond
 from frtaudio.chirps.mask.powers import FLOOR, Powers
+from frtaudio.chirps.network import load, respond
 from frtaudio.chirps.spectrogram import mean_power
 from frtaudio.kernels.cells import rescaled
 
+WEIGHTS_FILE = Path(__file__).with_name("weights.npz")
 _MARGIN, _STEEPNESS = 3.5, 1.15  # a fading chirp's peaks lie above its fitted power, and hold its energy
 _KEPT = 0.6  # of the steady background's power, or the mask would dig an inverse chirp into it
 _LEAST_GAIN = 0.02  # smaller gains are dropped, so that samples away from the chirp stay as they are
@@ -93,7 +95,7 @@ class Gain:
         factors = []
         for tile in self._doubtful():
             frames, bins = (slice(max(part.start - _CONTEXT, 0), part.stop + _CONTEXT) for part in tile)
-            factor = np.exp(np.minimum(respond(self.features((frames, bins)), fitted_weights()), 20))
+            factor = np.exp(np.minimum(respond(self.features((frames, bins)), load(WEIGHTS_FILE)), 20))
             factors.append((tile, factor[tile[0].start - frames.start :, tile[1].start - bins.start :]))
         for tile, factor in factors:
             odds = self.odds[tile]

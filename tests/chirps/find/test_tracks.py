@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from frtaudio.chirps.find.glides import find_glides, smeared
+from frtaudio.chirps.find.glides import find_glides
 from frtaudio.chirps.find.laws import along_its_law
 from frtaudio.chirps.find.repeats import find_repeats
+from frtaudio.chirps.find.sirens import find_sirens
 from frtaudio.chirps.kinds import repeating
 from frtaudio.chirps.track import Track, joined
 from tests.chirps.rooms import HORN, channels, in_room, line, played, train, wail
@@ -12,7 +13,7 @@ from tests.chirps.scenes import RATE, babble
 
 
 def sharp_legs(sound):
-    return find_glides(channels(sound), RATE).strongest()
+    return find_glides(channels(sound), RATE).legs()
 
 
 @pytest.mark.parametrize("harmonics", [HORN, (0.4, 0.5, 1), (1, 0, 0.6)], ids=["horn", "thin", "odd"])
@@ -34,7 +35,7 @@ def test_a_fade_ends_no_track(rng):
 def test_noise_has_no_glide_and_no_period(rng):
     noise = channels(rng.normal(size=6 * RATE))
     glides = find_glides(noise, RATE)
-    assert glides.strongest() == smeared(glides).strongest() == []
+    assert glides.legs() == find_sirens(glides, [], noise) == []
     assert not any(find_repeats(noise, RATE))
 
 
@@ -76,8 +77,8 @@ def test_a_yelp_that_stands_still_keeps_one_shape(rng):
 def test_the_front_of_a_wail_is_found_where_only_its_echoes_arrive(rng):
     true, response = wail(0, 8, period=5), rng.normal(size=3 * RATE) * np.geomspace(1, 1e-3, 3 * RATE)
     sound = signal.oaconvolve(played(8, true), response / np.linalg.norm(response))[: 8 * RATE]
-    fronts = smeared(find_glides(channels(sound + 0.3 * rng.normal(size=len(sound))), RATE))
-    found = joined(leg.track for leg in fronts.strongest() if leg.presence > 0.7)
+    audio = channels(sound + 0.3 * rng.normal(size=len(sound)))
+    found = joined(course.track for course in find_sirens(find_glides(audio, RATE), [], audio))
     assert np.mean(abs(found.at(true.seconds) / true.hertz - 1) < 0.06) > 0.75
 
 

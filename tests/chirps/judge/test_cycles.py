@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy import signal
 
 from frtaudio.chirps.kinds import gliding
-from frtaudio.chirps.track import Event, Track
-from tests.chirps.rooms import HORN, channels, in_room, line, played
+from frtaudio.chirps.track import Event, Track, joined
+from tests.chirps.rooms import HORN, channels, in_room, line, played, wail
 from tests.chirps.scenes import RATE
 
 UNEVEN = (0.3, 0.75, 1.1, 1.7, 2.1)  # starts of whoops
@@ -44,3 +45,31 @@ def test_uneven_whoops_in_a_street_are_one_siren(rng):
 def test_the_same_whoops_with_breaths_between_are_calls(rng):
     calls = [line(2 * start, 600, 2 * start + 0.3, 1600) for start in UNEVEN]
     assert not events(rng, in_room(rng, played(6, *calls, line(4.5, 1600, 5.15, 1150)), 1.2))
+
+
+def test_a_yelp_is_found_where_only_its_echoes_arrive(rng):
+    response = rng.normal(size=2 * RATE) * np.geomspace(1, 1e-3, 2 * RATE)
+    sound = signal.oaconvolve(played(8, wail(0, 8, period=0.4), harmonics=HORN), response)[
+        2 * RATE : 8 * RATE
+    ]
+    (event,) = events(rng, sound / sound.std())
+    assert np.quantile(joined(event.tracks).hertz, [0.02, 0.98]) == pytest.approx([700, 1500], rel=0.15)
+
+
+def test_a_band_of_noise_as_wide_is_none(rng):
+    band = signal.sosfilt(
+        signal.butter(8, [700, 1500], "band", fs=RATE, output="sos"), rng.normal(size=6 * RATE)
+    )
+    assert not events(rng, band / band.std())
+
+
+def test_a_tune_that_slides_from_note_to_note_in_a_hall_is_none(rng):
+    notes = np.repeat([700, 935, 1245, 1048, 1400, 832, 1110, 700], 2)
+    tune = zigzag(0.3 + (0.9 * np.arange(8)[:, None] + [0, 0.7]).ravel(), notes)
+    assert not events(rng, in_room(rng, played(8, tune, harmonics=HORN), 1.5))
+
+
+def test_a_track_is_cut_where_it_turns_but_not_where_it_wavers():
+    track = Track(np.arange(8.0), np.array([700.0, 900, 880, 1400, 1000, 1020, 700, 1200]))
+    assert track.turns(0.08) == [0, 3, 6, 7]
+    assert track.turns() == [0, 1, 2, 3, 4, 5, 6, 7]

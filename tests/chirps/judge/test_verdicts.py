@@ -41,8 +41,13 @@ def test_a_sirens_held_top_is_part_of_it(rng):
     assert (track.start, track.end) == pytest.approx((0.5, 8.5), abs=0.3)
 
 
+def test_a_siren_above_the_networks_range_is_found_by_its_legs(rng):
+    (event,) = verdicts(rng, line(0.5, 2000, 3.5, 2900), (1,))
+    assert (event.kind, event.tracks[0].hertz.max()) == ("siren", pytest.approx(2900, rel=0.02))
+
+
 def test_a_siren_includes_a_leg_that_is_too_faint_to_be_found_alone(rng):
-    lead = 0.035 * played(5, line(0.5, 700, 1.7, 1500))
+    lead = 0.05 * played(5, line(0.5, 700, 1.7, 1500))
     sound = lead + played(5, line(1.7, 1500, 4.5, 650)) + 0.2 * rng.normal(size=len(lead))
     assert not any(isinstance(each, Event) for each in gliding(channels(sound[: int(1.7 * RATE)]), RATE, 1))
     (event,) = gliding(channels(sound), RATE, 1)
@@ -62,7 +67,7 @@ def test_a_smeared_glide_sweeps_a_band_and_a_scale_does_not(rng, steps, glides):
     stepped = Track(track.seconds, 700 * 2 ** (np.floor(np.log2(track.hertz / 700) * steps) / steps))
     sound = in_room(rng, played(4, stepped), 2)
     view = find_glides(channels(sound + 0.1 * rng.normal(size=len(sound))), RATE)
-    assert Leg(track, view.moving, view.ridges, view.power, 40, even=False).sweeps_a_band == glides
+    assert Leg(track, view.moving, view.ridges, view.power).sweeps_a_band == glides
 
 
 def test_a_high_overtone_keeps_step_with_its_siren_and_a_sweep_does_not():

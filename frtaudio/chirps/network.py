@@ -1,7 +1,7 @@
 """A small U-Net (Ronneberger, Fischer and Brox, 2015) over the cells of a spectrogram.
 
 Its weights are fitted by `python -m training.fit`, on synthetic audio alone.
-Maps are `(frames, bins, channels)`.
+Maps are `(frames, bins, channels)`. Each level has half the frames and half the bins of the one before.
 """
 
 from functools import cache
@@ -14,13 +14,10 @@ from frtaudio.arrays import Real
 
 Weights = dict[str, Real]  # each layer's matrix, with its bias as the last row
 
-WEIGHTS_FILE = Path(__file__).with_name("weights.npz")
-LEVELS = 3  # each has half the frames and half the bins of the one before
-
 
 @cache
-def fitted_weights() -> Weights:
-    with np.load(WEIGHTS_FILE) as file:
+def load(path: Path) -> Weights:
+    with np.load(path) as file:
         return {name: matrix.astype(np.float32) for name, matrix in file.items()}
 
 
@@ -52,13 +49,13 @@ def _mixed(cells: Real, layer: Real) -> Real:
 
 def respond(features: Real, weights: Weights) -> Real:
     """The network's value for each cell, `(frames, bins)`."""
-    frames, bins, _ = features.shape
-    cells = np.pad(features, ((0, -frames % 2**LEVELS), (0, -bins % 2**LEVELS), (0, 0)), "edge")
+    (frames, bins, _), levels = features.shape, len(weights) // 4
+    cells = np.pad(features, ((0, -frames % 2**levels), (0, -bins % 2**levels), (0, 0)), "edge")
     finer = []
-    for level in range(LEVELS):
+    for level in range(levels):
         cells = _mixed(_halved(cells, weights[f"halve{level}"]), weights[f"before{level}"])
         finer.append(cells)
     cells = np.zeros_like(cells)
-    for level in reversed(range(LEVELS)):
+    for level in reversed(range(levels)):
         cells = _doubled(_mixed(cells + finer.pop(), weights[f"after{level}"]), weights[f"double{level}"])
     return cells[:frames, :bins, 0]
