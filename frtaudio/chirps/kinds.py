@@ -10,7 +10,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.find.glides import find_glides
 from frtaudio.chirps.find.repeats import find_repeats, with_doppler
 from frtaudio.chirps.find.sirens import find_sirens
-from frtaudio.chirps.judge.glides import judge_legs
+from frtaudio.chirps.judge.glides import judge_sweeps
 from frtaudio.chirps.judge.leftovers import parent_of
 from frtaudio.chirps.judge.repeats import judge_repeats
 from frtaudio.chirps.judge.sirens import judge_sirens
@@ -34,7 +34,7 @@ def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event 
 def gliding(audio: Real, samplerate: float, sensitivity: float) -> list[Event | Refusal]:
     """Long sweeps, and sirens of every shape. A part of a sweep may sound like a siren, but is none."""
     glides = find_glides(audio, samplerate)
-    verdicts = judge_legs(legs := glides.legs(), sensitivity)
+    verdicts = judge_sweeps(legs := glides.legs(), sensitivity)
     sweeps = [each for each in verdicts if isinstance(each, Event)]
     courses = find_sirens(glides, legs, audio)
     courses = [each for each in courses if parent_of(Event("siren", (each.track,)), sweeps) is None]

@@ -1,6 +1,6 @@
 """A small U-Net (Ronneberger, Fischer and Brox, 2015) over the cells of a spectrogram.
 
-Its weights are fitted by `python -m training.fit`, on synthetic audio alone.
+Its weights are fitted by `training/fit.py`, on synthetic audio alone.
 Maps are `(frames, bins, channels)`. Each level has half the frames and half the bins of the one before.
 """
 

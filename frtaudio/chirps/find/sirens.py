@@ -1,5 +1,6 @@
 """Trace sirens through the network's salience: wails, whoops, rotors, and yelps that folding misses."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ _RIDGES, _RIDGE_TOLL = 0.3, 0.7  # what the spectrogram's own evidence adds, abo
 _LIKELY = 0.2  # of the log odds in the surest seconds: where there are less, a siren has paused
 _DOUBT = 1.5  # what a path pays for each nat below that
 _VOUCHED, _LEG_AREA = 7.0, 80.0  # nats that a leg adds, from that area on
+_LEG_S = 0.6  # longer than a syllable or a bird's note
 _NEAR = np.arange(-2, 3)  # rows around a path, whose chances place it between them
 _JITTER = 0.6  # rows that smoothing may move a point: more would round the turns
 
@@ -54,8 +56,8 @@ def _vouched(salience: Real, legs: list[Leg]) -> Real:
     return raised
 
 
-def find_sirens(glides: Glides, legs: list[Leg], audio: Real) -> list[Course]:
-    """The likeliest path at each moment at which a siren may sound in `(channels, samples)`."""
+def _traced(glides: Glides, legs: list[Leg], audio: Real) -> list[Course]:
+    """The likeliest path at each moment at which a siren may sound."""
     salience = log_odds(glides, audio)
     raised = _vouched(salience, legs)
     heard, odds = (np.log(np.exp(each, dtype=float).sum(1)) for each in (salience, raised))
@@ -74,3 +76,18 @@ def find_sirens(glides: Glides, legs: list[Leg], audio: Real) -> list[Course]:
                 Course(Track(frames * glides.power.frames.hop_s, hertz), heard[frames] + np.log(share))
             )
     return courses
+
+
+def _beyond(legs: list[Leg]) -> Iterator[Course]:
+    """The parts of slow, unbroken legs that are too high or too low for the network, at even odds."""
+    for leg in legs:
+        if leg.track.area > _LEG_AREA and leg.track.end - leg.track.start > _LEG_S:
+            seconds, hertz = leg.track.every(leg.power.frames.hop_s)
+            outside = np.clip(hertz, PITCHES[0], PITCHES[-1]) != hertz
+            if outside.sum() > _PIECE and leg.sureness > 0.5:
+                yield Course(Track(seconds[outside], hertz[outside]), np.zeros(outside.sum()))
+
+
+def find_sirens(glides: Glides, legs: list[Leg], audio: Real) -> list[Course]:
+    """The courses that a siren may take in `(channels, samples)`, by start."""
+    return sorted([*_traced(glides, legs, audio), *_beyond(legs)], key=lambda course: course.track.start)

@@ -8,7 +8,6 @@ import numpy as np
 from frtaudio.chirps.find.corridor import held_on
 from frtaudio.chirps.find.laws import straying
 from frtaudio.chirps.find.legs import Leg
-from frtaudio.chirps.find.salience import PITCHES
 from frtaudio.chirps.track import Event, Refusal, Track
 
 _LEAST_AREA = 320.0  # a slow slide of a voice or a string has up to 200
@@ -54,8 +53,8 @@ def is_slide(leg: Leg) -> bool:
     return playable and all(held_on(leg.ridges, leg.track, way, limit, _NOTE_S) for way, limit in ends)
 
 
-def judge_legs(legs: list[Leg], sensitivity: float) -> list[Event | Refusal]:
-    """The legs that are chirps by themselves, the largest first, and the near misses."""
+def judge_sweeps(legs: list[Leg], sensitivity: float) -> list[Event | Refusal]:
+    """The legs that are sweeps, the largest first, and the near misses."""
     verdicts: list[Event | Refusal] = []
     for leg in sorted(legs, key=lambda leg: -size(leg.track)):
         raised = size(leg.track) * sensitivity**2
@@ -67,6 +66,4 @@ def judge_legs(legs: list[Leg], sensitivity: float) -> list[Event | Refusal]:
             verdicts.append(Refusal(leg.track, _SLIDE))
         elif _is_sweep(leg.track):
             verdicts.append(Event("sweep", (leg.track,)))
-        elif leg.track.hertz.max() > PITCHES[-1]:  # too high for the network
-            verdicts.append(Event("siren", (leg.track,)))
     return verdicts

@@ -106,7 +106,7 @@ def judge_sirens(
         large = (leg for leg in legs if size(leg.track) > _WORTH_A_LOOK)
         along = [leg for leg in large if parent_of(Event("glide", (leg.track,)), [traced]) == 0]
         whole = joined(traced.tracks)
-        if whole.directness > 0.9 and any(map(is_slide, along)):
+        if len(whole.legs(WAVER)) == 1 and any(map(is_slide, along)):
             continue
         tracks = with_holds(traced.tracks, ridges)
         heard = _heard(burst, _held_top(tracks))

@@ -41,16 +41,25 @@ def test_a_sirens_held_top_is_part_of_it(rng):
     assert (track.start, track.end) == pytest.approx((0.5, 8.5), abs=0.3)
 
 
-def test_a_siren_above_the_networks_range_is_found_by_its_legs(rng):
-    (event,) = verdicts(rng, line(0.5, 2000, 3.5, 2900), (1,))
-    assert (event.kind, event.tracks[0].hertz.max()) == ("siren", pytest.approx(2900, rel=0.02))
+@pytest.mark.parametrize(
+    ("middle", "swing", "period"),
+    [(3100, 500, 2), (1100, 400, 8)],
+    ids=["above the network's range", "from a top to a bottom"],
+)
+def test_a_wail_is_traced_from_end_to_end(rng, middle, swing, period):
+    seconds = np.arange(0, 12, 0.01)
+    true = Track(seconds, middle + swing * np.cos(2 * np.pi * seconds / period))
+    sound = in_room(rng, played(12, true, harmonics=HORN[: 1 if middle > 2500 else 3]))
+    found = gliding(channels(sound + 0.05 * rng.normal(size=len(sound))), RATE, 1)
+    (event,) = (each for each in found if isinstance(each, Event))
+    assert np.mean(abs(joined(event.tracks).at(seconds) / true.hertz - 1) < 0.04) > 0.85
 
 
 def test_a_siren_includes_a_leg_that_is_too_faint_to_be_found_alone(rng):
     lead = 0.05 * played(5, line(0.5, 700, 1.7, 1500))
     sound = lead + played(5, line(1.7, 1500, 4.5, 650)) + 0.2 * rng.normal(size=len(lead))
     assert not any(isinstance(each, Event) for each in gliding(channels(sound[: int(1.7 * RATE)]), RATE, 1))
-    (event,) = gliding(channels(sound), RATE, 1)
+    (event,) = (each for each in gliding(channels(sound), RATE, 1) if isinstance(each, Event))
     assert (event.tracks[0].start, event.tracks[-1].end) == pytest.approx((0.5, 4.5), abs=0.3)
 
 
