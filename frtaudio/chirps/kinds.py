@@ -14,7 +14,7 @@ from frtaudio.chirps.judge.glides import judge_sweeps
 from frtaudio.chirps.judge.leftovers import parent_of
 from frtaudio.chirps.judge.repeats import judge_repeats
 from frtaudio.chirps.judge.sirens import judge_sirens
-from frtaudio.chirps.track import Event, Refusal
+from frtaudio.chirps.track import Event, Refusal, Track
 
 Finder = Callable[[Real, float, float], list[Event | Refusal]]
 
@@ -36,8 +36,13 @@ def gliding(audio: Real, samplerate: float, sensitivity: float) -> list[Event | 
     glides = find_glides(audio, samplerate)
     verdicts = judge_sweeps(legs := glides.legs(), sensitivity)
     sweeps = [each for each in verdicts if isinstance(each, Event)]
-    courses = find_sirens(glides, legs, audio)
-    courses = [each for each in courses if parent_of(Event("siren", (each.track,)), sweeps) is None]
+
+    def is_new(track: Track) -> bool:
+        return not sweeps or parent_of(Event("siren", (track,)), sweeps) is None
+
+    legs = [leg for leg in legs if is_new(leg.track)]
+    courses = find_sirens(glides, legs, audio, [sweep.tracks[0] for sweep in sweeps])
+    courses = [course for course in courses if is_new(course.track)]
     return verdicts + judge_sirens(courses, legs, glides.ridges, sensitivity)
 
 

@@ -1,6 +1,6 @@
 """Trace sirens through the network's salience: wails, whoops, rotors, and yelps that folding misses."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -44,22 +44,27 @@ def _placed(chances: Real, frames: NDArray[np.int64], rows: Real) -> tuple[Real,
     return PITCHES[0] * np.exp(ROW * rows), local_mean(weights.sum(1), 4)
 
 
-def _vouched(salience: Real, legs: list[Leg]) -> Real:
+def _along(track: Track, hop_s: float) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+    """The frames that a track passes, and in each the rows near it."""
+    frames = np.arange(np.ceil(track.start / hop_s), track.end / hop_s).astype(np.int64)
+    return frames, abs(np.log(track.at(frames * hop_s)[:, None] / PITCHES)) < _NEAR[-1] * ROW
+
+
+def _vouched(salience: Real, legs: list[Leg], hop_s: float) -> Real:
     """The salience, raised along each unbroken leg. The network may take a dry siren for an instrument."""
     raised = salience.copy()
     for leg in legs:
-        hop_s, share = leg.power.frames.hop_s, min(leg.track.area / _LEG_AREA, 1)
+        share = min(leg.track.area / _LEG_AREA, 1)
         if share > 0.5 and leg.presence > 0.7:
-            frames = np.arange(np.ceil(leg.track.start / hop_s), leg.track.end / hop_s).astype(int)
-            rows = np.log(leg.track.at(frames * hop_s)[:, None] / PITCHES) / ROW
-            raised[frames] += _VOUCHED * share * leg.sureness * (abs(rows) < _NEAR[-1])
+            frames, near = _along(leg.track, hop_s)
+            raised[frames] += _VOUCHED * share * leg.sureness * near
     return raised
 
 
-def _traced(glides: Glides, legs: list[Leg], audio: Real) -> list[Course]:
+def _traced(glides: Glides, legs: list[Leg], salience: Real) -> list[Course]:
     """The likeliest path at each moment at which a siren may sound."""
-    salience = log_odds(glides, audio)
-    raised = _vouched(salience, legs)
+    hop_s = glides.power.frames.hop_s
+    raised = _vouched(salience, legs, hop_s)
     heard, odds = (np.log(np.exp(each, dtype=float).sum(1)) for each in (salience, raised))
     if odds.max() < 0:
         return []
@@ -72,9 +77,7 @@ def _traced(glides: Glides, legs: list[Leg], audio: Real) -> list[Course]:
         frames = np.arange(np.ceil(knots[0]), min(knots[-1], len(odds))).astype(np.int64)
         if len(frames) > _PIECE:
             hertz, share = _placed(chances, frames, np.interp(frames, knots, rows))
-            courses.append(
-                Course(Track(frames * glides.power.frames.hop_s, hertz), heard[frames] + np.log(share))
-            )
+            courses.append(Course(Track(frames * hop_s, hertz), heard[frames] + np.log(share)))
     return courses
 
 
@@ -88,6 +91,10 @@ def _beyond(legs: list[Leg]) -> Iterator[Course]:
                 yield Course(Track(seconds[outside], hertz[outside]), np.zeros(outside.sum()))
 
 
-def find_sirens(glides: Glides, legs: list[Leg], audio: Real) -> list[Course]:
-    """The courses that a siren may take in `(channels, samples)`, by start."""
-    return sorted([*_traced(glides, legs, audio), *_beyond(legs)], key=lambda course: course.track.start)
+def find_sirens(glides: Glides, legs: list[Leg], audio: Real, taken: Iterable[Track] = ()) -> list[Course]:
+    """The courses that a siren may take in `(channels, samples)`, by start, beside the `taken` tracks."""
+    salience = log_odds(glides, audio)
+    for track in taken:
+        frames, near = _along(track, glides.power.frames.hop_s)
+        salience[frames] -= 2 * _VOUCHED * near
+    return sorted([*_traced(glides, legs, salience), *_beyond(legs)], key=lambda course: course.track.start)

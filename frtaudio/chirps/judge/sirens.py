@@ -21,13 +21,13 @@ _PAUSE_S = 1.2  # between the tracks of one siren
 _NOTE = 1.06  # the widest that a course may be, and still be a note
 _SILENT, _DOUBTFUL, _SURE = 1.0, 2.0, 6.5  # log odds: the least that count, those worth nothing, and the most
 _RESTING = 1.5  # log odds that a held note costs
-_PROOF = 2.3  # seconds times log odds: a theremin reaches half of it, and a crowd's whoops nearly all
+_PROOF = 2.6  # seconds times log odds: a theremin reaches half of it, and a crowd's whoops up to 2.4
 _WIDE, _EVEN = 0.4, 0.85  # a siren's leg: its logarithmic range, and its area over that of a straight one
 _TOP_S, _LEVEL = 2.2, 0.96  # the least that a top which counts is held, and the share to which it may sag
 _WITH_A_TOP = 4.0  # times as much, the network's proof counts beside one
 _CYCLES_AREA = 640.0  # of legs that come again: a baby's cries or a guitar's slides have up to 430
 _BRIEFEST_S, _SAME = 0.5, 0.15  # of a cycle, and the share of its swing by which the next may differ
-_WORTH_A_LOOK = 0.05  # the size of a leg
+_WORTH_A_LOOK = 40.0  # the area of a leg
 _NEAR = 0.3  # of a proof: what is worth a mention
 
 _UNSURE = "it sounds like a siren, but too briefly or too faintly to be sure"
@@ -44,13 +44,24 @@ def _bursts(courses: list[Course]) -> list[list[Course]]:
     return bursts
 
 
-def _held_top(tracks: list[Track]) -> float:
-    """The pitch just above which a siren stays for long and for much of its time, or infinity."""
+def _trimmed(burst: list[Course], legs: list[Leg]) -> list[Course]:
+    """A burst without the doubtful courses at its ends, which follow other sounds."""
+    middles = [np.median(leg.track.seconds) for leg in legs if leg.sureness > 0.5]
+    kept = [
+        index
+        for index, (track, odds) in enumerate(burst)
+        if odds.mean() > _SILENT or any(track.start < middle < track.end for middle in middles)
+    ]
+    return burst[kept[0] : kept[-1] + 1] if kept else burst
+
+
+def _held_top(burst: list[Course], tracks: list[Track]) -> float:
+    """The pitch just above which a siren stays for long, and surely sounds. Infinity if there is none."""
     hertz = np.concatenate([track.every(HOP_S).hertz for track in tracks])
     top_hz = _LEVEL * float(np.quantile(hertz, 0.7))
-    at_the_top = (top_hz < hertz) & (hertz < top_hz / _LEVEL**2)
-    first, last = likeliest_run(np.where(at_the_top, 1, -4))
-    return top_hz if last - first > max(_TOP_S / HOP_S, len(hertz) / 4) else np.inf
+    first, last = likeliest_run(np.where((top_hz < hertz) & (hertz < top_hz / _LEVEL**2), 1, -4))
+    sure_s = HOP_S * sum(((track.hertz > top_hz) & (odds > 2 * _DOUBTFUL)).sum() for track, odds in burst)
+    return top_hz if last - first > max(_TOP_S / HOP_S, len(hertz) / 4) and sure_s > _TOP_S / 2 else np.inf
 
 
 def _sweeping(leg: Track) -> float:
@@ -103,13 +114,14 @@ def judge_sirens(
     verdicts: list[Event | Refusal] = []
     for burst in _bursts(courses):
         traced = Event("siren", tuple(course.track for course in burst))
-        large = (leg for leg in legs if size(leg.track) > _WORTH_A_LOOK)
+        large = (leg for leg in legs if leg.track.area > _WORTH_A_LOOK)
         along = [leg for leg in large if parent_of(Event("glide", (leg.track,)), [traced]) == 0]
-        whole = joined(traced.tracks)
+        burst = _trimmed(burst, along)
+        whole = joined(course.track for course in burst)
         if len(whole.legs(WAVER)) == 1 and any(map(is_slide, along)):
             continue
-        tracks = with_holds(traced.tracks, ridges)
-        heard = _heard(burst, _held_top(tracks))
+        tracks = with_holds([course.track for course in burst], ridges)
+        heard = _heard(burst, _held_top(burst, tracks))
         if np.hypot(heard, _seen(along, whole)) * sensitivity**2 >= 1:
             verdicts.append(in_cycles(tracks))
         elif heard * sensitivity**2 > _NEAR:

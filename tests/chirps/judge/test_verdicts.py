@@ -34,6 +34,14 @@ def test_a_wide_lawful_glide_is_a_sweep(rng):
     assert [event.kind for event in verdicts(rng, line(0.5, 400, 3.5, 4000), (1,))] == ["sweep"]
 
 
+def test_a_sweep_proves_no_siren_of_the_note_that_it_runs_into(rng):
+    sweep, seconds = line(0.5, 5000, 3.5, 700), np.arange(3.5, 6.5, 0.01)
+    note = Track(seconds, 700 + 40 * np.sin(5 * (seconds - 3.5)))
+    sound = in_room(rng, played(7, joined([sweep, note])))
+    found = gliding(channels(sound + 0.1 * rng.normal(size=len(sound))), RATE, 1)
+    assert [each.kind for each in found if isinstance(each, Event)] == ["sweep"]
+
+
 def test_a_sirens_held_top_is_part_of_it(rng):
     seconds = np.linspace(0.5, 8.5, 200)
     (event,) = verdicts(rng, Track(seconds, np.interp(seconds, [0.5, 3, 6, 8.5], [300, 900, 900, 450])))
