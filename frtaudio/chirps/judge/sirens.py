@@ -88,7 +88,7 @@ def _comes_again(track: Track) -> bool:
     pitch = np.log(track.every(HOP_S).hertz)
     for lag in range(round(_BRIEFEST_S / HOP_S), 2 * len(pitch) // 3):
         early, late = pitch[:-lag], pitch[lag:]
-        if np.ptp(early) > _WIDE / 1.5 and np.quantile(abs(late - early), 0.75) < _SAME * early.std():
+        if np.ptp(early) > _WIDE / 1.5 and np.mean(abs(late - early) < _SAME * early.std()) > 0.75:
             return True
     return False
 
