@@ -65,8 +65,8 @@ def examples(rng: Generator) -> Iterator[Example]:
             for index in rng.integers(len(sirens), size=count):
                 sound += level * sirens[index][0]
                 marks = _chances(speed * sirens[index][1], frames)
-                share = np.where(chances.sum(1) > 0.5, 0.2, 1) * marks.sum(1)  # the louder comes first
-                chances += np.where(chances.sum(1) > 0.5, 0.2, 1)[:, None] * marks - share[:, None] * chances
+                share = np.where(chances.sum(1, keepdims=True) > 0.5, 0.2, 1)  # the louder comes first
+                chances += share * marks - share * marks.sum(1, keepdims=True) * chances
                 level *= between(rng, 0.3, 0.9)
             sound = _as_recorded(rng, sound)
             if rng.random() < 0.1:  # a clip that is padded with silence

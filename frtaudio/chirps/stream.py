@@ -104,7 +104,7 @@ class ChirpRemover(Stage):
             if self._filled == self._last + self._after:
                 ready += self._collect(self._most_busy - 1)
                 ready += self._advance()
-        return ready[0] if len(ready) == 1 else np.concatenate([block, *ready])
+        return self._stream.joined(ready)
 
     def catch_up(self) -> list[Real]:
         return self._collect(0)

@@ -71,9 +71,7 @@ class Trails:
         self._decay[before_the_start] = 0
         heard = np.log(self._read(power, self._lead + _WINDOW + 1)[..., self._lead :].max(-1) + 1e-7)
         inside = (-self._lead <= starts[:, 0, 0]) & (starts[:, 0, 0] < len(power) - self._lead)
-        heard[~inside] = (
-            heard[inside].mean(0) if inside.any() else 0
-        )  # beyond its ends the audio is not silent
+        heard[~inside] = heard[inside].mean(0) if inside.any() else 0  # it sounds beyond the ends too
         colour = self._colours @ (self._colours.T @ heard / (self._colours.sum(0)[:, None] + 1e-9))
         swell = box_mean((heard - colour)[:, :3].mean(1, keepdims=True), self._swell, 0)
         self._level = (
