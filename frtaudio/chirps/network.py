@@ -8,9 +8,9 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from frtaudio.arrays import Real
+from frtaudio.kernels.layers import add_convolution
 
 Weights = dict[str, Real]  # each layer's matrix, with its bias as the last row
 
@@ -23,9 +23,8 @@ def load(path: Path) -> Weights:
 
 def _halved(cells: Real, layer: Real) -> Real:
     """One cell from each patch of 2 by 2."""
-    frames, bins = cells.shape[0] // 2, cells.shape[1] // 2
-    patches = cells.reshape(frames, 2, bins, -1).swapaxes(1, 2).reshape(frames * bins, -1)
-    return (patches @ layer[:-1] + layer[-1]).reshape(frames, bins, -1)
+    out = np.zeros((cells.shape[0] // 2, cells.shape[1] // 2, layer.shape[1]), np.float32)
+    return add_convolution(cells, layer, 2, 2, out)
 
 
 def _doubled(cells: Real, layer: Real) -> Real:
@@ -36,15 +35,11 @@ def _doubled(cells: Real, layer: Real) -> Real:
 
 
 def _mixed(cells: Real, layer: Real) -> Real:
-    """Each cell plus a weighted sum of the 3 by 3 rectified cells around it."""
+    """Add to each cell, in place, a weighted sum of the 3 by 3 rectified cells around it."""
     frames, bins, channels = cells.shape
     padded = np.zeros((frames + 2, bins + 2, channels), np.float32)
     np.maximum(cells, 0, out=padded[1:-1, 1:-1])
-    threes = sliding_window_view(padded.reshape(frames + 2, -1), 3 * channels, axis=1)[:, ::channels]
-    threes, out = threes.reshape(-1, 3 * channels), (cells + layer[-1]).reshape(-1, channels)
-    for row, matrix in enumerate(np.split(layer[:-1], 3)):
-        out += threes[row * bins :][: len(out)] @ matrix
-    return out.reshape(cells.shape)
+    return add_convolution(padded, layer, 3, 1, cells)
 
 
 def respond(features: Real, weights: Weights) -> Real:

@@ -46,7 +46,7 @@ class Index:
     def __mul__(self, other: "Index | int") -> "Index":
         return self._with("mul", other)
 
-    def __floordiv__(self, other: int) -> "Index":
+    def __floordiv__(self, other: "Index | int") -> "Index":
         return self._with("udiv", other)
 
     def range(self, step: "Index | int" = 1) -> Iterator["Index"]:
@@ -80,6 +80,10 @@ class Vector:
         straight = self._with("fmul", other.real, other.real)
         return straight + self.times_i()._with("fmul", other.imag, other.imag)
 
+    def by_parts(self, other: "Vector") -> "Vector":
+        """The product of the real parts, and that of the imaginary parts."""
+        return self._with("fmul", other.real, other.imag)
+
     def times_i(self) -> "Vector":
         return Vector(self.code, self.code.fneg(self.imag), self.real)
 
@@ -104,6 +108,23 @@ class Vector:
         """A vector of `lanes`, which are counted through this vector and then the `other`."""
         real = _shuffle(self.code, self.real, other.real, lanes)
         return Vector(self.code, real, _shuffle(self.code, self.imag, other.imag, lanes))
+
+
+class Total:
+    """A vector that a real loop adds to. LLVM keeps it in registers."""
+
+    def __init__(self, start: Vector) -> None:
+        self._code = start.code
+        self._slots = [cgutils.alloca_once_value(start.code, part) for part in (start.real, start.imag)]
+
+    @property
+    def value(self) -> Vector:
+        return Vector(self._code, *map(self._code.load, self._slots))
+
+    def add(self, vector: Vector) -> None:
+        total = self.value + vector
+        for slot, part in zip(self._slots, (total.real, total.imag), strict=True):
+            self._code.store(part, slot)
 
 
 def _shuffle(code: Any, first: Any, second: Any, lanes: Iterable[int]) -> Any:
@@ -159,9 +180,10 @@ class Row:
         return Index(self._code, self._code.load(self._address(place, self._type.element)))
 
     def repeated(self, place: Index) -> Vector:
-        """One element of an ordinary complex array, in every lane."""
-        single = ir.VectorType(self._type.element, 1)
-        parts = (self._code.load(self._address(place * 2 + k, single), align=self._bytes) for k in (0, 1))
+        """One element of an ordinary complex array in every lane, or of a real one in both parts of it."""
+        single, first = ir.VectorType(self._type.element, 1), place * self._parts
+        addresses = (self._address(first + k, single) for k in (0, self._parts - 1))
+        parts = (self._code.load(address, align=self._bytes) for address in addresses)
         return Vector(self._code, *(_shuffle(self._code, part, part, [0] * self.lanes) for part in parts))
 
     def fold(self, place: Index, combine: Callable[[Vector, Vector], Vector], vectors: list[Vector]) -> None:
