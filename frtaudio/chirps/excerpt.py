@@ -10,7 +10,7 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp, Points
 from frtaudio.chirps.find.corridor import follow_course
-from frtaudio.chirps.judge.leftovers import lingers, parent_of, part_along
+from frtaudio.chirps.judge.leftovers import keeps_time, lingers, mean_square, part_along
 from frtaudio.chirps.judge.twins import judge_twins
 from frtaudio.chirps.kinds import FINDERS, Finder
 from frtaudio.chirps.separate import separated
@@ -21,6 +21,7 @@ from frtaudio.chirps.track import Event, Refusal, Track, joined
 
 _MOST_SOURCES = 3  # of one kind that sound at the same time
 _WORTH_MORE = 0.05  # of the loudest source's power: a round that takes less is the last
+_TRIFLE = 1e-3  # of a source's power
 _WHOLE = 0.85  # of a siren that tones must cover, or the mask takes the rest
 _LEFTOVER = 0.35  # of a find that must run along a known source for it to be no new one
 _LOWEST_RATE, _HIGHEST_RATE = 2000, 400_000  # Hz. Outside these the audio is no sound; only tones are sought
@@ -95,7 +96,7 @@ class Excerpt:
     def _take_rest(self, siren: Event) -> None:
         """Take a siren that was spared, unless tones have taken it all or shown it to be one exact sweep."""
         leg = self.sources.parent(siren, 0)
-        is_sweep = leg and leg.event.kind == "sweep" and parent_of(siren, [leg.event]) == 0
+        is_sweep = leg and leg.event.kind == "sweep"
         if not is_sweep and not self.sources.parent(siren, _WHOLE):
             self._take(siren, leg.power if leg else 0)
 
@@ -128,6 +129,8 @@ class Excerpt:
             for verdict in finder(self._audio, self._samplerate, self._request.sensitivity):
                 if isinstance(verdict, Refusal):
                     self.sources.refusals.append(verdict)
+                elif self._is_trifle(verdict):
+                    continue
                 elif parent := self.sources.parent(verdict, _LEFTOVER):
                     power = max(power, self._take_leftover(verdict, parent))
                 elif spare_dry and self._suits_tones(verdict):
@@ -138,6 +141,11 @@ class Excerpt:
                 break
             loudest = max(loudest, power)
         return spared
+
+    def _is_trifle(self, event: Event) -> bool:
+        """Whether an event keeps time with a source that is gone, and is too faint to be worth the work."""
+        powers = [source.power for source in self.sources.found if keeps_time(event, [source.event])]
+        return bool(powers) and mean_square(event, self._audio, self._samplerate) < _TRIFLE * max(powers)
 
     def _suits_tones(self, event: Event) -> bool:
         if event.is_yelp or lingers(event, self._audio, self._samplerate):

@@ -1,16 +1,11 @@
 """Local means and readings of a spectrogram's cells, `(frames, bins)`."""
 
-import math
-
 import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.kernels.allocate import empty, zeros
 from frtaudio.kernels.jit import inlined, kernel
 from frtaudio.kernels.vectors import LANES, Index, Row, unrolled
-
-_ROOT_HALF = np.float32(0.5**0.5).view(np.int32)
-_ARTANH = np.array([2 / 7, 2 / 5, 2 / 3, 2], np.float32)  # Taylor series in x squared of 2 artanh(x) / x
 
 
 @unrolled
@@ -64,22 +59,6 @@ def box_mean(cells: Real, frames: int, bins: int) -> Real:
             for n in range(width):
                 out[frame, n] = sums[n] * shares[n] * share
     return out
-
-
-@kernel
-def take_logs(values: Real, floor: float) -> None:
-    """Replace flat single-precision `values` by log(value + floor), which must be above 1e-37.
-
-    This vectorises on any processor. NumPy's logarithm takes five times as long without AVX-512.
-    """
-    for n in range(len(values)):
-        bits = np.float32(values[n] + np.float32(floor)).view(np.int32)
-        octaves = np.int32(bits - _ROOT_HALF) >> 23
-        rest = np.int32(bits - (octaves << 23)).view(np.float32)  # within half an octave of 1
-        ratio, series = (rest - np.float32(1)) / (rest + np.float32(1)), np.float32(0)
-        for k in range(len(_ARTANH)):
-            series = series * ratio * ratio + _ARTANH[k]
-        values[n] = series * ratio + np.float32(np.int32(octaves)) * np.float32(math.log(2))
 
 
 @kernel

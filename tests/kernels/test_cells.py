@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from frtaudio.kernels.cells import box_mean, harmonic_sums, read_harmonics, rescaled, take_logs
+from frtaudio.kernels.cells import box_mean, harmonic_sums, read_harmonics, rescaled
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (7, 13), (20, 3), (3, 64)])
@@ -19,13 +19,6 @@ def test_a_loud_cell_does_not_disturb_the_quiet_bins_beyond_its_box():
     cells = np.ones((1, 40), np.float32)
     cells[0, 0] = 1e30
     assert box_mean(cells, 0, 9)[0, 10:] == pytest.approx(1)
-
-
-def test_logarithms_are_right_to_rounding():
-    values = np.append(0, np.geomspace(1e-25, 1e38, 9999)).astype(np.float32)
-    expected = np.log(values.astype(float) + 1e-20)
-    take_logs(values, 1e-20)
-    assert values == pytest.approx(expected, rel=2e-7, abs=2e-7)
 
 
 @pytest.mark.parametrize("clamp", [False, True])

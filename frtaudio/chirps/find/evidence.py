@@ -4,8 +4,10 @@ Evidence is capped, so that a loud syllable says no more than a clear siren does
 that a path which merely crosses other sounds gains nothing from them.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,19 +15,23 @@ from numpy.typing import NDArray
 from frtaudio.arrays import Real
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track
-from frtaudio.kernels.cells import box_mean, harmonic_sums, read_harmonics, take_logs
+from frtaudio.kernels.cells import box_mean, harmonic_sums, read_harmonics
+from frtaudio.kernels.logarithms import log
 from frtaudio.kernels.paths import best_paths
 
 _WEIGHTS = np.array([1.0, 0.7, 0.6, 0.4, 0.3])  # of the harmonics, falling so that half the pitch scores less
 _FLOOR = 1e-6  # of the mean power: what lies below is the window's leakage, or a codec's
 _AT_ONCE = 256  # frames that are transposed within the cache
+_IN_CACHE = 1 << 15  # cells
 _HIGHEST = 12  # harmonic that a path may have followed in place of its fundamental
 
 
 def log_power(frames: Frames, audio: Real, top_hz: float = np.inf) -> Real:
     """The natural logarithm of the spectrogram of `(channels, samples)`."""
     power = frames.quick_power(audio, top_hz)
-    take_logs(power.reshape(-1), _FLOOR * float(power.mean()) + 1e-20)
+    floor = _FLOOR * float(power.mean()) + 1e-20
+    for part in np.array_split(power, power.size // _IN_CACHE + 1):
+        part[:] = log(part, floor)
     return power
 
 
@@ -106,22 +112,34 @@ class Evidence:
         return track
 
 
-def beside(power: Evidence, track: Track, lobes: float) -> Real:
-    """The `log_power` some `lobes` of the window ahead of each point of a track, or behind if negative.
+class Passage(NamedTuple):
+    """The points of some tracks, a hop apart, and the Hz by which each `climbs` in a hop."""
 
-    Ahead are the frequencies still to come and the moments before, where no echo can be: one row each.
-    The points are a hop apart.
-    """
-    (seconds, hertz), frames = track, power.frames
-    climb = np.gradient(hertz) + 1e-9
-    clear = lobes * np.linspace(1, 2, 4)[:, None] * 2 * (climb + np.sign(climb) * frames.bin_hz)
-    lag = np.clip(clear / climb, -60, 60) * frames.hop_s
-    return np.array([power.at(seconds, hertz + clear, True), power.at(seconds - lag, hertz, True)]).mean(1)
+    seconds: Real
+    hertz: Real
+    climbs: Real
 
+    @classmethod
+    def of(cls, tracks: Iterable[Track]) -> Self:
+        return cls(*np.hstack([(*track, np.gradient(track.hertz) + 1e-9) for track in tracks]))
 
-def on(power: Evidence, track: Track) -> Real:
-    """The `log_power` at each point of a track and just after it."""
-    return power.at(track.seconds + np.arange(3)[:, None] * power.frames.hop_s, track.hertz, True).mean(0)
+    def harmonic(self, number: int) -> "Passage":
+        return Passage(self.seconds, number * self.hertz, number * self.climbs)
+
+    def on(self, power: Evidence) -> Real:
+        """The `log_power` at each point and just after it."""
+        return power.at(self.seconds + np.arange(3)[:, None] * power.frames.hop_s, self.hertz, True).mean(0)
+
+    def beside(self, power: Evidence, lobes: float) -> Real:
+        """The `log_power` some `lobes` of the window ahead of each point, or behind if negative.
+
+        Ahead are the frequencies still to come and the moments before, where no echo can be: one row each.
+        """
+        (seconds, hertz, climbs), frames = self, power.frames
+        clear = lobes * np.linspace(1, 2, 4)[:, None] * 2 * (climbs + np.sign(climbs) * frames.bin_hz)
+        lag = np.clip(clear / climbs, -60, 60) * frames.hop_s
+        ahead = power.at(seconds, hertz + clear, True), power.at(seconds - lag, hertz, True)
+        return np.array([each.mean(0) for each in ahead])
 
 
 def slopes_up_to(steepest: int, straight: int) -> NDArray[np.int64]:

@@ -14,6 +14,7 @@ from frtaudio.chirps.find.legs import GENTLE, PIECE, ROW, Leg, cut
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track
 from frtaudio.kernels.cells import box_mean
+from frtaudio.kernels.logarithms import exp, log
 
 HOP_S, _TOP_HZ = 0.02, 7000.0
 _FLANK_HZ, _NOTE_S = 250.0, 0.3  # to each side of a cell
@@ -29,7 +30,7 @@ def ridge_evidence(power: Evidence) -> Evidence:
     """How far each cell of a `log_power` stands above the frequencies around it."""
     flank = max(round(_FLANK_HZ / power.frames.bin_hz), 6)
     # In a quiet recording the window's skirts stand out too, so a cell must also be near its own peak.
-    lobe = np.log(np.maximum(box_mean(np.exp(power.cells), 0, _LOBE), 1e-30)) - _SKIRT
+    lobe = log(box_mean(exp(power.cells), 0, _LOBE)) - _SKIRT
     cells = power.cells - np.maximum(box_mean(power.cells, 0, flank), lobe)
     np.clip(cells, 0, 3.5, out=cells)
     cells -= box_mean(cells, 0, flank)
@@ -47,7 +48,7 @@ class Glides:
     @cached_property
     def by_pitch(self) -> Real:
         """The `moving` evidence over the harmonics of each of the `PITCHES`."""
-        return _CAP * np.tanh(self.moving.of_pitches(PITCHES) / _CAP)
+        return _CAP - 2 * _CAP / (1 + exp(self.moving.of_pitches(PITCHES), 2 / _CAP))  # a scaled tanh
 
     def legs(self) -> list[Leg]:
         """The legs of the strongest path at each moment, by start. Each moves to its fundamental."""

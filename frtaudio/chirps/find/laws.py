@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.find.evidence import Evidence, beside, log_power, on
+from frtaudio.chirps.find.evidence import Evidence, Passage, log_power
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track
 
@@ -17,6 +17,7 @@ _LOWEST_HZ = 20.0
 _RISE, _FADED = 0.5, 7.0  # nats of power by which the track must stand out, and by which it may fade
 _CHANCE = 2.0  # evidence that a stretch of noise beyond its end may gather
 _SLOWER = 2.0  # times slower at one end than in the middle, a sweep is sought again in longer frames
+_WORSE = 2.0  # times as much as the other, a law must stray to be ruled out by the piece itself
 _REACH = 8  # times its own length, by which a piece may grow at each end
 
 
@@ -56,25 +57,31 @@ def _heard(law: Track, piece: Track, power: Evidence) -> tuple[float, Track]:
     inside = np.flatnonzero((piece.start <= law.seconds) & (law.seconds <= piece.end))
     if len(inside) < 2:
         return -np.inf, piece
-    level = on(power, law)
-    gains = np.clip(level - beside(power, law, 1).max(0), -0.5, 2.5) - _RISE
+    passage = Passage.of([law])
+    level = passage.on(power)
+    gains = np.clip(level - passage.beside(power, 1).max(0), -0.5, 2.5) - _RISE
     gains[level < np.median(level[inside]) - _FADED] = -1
     first = inside[0] - _onward(gains[: inside[0]][::-1])
     last = inside[-1] + 1 + _onward(gains[inside[-1] + 1 :])
     return gains[first:last].sum(), Track(law.seconds[first:last], law.hertz[first:last])
 
 
+def longest_in(power: Evidence, piece: Track) -> Track:
+    """The stretch of the `piece`'s better law that stands out of a `log_power`."""
+    frames, found = power.frames, []
+    seconds = np.arange(len(power.cells)) * frames.hop_s
+    laws = sorted(_laws(piece, seconds), key=lambda law: law[1])
+    for hertz, _ in laws[: 1 if _WORSE * laws[0][1] < laws[1][1] else 2]:
+        audible = (hertz > _LOWEST_HZ) & (hertz < (power.cells.shape[1] - 1) * frames.bin_hz)
+        found.append(_heard(Track(seconds[audible], hertz[audible]), piece, power))
+    return max(found, key=lambda each: each[0])[1]
+
+
 def _longest(piece: Track, audio: Real, frames: Frames) -> Track:
-    """The stretch of the `piece`'s better law that stands out in some `frames`."""
     samplerate, reach = frames.samplerate, _REACH * (piece.end - piece.start)
     first, last = int(max(piece.start - reach, 0) * samplerate), int((piece.end + reach) * samplerate)
     power = Evidence(frames, log_power(frames, audio[:, first:last]))
-    piece, seconds = piece.moved(-first / samplerate), np.arange(len(power.cells)) * frames.hop_s
-    found = []
-    for hertz, _ in _laws(piece, seconds):
-        audible = (hertz > _LOWEST_HZ) & (hertz < samplerate / 2)
-        found.append(_heard(Track(seconds[audible], hertz[audible]), piece, power))
-    return max(found, key=lambda each: each[0])[1].moved(first / samplerate)
+    return longest_in(power, piece.moved(-first / samplerate)).moved(first / samplerate)
 
 
 def along_its_law(piece: Track, audio: Real, samplerate: float) -> Track:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from frtaudio.chirps.curves import local_mean, trend
-from frtaudio.chirps.find.evidence import Evidence, beside, on
+from frtaudio.chirps.find.evidence import Evidence, Passage
 from frtaudio.chirps.track import Track
 
 ROW = 0.005  # in the logarithm of frequency
@@ -74,7 +74,8 @@ class Leg:
             return False
         moments = np.interp(passed, hertz[order], seconds[order]) + frames.hop_s * _WAKE[:, None]
         level = np.log(np.exp(self.power.at(moments, passed, clamp=True)).mean(0))
-        rise = np.median(on(self.power, points) - beside(self.power, points, 1).max(0))
+        passage = Passage.of([points])
+        rise = np.median(passage.on(self.power) - passage.beside(self.power, 1).max(0))
         return bool(np.std(level - local_mean(level, 4)) < _RIPPLE and rise > _RISE)
 
     @cached_property

@@ -4,7 +4,7 @@ As in the deep salience of Bittner et al. (2017), the network sees the spectrum 
 the harmonics of each pitch stacked on it. It judges each moment by the two or three seconds on either side.
 """
 
-from functools import lru_cache
+from functools import lru_cache, reduce
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +15,7 @@ from frtaudio.chirps.find.glides import PITCHES as FINE_PITCHES, Glides
 from frtaudio.chirps.network import load, respond
 from frtaudio.chirps.spectrogram import Frames, mean_power
 from frtaudio.kernels.cells import box_mean
+from frtaudio.kernels.logarithms import exp, log
 
 WEIGHTS_FILE = Path(__file__).with_name("salience.npz")
 _QUICK_HOP_S = 0.008
@@ -23,6 +24,7 @@ ROW = np.log(2) / _OCTAVE
 _AXIS = 250 * np.exp(ROW * np.arange(-_OCTAVE, _ROWS + _OCTAVE + _FIFTH))
 PITCHES = _AXIS[_OCTAVE:][:_ROWS]
 _EDGES = np.searchsorted(FINE_PITCHES, _AXIS[_OCTAVE:][: _ROWS + 1] * np.exp(-ROW / 2))
+_FINE_ROWS = np.minimum(_EDGES[:-1] + np.arange(np.diff(_EDGES).max())[:, None], _EDGES[1:] - 1)
 _TOP_HZ = 5500.0
 _FLOOR = 1e-6  # of the mean power
 _BACK, _BEFORE = 9, 6  # frames: the front of a smeared siren stands above those from 15 to 3 earlier
@@ -47,7 +49,7 @@ def _in_rows(power: Real, frames: Frames) -> Real:
 
 def _contrast(power: Real) -> Real:
     """How far each cell stands above the rows around it."""
-    cells = np.log(power)
+    cells = log(power)
     return np.clip(cells - box_mean(cells, 0, _FLANK), -4, 6) / 1.5
 
 
@@ -59,15 +61,15 @@ def _shifted(cells: Real, rows: int) -> Real:
 
 def moving_rows(glides: Glides) -> Real:
     """The most evidence of a glide around each of the `PITCHES`."""
-    return np.maximum.reduceat(glides.by_pitch, _EDGES, axis=1)[:, :-1]
+    return reduce(np.maximum, (glides.by_pitch.take(each, axis=1) for each in _FINE_ROWS))
 
 
 def features(glides: Glides, audio: Real) -> Real:
     """What the network sees of `(channels, samples)`, each scaled to about 1."""
     frames = glides.power.frames
-    power, quick = _in_rows(np.exp(glides.power.cells), frames), Frames.every(_QUICK_HOP_S, frames.samplerate)
+    power, quick = _in_rows(exp(glides.power.cells), frames), Frames.every(_QUICK_HOP_S, frames.samplerate)
     around = mean_power(power.mean(1, keepdims=True), _LEVEL_FRAMES, 0) + _FLOOR
-    sharp, level = _contrast(power), np.maximum(np.log(power / around), -12) / 3 + 1
+    sharp, level = _contrast(power), np.maximum(log(power / around), -12) / 3 + 1
     maps = [_shifted(sharp, rows) for rows in (-_OCTAVE, 0, _FIFTH, _OCTAVE, _OCTAVE + _FIFTH)]
     maps += [_shifted(level, rows) for rows in (0, _OCTAVE)]
     maps.append(_shifted(2 * risen(level, _BACK, _BEFORE), 0))

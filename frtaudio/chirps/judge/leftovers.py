@@ -4,8 +4,8 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.curves import local_mean
-from frtaudio.chirps.find.evidence import Evidence, beside, log_power, on
-from frtaudio.chirps.spectrogram import Frames
+from frtaudio.chirps.find.evidence import Evidence, Passage, log_power
+from frtaudio.chirps.spectrogram import OVERLAP, Frames
 from frtaudio.chirps.track import Event, Track, joined
 
 _EARLY_S, _LATE_S = 0.1, 0.5  # before and after a chirp, within which a ridge may be its direct sound or echo
@@ -47,7 +47,8 @@ def _explained(event: Event, known: list[Event]) -> tuple[Track, Real]:
             if each.start - _EARLY_S < track.end and track.start < each.end + _LATE_S
         ]
         if near:
-            along, whole = _along(points, joined(near)), joined(near)
+            whole = joined(near)
+            along = _along(points, whole)
             overlap = np.sum((whole.start <= points.seconds) & (points.seconds <= whole.end))
             row[:] = along & (along.sum() > max(0.3 * overlap, 5))  # fewer may line up by chance
     return points, explained
@@ -103,7 +104,7 @@ def keeps_step(event: Event, others: list[Event]) -> bool:
     return False
 
 
-def _around(event: Event, audio: Real, samplerate: float) -> tuple[Evidence, list[Track]]:
+def _around(event: Event, audio: Real, samplerate: float) -> tuple[Evidence, Passage]:
     """The log power around an event, and the points of its tracks in that."""
     frames = Frames.resolving(event.tracks[0].rate, samplerate)
     first, last = (
@@ -111,24 +112,27 @@ def _around(event: Event, audio: Real, samplerate: float) -> tuple[Evidence, lis
         int((event.tracks[-1].end + 1) * samplerate),
     )
     top_hz = 1.5 * max(track.hertz.max() for track in event.tracks) + 16 * frames.bin_hz
-    tracks = [track.every(frames.hop_s).moved(-first / samplerate) for track in event.tracks]
-    return Evidence(frames, log_power(frames, audio[:, first:last], top_hz)), tracks
+    passage = Passage.of(track.every(frames.hop_s).moved(-first / samplerate) for track in event.tracks)
+    return Evidence(frames, log_power(frames, audio[:, first:last], top_hz)), passage
+
+
+def mean_square(event: Event, audio: Real, samplerate: float) -> float:
+    """Roughly that of what sounds on an event's tracks, which is taken to fill two bins."""
+    power, passage = _around(event, audio, samplerate)
+    return float(np.exp(passage.on(power)).mean()) * 4 / (OVERLAP * power.frames.hop**2)
 
 
 def explains(template: Real, event: Event, audio: Real, samplerate: float) -> bool:
     """Whether a template takes most of the power on an event's tracks. A moving source's does not."""
-    (before, tracks), (after, _) = (_around(event, each, samplerate) for each in (audio, audio - template))
-    return bool(np.median(np.concatenate([on(before, track) - on(after, track) for track in tracks])) > _MOST)
+    (before, passage), (after, _) = (_around(event, each, samplerate) for each in (audio, audio - template))
+    return bool(np.median(passage.on(before) - passage.on(after)) > _MOST)
 
 
 def lingers(event: Event, audio: Real, samplerate: float) -> bool:
     """Whether an event plainly has echoes: more power behind its tracks than ahead of them."""
-    power, tracks = _around(event, audio, samplerate)
-    for lobes in 1.5, 3:  # a track that is a little off, or a neighbour, shows at one distance only
-        ahead = [np.maximum(beside(power, track, lobes), on(power, track) - _FAINTEST) for track in tracks]
-        if (
-            np.median(np.hstack([beside(power, track, -lobes) for track in tracks]) - np.hstack(ahead))
-            < _ECHO
-        ):
-            return False
-    return True
+    power, passage = _around(event, audio, samplerate)
+    faintest = passage.on(power) - _FAINTEST
+    return all(
+        np.median(passage.beside(power, -lobes) - np.maximum(passage.beside(power, lobes), faintest)) >= _ECHO
+        for lobes in (1.5, 3)  # a track that is a little off, or a neighbour, shows at one distance only
+    )

@@ -14,6 +14,7 @@ from frtaudio.chirps.mask.powers import FLOOR, Powers
 from frtaudio.chirps.network import load, respond
 from frtaudio.chirps.spectrogram import mean_power
 from frtaudio.kernels.cells import rescaled
+from frtaudio.kernels.logarithms import exp, log
 
 WEIGHTS_FILE = Path(__file__).with_name("weights.npz")
 _MARGIN, _STEEPNESS = 3.5, 1.15  # a fading chirp's peaks lie above its fitted power, and hold its energy
@@ -47,7 +48,7 @@ class Gain:
     def __init__(self, powers: Powers) -> None:
         self._powers, self._background = powers, powers.background().astype(np.float32) + FLOOR
         own = _MARGIN * powers.chirp
-        self.odds = (own / (_others(powers, own) + FLOOR)) ** _STEEPNESS
+        self.odds = exp(log(own / (_others(powers, own) + FLOOR)), _STEEPNESS)
         self.most = 1 - np.sqrt(_KEPT * self._background / (mean_power(powers.heard, 1, 1) + FLOOR))
         self.most[(self.most < 0) | (self.odds < _LEAST_ODDS)] = 0
 
@@ -67,14 +68,14 @@ class Gain:
     def features(self, tile: Tile) -> Real:
         """What the network sees of some cells, each scaled to about 1."""
         heard, chirp, steady, flat, core = (part[tile] for part in self._powers)
-        level, model = np.log(heard), chirp + steady + flat + FLOOR
+        level, model = log(heard), chirp + steady + flat + FLOOR
         return np.stack(
             [
                 level / 4 + 0.7,
-                np.clip(level - np.log(model), -6, 4) / 2,
-                np.clip(level - np.log(self._background[tile[1]]), -4, 12) / 4 - 0.5,
-                *(np.log(part / model + 3e-4) / 3 + 0.7 for part in (chirp, steady, flat)),
-                np.log(np.clip(self.odds[tile], _LEAST_ODDS, 1 / _LEAST_ODDS)) / 4 + 0.7,
+                np.clip(level - log(model), -6, 4) / 2,
+                np.clip(level - log(self._background[tile[1]]), -4, 12) / 4 - 0.5,
+                *(log(part / model, 3e-4) / 3 + 0.7 for part in (chirp, steady, flat)),
+                log(np.clip(self.odds[tile], _LEAST_ODDS, 1 / _LEAST_ODDS)) / 4 + 0.7,
                 core,
             ],
             axis=-1,
@@ -95,7 +96,7 @@ class Gain:
         factors = []
         for tile in self._doubtful():
             frames, bins = (slice(max(part.start - _CONTEXT, 0), part.stop + _CONTEXT) for part in tile)
-            factor = np.exp(np.minimum(respond(self.features((frames, bins)), load(WEIGHTS_FILE)), 20))
+            factor = exp(np.minimum(respond(self.features((frames, bins)), load(WEIGHTS_FILE)), 20))
             factors.append((tile, factor[tile[0].start - frames.start :, tile[1].start - bins.start :]))
         for tile, factor in factors:
             odds = self.odds[tile]

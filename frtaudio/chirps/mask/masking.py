@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.find.evidence import Evidence, beside, on
+from frtaudio.chirps.find.evidence import Evidence, Passage
 from frtaudio.chirps.mask.gain import Gain
 from frtaudio.chirps.mask.powers import FLAT_BINS, FLOOR, split
 from frtaudio.chirps.mask.reverberation import with_reverberation
 from frtaudio.chirps.mask.trails import Trails
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Event, Sound
+from frtaudio.kernels.logarithms import log
 
 _HARMONICS, _PING_HARMONICS = 8, 3
 _MOST_SAMPLES = 600_000  # a longer event is masked in halves, which bounds memory
@@ -57,7 +58,7 @@ class View:
         power = self.frames.power(channel[None, self.span], self._top_hz)
         power /= power.mean() + 1e-30
         power += FLOOR
-        heard = self._heard(Evidence(self.frames, np.log(power)))
+        heard = self._heard(Evidence(self.frames, log(power)))
         if not heard or min(heard) > 3:
             return None
         harmonics = min(max(heard) + 1, self._harmonics)  # the next may sound for only a part of the track
@@ -72,10 +73,10 @@ class View:
 
     def _heard(self, power: Evidence) -> list[int]:
         """The harmonics that stand out of a logarithmic `power`."""
-        points, heard = [track.every(self.frames.hop_s) for track in self._tracks], []
+        first, heard = Passage.of(track.every(self.frames.hop_s) for track in self._tracks), []
         for harmonic in range(1, self._harmonics + 1):
-            moved = (each.moved(times=harmonic) for each in points)
-            rises = np.concatenate([on(power, each) - beside(power, each, 1).mean(0) for each in moved])
+            passage = first.harmonic(harmonic)
+            rises = passage.on(power) - passage.beside(power, 1).mean(0)
             if np.clip(rises, -2, 2).mean() > 0.1 + 4 / np.sqrt(len(rises)):
                 heard.append(harmonic)
         return heard

@@ -12,6 +12,7 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.mask.trails import Trails
 from frtaudio.kernels.cells import box_mean, rescaled
+from frtaudio.kernels.logarithms import exp, log
 
 FLOOR = 1e-7  # of the mean power
 FLAT_BINS, _NOTE_FRAMES = 45, 35  # to each side, over which the two parts of the other sounds hold
@@ -36,10 +37,10 @@ class Powers(NamedTuple):
 
 def _first_guess(power: Real, core: Real) -> tuple[Real, Real]:
     """The steady and the flat part, from geometric means."""
-    cells = np.log(power)
+    cells = log(power)
     flat = box_mean(cells, 0, FLAT_BINS)
     cells -= core * np.maximum(cells - flat, 0)  # or a held top would pass for a note
-    return np.exp(box_mean(cells, _NOTE_FRAMES, 0)), np.exp(flat)
+    return exp(box_mean(cells, _NOTE_FRAMES, 0)), exp(flat)
 
 
 def split(power: Real, trails: Trails) -> Powers:

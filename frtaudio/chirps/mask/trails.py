@@ -6,6 +6,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.spectrogram import Frames, mean_power
 from frtaudio.chirps.track import Track
 from frtaudio.kernels.cells import box_mean
+from frtaudio.kernels.logarithms import exp
 from frtaudio.kernels.trails import paint_trails, read_trails
 
 _WINDOW = 2  # frames to each side in which the window hears a moment
@@ -23,7 +24,7 @@ def _along(values: Real, reach: int) -> Real:
 
 
 def _bells(places: Real, centres: Real) -> Real:
-    return np.exp(-0.5 * (places[:, None] - centres) ** 2).astype(np.float32)
+    return exp(np.minimum((places[:, None] - centres) ** 2, 80), -0.5)  # fainter would multiply slowly
 
 
 def _starts(tracks: list[Track], frames: Frames, harmonics: int) -> Real:
@@ -64,8 +65,8 @@ class Trails:
         self._colours = _bells(pitch, np.arange(pitch.min(), pitch.max() + 1))
         self._colours /= self._colours.sum(1, keepdims=True)
         delay = np.arange(-self._lead, int(tail_s / frames.hop_s) + 4)
-        spacing = 5 * np.arcsinh(0.3 * delay)  # late echoes are fitted more coarsely
-        self._delays = _bells(spacing, spacing)
+        spacing = 7 * np.arcsinh(0.3 * delay)  # late echoes are fitted more coarsely
+        self._delays = _bells(spacing, np.arange(spacing[0] - 1, spacing[-1] + 2))
         self._decay = np.tile(_first_decay(delay.astype(float), frames.hop_s), (len(starts), 1))
         before_the_start = np.arange(len(starts))[:, None] + delay < -_WINDOW
         self._decay[before_the_start] = 0
@@ -96,6 +97,10 @@ class Trails:
 
     def _read(self, cells: Real, delays: int) -> Real:
         return read_trails(self._starts, cells, delays).reshape(*self._shape, delays)
+
+    def _near_delays(self, values: Real) -> Real:
+        """The sum over the harmonics, smoothed along the track and across the delays."""
+        return _along((values.sum(1) + _PRIOR) @ self._delays, _DECAY_FRAMES) @ self._delays.T
 
     def _paint(self, trail_power: Real) -> Real:
         cells = np.zeros(self._cells, np.float32)
@@ -129,8 +134,7 @@ class Trails:
         change /= _along(all_due.sum(1, keepdims=True), self._swell)
         self._level *= change
         due *= np.sqrt(change)[..., None]
-        self._decay *= _along(heard.sum(1), _DECAY_FRAMES) @ self._delays
-        self._decay /= _along(due.sum(1), _DECAY_FRAMES) @ self._delays
+        self._decay *= self._near_delays(heard) / self._near_delays(due)
         self._shares = due.mean(0).max(0)
         for side in self._decay[:, self._lead + _WINDOW + 1 :], self._decay[:, self._lead - 1 :: -1]:
             np.minimum.accumulate(side, axis=1, out=side)
