@@ -8,11 +8,11 @@ from collections.abc import Callable
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.glides import find_glides
-from frtaudio.chirps.find.repeats import find_repeats, with_doppler
+from frtaudio.chirps.find.repeats import find_repeats
 from frtaudio.chirps.find.sirens import find_sirens
 from frtaudio.chirps.judge.glides import judge_sweeps
 from frtaudio.chirps.judge.leftovers import parent_of
-from frtaudio.chirps.judge.repeats import judge_repeats
+from frtaudio.chirps.judge.repeats import is_one_sweep, judge_repeats
 from frtaudio.chirps.judge.sirens import judge_sirens
 from frtaudio.chirps.track import Event, Refusal, Track
 
@@ -24,8 +24,10 @@ def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event 
     verdicts: list[Event | Refusal] = []
     for views in filter(None, find_repeats(audio, samplerate)):
         verdict = judge_repeats(views, sensitivity)
+        if isinstance(verdict, Event) and is_one_sweep(verdict, audio, samplerate):
+            continue
         if isinstance(verdict, Event):
-            return [*verdicts, with_doppler(verdict, audio, samplerate) if verdict.is_yelp else verdict]
+            return [*verdicts, verdict]
         if verdict:
             verdicts.append(verdict)
     return verdicts

@@ -6,6 +6,7 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.laws import along_its_law
+from frtaudio.chirps.find.repeats import with_doppler
 from frtaudio.chirps.judge.leftovers import explains, lingers
 from frtaudio.chirps.mask.masking import masked
 from frtaudio.chirps.subtract.pings import sharpened
@@ -53,7 +54,9 @@ def separated(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real
         for channel in range(len(audio)):
             if explains(template[channel, None], event, audio[channel, None], samplerate):
                 sound[channel] = template[channel]
-        if event.is_yelp and sound.any() and _tones_fit_better(sound, event, audio, samplerate):
+        if event.is_yelp and not sound.any():
+            event = with_doppler(event, audio, samplerate)
+        elif event.is_yelp and _tones_fit_better(sound, event, audio, samplerate):
             sound, whole = _as_tones(event, audio, samplerate)
         if event.kind == "ping":
             event = sharpened(event, template, samplerate)

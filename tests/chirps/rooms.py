@@ -37,10 +37,10 @@ def _samples(track):
     return round((track.end - track.start) * RATE)
 
 
-def in_room(rng, sound, decay_s=0.5):
-    """With echoes as loud as the direct sound, which end 60 dB down after `decay_s`."""
+def in_room(rng, sound, decay_s=0.5, wet=1):
+    """With echoes `wet` times as strong as the direct sound, which end 60 dB down after `decay_s`."""
     response = rng.normal(size=int(decay_s * RATE)) * np.geomspace(1, 1e-3, int(decay_s * RATE))
-    response /= np.linalg.norm(response)
+    response *= wet / np.linalg.norm(response)
     response[0] = 1
     return signal.oaconvolve(sound, response)[: len(sound)]
 

@@ -4,7 +4,7 @@ from scipy import signal
 
 from frtaudio.chirps.track import joined
 from frtaudio.stages.remove_chirps import remove_chirps
-from tests.chirps.rooms import HORN, in_room, line, played, wail
+from tests.chirps.rooms import HORN, in_room, line, played, train, wail
 from tests.chirps.scenes import RATE, babble, removal, tone
 from tests.signals import decibels, sweep
 
@@ -198,3 +198,25 @@ def test_two_echoing_sweeps_that_cross_both_go_whole(seed):
     score, chirps = removal(0.01 * rng.normal(size=len(sweeps)), sweeps)
     assert score > 25
     assert [each.end_s - each.start_s for each in chirps] == pytest.approx([4, 4], abs=0.4)
+
+
+def test_the_overtones_of_an_exponential_sweep_are_no_train(rng):
+    hertz = np.geomspace(100, 7000, 4 * RATE)
+    overtones = (tone(7, 0.5, k * hertz[k * hertz < RATE / 2]) / k**2 for k in range(1, 6))
+    sweep = in_room(rng, sum(overtones), decay_s=1.5, wet=3)
+    score, found = removal(0.03 * rng.normal(size=len(sweep)), sweep)
+    assert [chirp.kind for chirp in found] == ["sweep"]
+    assert score > 20
+
+
+def test_pings_whose_echoes_outlast_many_periods_go_with_them(rng):
+    pings = in_room(rng, played(12, *train(48, 0.2413)), decay_s=6, wet=3)
+    score, found = removal(babble(rng, 12), pings / pings.std())
+    assert {chirp.kind for chirp in found} == {"ping"}
+    assert score > 8  # the direct sound alone would give 0.5
+
+
+def test_a_train_that_keeps_time_with_one_20_db_louder_goes_too(rng):
+    loud, faint = (in_room(rng, played(6, *train(14, 0.4, start_s))) for start_s in (0.3, 0.5))
+    score, _ = removal(1e-3 * rng.normal(size=len(loud)), loud + 0.1 * faint)
+    assert score > 28

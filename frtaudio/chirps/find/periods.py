@@ -15,6 +15,7 @@ _STRETCH = 1024  # frames in which one period is looked for: a moving source kee
 _SHORTEST, _LONGEST = 10, 340  # frames in a period
 _LONGEST_S = 1.7  # slower glides are found one by one
 _PEAK = 8  # frames to each side within which the autocorrelation must fall again
+_ALIKE = 0.03  # of a period
 _BANDS = 8
 _CLEAR = 10.0  # standard deviations
 
@@ -26,6 +27,16 @@ class Period(NamedTuple):
     start: float
     end: float
     clarity: float
+
+    def is_like(self, other: "Period") -> bool:
+        return abs(self.seconds / other.seconds - 1) < _ALIKE
+
+    def refined(self, periods: list["Period"]) -> "Period":
+        """With the median of the like `periods` within its stretch, which shorter frames measure better."""
+        within = (each for each in periods if self.start - 0.1 < each.start and each.end < self.end + 0.1)
+        return self._replace(
+            seconds=float(np.median([each.seconds for each in within if self.is_like(each)]))
+        )
 
 
 def _peaks(cells: Real, longest: int) -> Real:

@@ -18,7 +18,8 @@ from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Event, Track
 from frtaudio.kernels.cells import box_mean
 
-_HOPS_S = (0.0012, 0.004, 0.012)  # for pings, yelps and whoops. Periods are looked for in the last two
+# For pings, yelps and whoops. Periods are looked for in the last two. Longer frames would need a longer FFT.
+_HOPS_S = (0.0012, 0.004, 0.0106)
 _SLOW_S = 0.6  # the period that parts yelps from whoops
 _FEWEST_FRAMES, _MOST_FRAMES = 10, 900  # in a period
 _LEAST_AREA = 10.0  # of a shape that is worth matching
@@ -171,11 +172,11 @@ def find_repeats(audio: Real, samplerate: float) -> Iterator[list[Repeats]]:
         return repeat_evidence(audio, Frames.every(hop_s, samplerate))
 
     periods = [period for hop_s in _HOPS_S[1:] for period in find_periods(evidence(hop_s))]
-    tried: list[float] = []
+    tried: list[Period] = []
     for period in sorted(periods, key=lambda period: -period.clarity):
-        if any(abs(period.seconds / each - 1) < 0.03 for each in tried):
+        if any(period.is_like(each) for each in tried):
             continue
-        tried.append(period.seconds)
+        tried.append(period := period.refined(periods))
         hops = [hop_s for hop_s in _HOPS_S if _FEWEST_FRAMES <= period.seconds / hop_s <= _MOST_FRAMES]
         yield [found for hop_s in hops if (found := _repeats(evidence(hop_s), period))]
 

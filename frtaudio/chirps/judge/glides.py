@@ -6,7 +6,7 @@ The limits describe voices and instruments, not noise, so they are measured and 
 import numpy as np
 
 from frtaudio.chirps.find.corridor import held_on
-from frtaudio.chirps.find.laws import straying
+from frtaudio.chirps.find.laws import longest_in, straying
 from frtaudio.chirps.find.legs import Leg
 from frtaudio.chirps.track import Event, Refusal, Track
 
@@ -41,9 +41,14 @@ def joint_size(sizes: list[float]) -> float:
     return max([0, *sizes, sum(each for each in sizes if each > _NEAR) / _TOGETHER])
 
 
-def _is_sweep(track: Track) -> bool:
-    wide = track.width > _SWEEP_WIDTH or track.hertz.max() > _SWEEP_HZ
-    return wide and straying(track) < _SWEEP_STRAYS * max(np.log(track.width), 1)
+def _as_sweep(leg: Leg) -> Track | None:
+    """The whole sweep of which a leg is a part, if any. Another sound may have drawn the path away."""
+    if straying(leg.track) >= _SWEEP_STRAYS * max(np.log(leg.track.width), 1):
+        return None
+    if leg.track.width > _SWEEP_WIDTH or leg.track.hertz.max() > _SWEEP_HZ:
+        return leg.track
+    whole = longest_in(leg.power, leg.track)
+    return whole if whole.hertz.max() > _SWEEP_HZ else None  # chance may widen it, but hardly that far
 
 
 def is_slide(leg: Leg) -> bool:
@@ -64,6 +69,6 @@ def judge_sweeps(legs: list[Leg], sensitivity: float) -> list[Event | Refusal]:
             verdicts.append(Refusal(leg.track, _GAPS if raised >= 1 else _SMALL))
         elif is_slide(leg):
             verdicts.append(Refusal(leg.track, _SLIDE))
-        elif _is_sweep(leg.track):
-            verdicts.append(Event("sweep", (leg.track,)))
+        elif sweep := _as_sweep(leg):
+            verdicts.append(Event("sweep", (sweep,)))
     return verdicts

@@ -5,6 +5,8 @@ The limits describe voices, animals and music, not noise, so they are measured a
 
 import numpy as np
 
+from frtaudio.arrays import Real
+from frtaudio.chirps.find.laws import along_its_law
 from frtaudio.chirps.find.repeats import Repeats
 from frtaudio.chirps.judge.glides import LOWEST_TOP_HZ
 from frtaudio.chirps.track import Event, Refusal, joined
@@ -24,6 +26,8 @@ _JITTER = 0.035  # of the period
 _BREATHLESS = 0.7  # of the period: what sounds for longer may jitter twice as much, and repeat half as often
 _PING_DUTY = 0.6  # of the period: what sounds for less, or rises above this pitch, is a ping
 _PING_HZ = 4000.0
+_AS_FULL = 0.8  # of the greatest coverage: shorter frames then win, since they time the repeats better
+_OVERTONES = 8  # the most that are heard of a sweep
 
 
 def _is_breathless(repeats: Repeats) -> bool:
@@ -60,12 +64,13 @@ def _coverage(repeats: Repeats) -> float:
 
 
 def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal | None:
-    """The verdict on one period, from the fullest of the `views` that passes. None if nothing sweeps."""
-    widest = max(views, key=_coverage)
+    """The verdict on one period, from the first full one of the `views`. None if nothing sweeps."""
+    widest = max(views, key=lambda view: _coverage(view) * len(view.starts))
     views = list(filter(_is_a_sweep, views))
     if not views or widest.shape.hertz.max() < LOWEST_TOP_HZ:  # the others then show a voice's overtones
         return None
-    best = max(views, key=lambda view: (_objection(view, sensitivity) is None, _coverage(view)))
+    views = [view for view in views if not _objection(view, sensitivity)] or views
+    best = next(view for view in views if _coverage(view) >= _AS_FULL * max(map(_coverage, views)))
     shape, tracks = best.shape, tuple(best.shape.moved(start) for start in best.starts)
     if reason := _objection(best, sensitivity):
         return Refusal(joined(tracks), reason)
@@ -75,3 +80,15 @@ def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal |
         or shape.end < best.period / 3
     )
     return Event("ping" if ping else "siren", tracks, best.period, tuple(best.starts))
+
+
+def is_one_sweep(event: Event, audio: Real, samplerate: float) -> bool:
+    """Whether the repeats are an exponential sweep's overtones, each of which is the same sweep, but earlier.
+
+    The lowest of them then go on along their law for far longer than the period.
+    """
+    assert event.period
+    if len(event.tracks) > _OVERTONES or event.tracks[0].directness < _ONE_WAY:
+        return False
+    sweeps = (along_its_law(track, audio, samplerate) for track in event.tracks)
+    return sum(sweep.end - sweep.start > 2 * event.period for sweep in sweeps) >= 2

@@ -15,6 +15,7 @@ from frtaudio.chirps.subtract.template import repeated
 from frtaudio.chirps.subtract.tone import Tone
 from frtaudio.chirps.track import Event
 
+_LEFT = 0.2  # of the power that repeats: what a tone may leave of a dry ping
 _ENOUGH = 6  # pings to each side of the middle one, for a template that shows its echoes
 
 
@@ -40,9 +41,13 @@ def are_dry(pings: Event, audio: Real, samplerate: float) -> bool:
     early = -first / samplerate
     few = replace(pings, tracks=tuple(each.moved(early) for each in tracks), beats=tuple(beats + early))
     tone, template, _ = _middle_ping(few, repeated(few, audio[:, first:last], samplerate), samplerate)
-    if tone:
-        tone.add_to(template, -1)
-    return tone is not None and not has_echoes(tone, template)
+    if tone is None:
+        return False
+    cycle = template[:, max(int(tone.start), 0) :][:, : int(0.9 * pings.period * samplerate)]
+    whole = np.square(cycle).sum()
+    tone.add_to(template, -1)
+    # Echoes that outlast many periods are as strong before a ping as after it, but they repeat with it.
+    return bool(np.square(cycle).sum() < _LEFT * whole) and not has_echoes(tone, template)
 
 
 def sharpened(pings: Event, template: Real, samplerate: float) -> Event:

@@ -6,6 +6,7 @@ import pytest
 from frtaudio.chirps.find.glides import find_glides
 from frtaudio.chirps.find.legs import Leg
 from frtaudio.chirps.find.repeats import Repeats
+from frtaudio.chirps.judge.glides import judge_sweeps
 from frtaudio.chirps.judge.leftovers import keeps_step, lingers, parent_of
 from frtaudio.chirps.judge.repeats import judge_repeats
 from frtaudio.chirps.judge.twins import judge_twins
@@ -156,3 +157,18 @@ def test_only_a_chirp_with_echoes_lingers(rng):
 )
 def test_a_short_sweep_is_a_machines_if_it_has_a_twin(second, count):
     assert len(judge_twins([line(1, 2400, 1.1, 3200), second])) == count
+
+
+@pytest.mark.parametrize(("count", "verdict"), [(4, Event), (20, type(None))])
+def test_a_low_voice_explains_its_overtones_only_if_it_repeats_as_often(count, verdict):
+    voice = replace(CLEAR, shape=YELP.moved(times=0.2), strength=3, as_note=0.9, starts=CLEAR.starts[:count])
+    assert isinstance(judge_repeats([CLEAR, voice], 1), verdict)
+
+
+@pytest.mark.parametrize(("top_hz", "kinds"), [(7000, ["sweep"]), (2400, [])])
+def test_a_narrow_leg_is_a_sweep_if_it_goes_on_along_its_law(rng, top_hz, kinds):
+    seconds = np.linspace(0, np.log2(top_hz / 800), 99)
+    true = Track(0.5 + seconds, 800 * 2**seconds)
+    glides = find_glides(channels(in_room(rng, played(5, true)) + 0.1 * rng.normal(size=5 * RATE)), RATE)
+    leg = Leg(true.between(0.55, 2), glides.moving, glides.ridges, glides.power)
+    assert [each.kind for each in judge_sweeps([leg], 1)] == kinds
