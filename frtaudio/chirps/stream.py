@@ -13,6 +13,7 @@ from frtaudio.chirps.chirp import Chirp, NearMiss, report_of
 from frtaudio.chirps.excerpt import Excerpt, Request
 from frtaudio.chirps.rows import across_modes, in_trains, join_pieces
 from frtaudio.chirps.sources import Place
+from frtaudio.chirps.windows import Windows
 from frtaudio.engine.stage import Stage, Stream
 
 __all__ = ["ChirpRemover", "Request"]
@@ -75,35 +76,26 @@ class ChirpRemover(Stage):
         self.chirps: list[Chirp] = []
         self.near_misses: list[NearMiss] = []
         self._request, self._stream = request, stream
-        self._before, self._step, self._after = _layout(stream, request.look_ahead)
-        self.lag = self._step + self._after - 1
-        size = self._before + self._step + self._after
+        before, step, after = _layout(stream, request.look_ahead)
+        # The first window has no history, and cleans that much more where it may look so far ahead.
+        more, size = 0 if request.look_ahead else before, before + step + after
+        self._windows, self.lag = Windows(stream, before, step, after, more), more + step + after - 1
         channels = max(stream.channels, 2)  # the spectrograms of one channel are as large as those of two
         fitting = max(_BUSY_BYTES // (size * channels * (stream.dtype.itemsize + 4)), 1)
         # One more waits for a thread, so that none is idle while an earlier window takes longer.
         self._most_busy = stream.workers.threads + 1 if stream.workers.threads <= fitting else fitting
-        # The first window has no history, and cleans that much more where it may look so far ahead.
-        self._window = np.empty((size, stream.channels), stream.dtype)
-        self._first, self._last = 0, self._step + (0 if request.look_ahead else self._before)
-        self.lag += self._last - self._step
-        self._filled = 0
-        self._offset = 0  # of the window in the stream
         self._busy: deque[Future[_Cleaned]] = deque()
-        self._fade = min(int(_FADE_S * stream.samplerate), self._after)
+        self._fade = min(int(_FADE_S * stream.samplerate), after)
         self._fading = stream.silence(0)  # what the last window would have taken from the next frames
         self._latest: list[Chirp] = []  # those of the last window, which the next may continue
         self._followed: set[int] = set()
 
     def process(self, block: Real) -> Real:
         ready = []
-        while len(block):
-            count = min(len(block), self._last + self._after - self._filled)
-            self._window[self._filled : self._filled + count] = block[:count]
-            self._filled += count
-            block = block[count:]
-            if self._filled == self._last + self._after:
-                ready += self._collect(self._most_busy - 1)
-                ready += self._advance()
+        for window in self._windows.cut(block):
+            ready += self._collect(self._most_busy - 1)
+            self._busy.append(self._stream.workers.submit(self._clean, *window))
+            ready += self._collect(self._stream.workers.threads)  # so that no other waits for a thread
         return self._stream.joined(ready)
 
     def catch_up(self) -> list[Real]:
@@ -121,7 +113,7 @@ class ChirpRemover(Stage):
 
     def drain(self) -> Iterator[Real]:
         yield from self._collect(self._most_busy - 1)
-        self._submit(self._filled)
+        self._busy.append(self._stream.workers.submit(self._clean, *self._windows.rest()))
         yield from self._collect(0)
         self.chirps = in_trains(across_modes(self.chirps + self._latest))
         self.near_misses.sort(key=lambda miss: miss.start_s)
@@ -133,23 +125,6 @@ class ChirpRemover(Stage):
 
     def report(self) -> dict[str, Any]:
         return report_of(self.chirps, self.near_misses)
-
-    def _submit(self, last: int) -> None:
-        window, kept = self._window[: self._filled], (self._first, last)
-        self._busy.append(self._stream.workers.submit(self._clean, window, self._offset, kept))
-
-    def _advance(self) -> list[Real]:
-        """Hand the full window over, and start the next one with its end once no other waits for a thread."""
-        dropped = max(self._last - self._before, 0)
-        shared = self._window[dropped : self._filled].copy()
-        self._submit(self._last)
-        ready = self._collect(self._stream.workers.threads)
-        self._window, self._filled = np.empty_like(self._window), len(shared)
-        self._window[: len(shared)] = shared
-        self._offset += dropped
-        self._first = self._last - dropped
-        self._last = self._first + self._step
-        return ready
 
     def _collect(self, leave: int) -> list[Real]:
         """Wait for the oldest windows until only `leave` are busy."""

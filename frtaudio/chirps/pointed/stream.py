@@ -1,7 +1,7 @@
 """Remove a sound that was pointed at from a stream, in overlapping windows."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
 from dataclasses import replace
 from typing import Protocol
@@ -12,6 +12,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp
 from frtaudio.chirps.pointed.listing import merged
 from frtaudio.chirps.rows import in_trains
+from frtaudio.chirps.windows import Window, Windows
 from frtaudio.engine.stage import Stage, Stream
 from frtaudio.errors import ParameterError
 
@@ -39,7 +40,7 @@ def _later(chirp: Chirp, seconds: float) -> Chirp:
 
 
 class SoundRemover(Stage):
-    """Windows lie at fixed places and are cleaned each on its own, so blocks and threads change no bit.
+    """Cleans overlapping windows, each on its own, so threads change no bit.
 
     It removes the occurrences that `admits` allows, and after `flush` lists them in `chirps`.
     """
@@ -50,33 +51,23 @@ class SoundRemover(Stage):
         self.chirps: list[Chirp] = []
         self._stream, self._sound, self._admits = stream, sound, admits
         rate = stream.samplerate
-        usual = self._core = max(min(round(_CORE_S * rate), _MOST_CORE_FRAMES), sound.after, 1)
+        usual = step = max(min(round(_CORE_S * rate), _MOST_CORE_FRAMES), sound.after, 1)
         if look_ahead is not None:
-            self._core = min(usual, int(look_ahead * rate) - sound.after)
-            if self._core < max(_SHORTEST_CORE_S * rate, 1):
+            step = min(usual, int(look_ahead * rate) - sound.after)
+            if step < max(_SHORTEST_CORE_S * rate, 1):
                 least = np.ceil(10 * (sound.after / rate + _SHORTEST_CORE_S)) / 10
                 raise ParameterError(
                     "look_ahead", f"this {sound.option} needs {least:g} s, not {look_ahead:g}"
                 )
-        self._before = sound.before + (usual - self._core) // 4  # the past stands in for the future
-        self.lag = self._core + sound.after
-        self._most_busy = min(stream.workers.threads, max(_BUSY_FRAMES // (self._before + self.lag), 1))
-        self._window = stream.silence(self._before + self.lag)
-        self._first = self._filled = 0  # in the window: the first frame to clean, and the first yet to come
-        self._offset = 0  # of the window in the stream
+        before = sound.before + (usual - step) // 4  # the past stands in for the future
+        self.lag = step + sound.after
+        self._most_busy = min(stream.workers.threads, max(_BUSY_FRAMES // (before + self.lag), 1))
+        self._windows = Windows(stream, before, step, sound.after)
         self._busy: deque[Future[tuple[Real, Real, list[Chirp]]]] = deque()
         self._fading = stream.silence(0)  # the last window's estimate of the next one's start
 
     def process(self, block: Real) -> Real:
-        ready = []
-        while len(block):
-            count = min(len(block), self._first + self.lag - self._filled)
-            self._window[self._filled : self._filled + count] = block[:count]
-            self._filled += count
-            block = block[count:]
-            if self._filled == self._first + self.lag:
-                ready += self._advance()
-        return self._stream.joined(ready)
+        return self._stream.joined(self._cleaned(self._windows.cut(block)))
 
     def catch_up(self) -> list[Real]:
         return self._collect(0)
@@ -85,22 +76,16 @@ class SoundRemover(Stage):
         return self._stream.joined(self.drain())
 
     def drain(self) -> Iterator[Real]:
-        while self._first < self._filled:
-            yield from self._advance()
+        yield from self._cleaned(self._windows.drain())
         yield from self._collect(0)
         self.chirps = in_trains(merged(self.chirps))
         self.notes = () if self.chirps else (self._sound.absent,)
 
-    def _advance(self) -> list[Real]:
-        """Hand the window over, and start the next one with its end. Returns what is ready."""
-        window, dropped = self._window[: self._filled], max(self._first + self._core - self._before, 0)
-        self._busy.append(self._stream.workers.submit(self._clean, window, self._offset, self._first))
-        ready = self._collect(self._most_busy - 1)
-        self._window, self._filled = np.empty_like(self._window), max(self._filled - dropped, 0)
-        self._window[: self._filled] = window[dropped:]
-        self._offset += dropped
-        self._first += self._core - dropped
-        return ready
+    def _cleaned(self, windows: Iterable[Window]) -> Iterator[Real]:
+        """Hand each window over, and give what is ready."""
+        for window in windows:
+            self._busy.append(self._stream.workers.submit(self._clean, *window))
+            yield from self._collect(self._most_busy - 1)
 
     def _collect(self, leave: int) -> list[Real]:
         ready = []
@@ -113,10 +98,10 @@ class SoundRemover(Stage):
             self.chirps += chirps
         return ready
 
-    def _clean(self, window: Real, offset: int, first: int) -> tuple[Real, Real, list[Chirp]]:
-        """The core from frame `first` on; its sound, for a fade longer; and the chirps that reach it."""
-        rate = self._stream.samplerate
-        kept = slice(first, first + self._core + int(_FADE_S * rate))
+    def _clean(self, window: Real, offset: int, core: tuple[int, int]) -> tuple[Real, Real, list[Chirp]]:
+        """The `core` frames; its sound, for a fade longer; and the chirps that reach it."""
+        rate, (first, last) = self._stream.samplerate, core
+        kept = slice(first, last + int(_FADE_S * rate))
         sound = np.zeros(window[kept].shape[::-1], window.dtype).T  # by channel, so each takes memory in turn
         chirps = []
 
@@ -135,7 +120,7 @@ class SoundRemover(Stage):
                 sound[:, channel], listed = find(samples, channel)
                 chirps += listed
         return (
-            window[first : first + self._core],
+            window[first:last],
             sound,
             [_later(each, offset / rate) for each in merged(chirps)],
         )
