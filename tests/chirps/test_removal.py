@@ -220,3 +220,11 @@ def test_a_train_that_keeps_time_with_one_20_db_louder_goes_too(rng):
     loud, faint = (in_room(rng, played(6, *train(14, 0.4, start_s))) for start_s in (0.3, 0.5))
     score, _ = removal(1e-3 * rng.normal(size=len(loud)), loud + 0.1 * faint)
     assert score > 28
+
+
+def test_two_distorted_pings_go_though_a_close_echo_looks_like_a_voices_next_harmonic(rng):
+    dry = played(4, line(0.5, 2400, 0.6, 3200), line(3, 2400, 3.1, 3200), harmonics=(1, 0.3))
+    pings = dry + 0.5 * np.roll(dry, round(0.02 * RATE))
+    score, found = removal(0.01 * rng.normal(size=len(pings)), pings)
+    assert [chirp.start_s for chirp in found] == pytest.approx([0.5, 3], abs=0.04)
+    assert score > 12

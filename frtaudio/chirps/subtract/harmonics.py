@@ -52,7 +52,8 @@ def harmonic_number(tone: Tone, audio: Real) -> int | None:
 
     Harmonic m has neighbours at (m - 1) / m and (m + 1) / m of its frequency, or two steps away where
     only odd harmonics sound. An engine's whine may have none, but the first three harmonics glide with it.
-    A large sweep with a single close neighbour is one of two chirps side by side.
+    A large sweep with a single close neighbour is one of two chirps side by side. Neighbours on one side
+    only may be echoes, so they do not overrule a low number.
     """
     power, own = _order_spectrum(tone.middle(), audio)
     numbers = np.arange(1, max(min(_HIGHEST, int(own / 6)), 1) + 1)[:, None]
@@ -62,6 +63,8 @@ def harmonic_number(tone: Tone, audio: Real) -> int | None:
     fits |= _are_lines(power, own, np.array([1, 2, 3]) / numbers).all(1)
     if np.ptp(tone.frequency) * (tone.end - tone.start) > _LARGE_AREA:
         fits[_FEW:] &= lines[_FEW:].sum(1) > 1
+    if fits[:_FEW].any():
+        fits[_FEW:] &= lines[_FEW:, ::2].any(1) & lines[_FEW:, 1::2].any(1)
     return int(numbers[fits].max()) if fits.any() else None
 
 
