@@ -16,6 +16,11 @@ from frtaudio.chirps.track import Event
 
 _WHOLE = 0.9  # of a track that tones must cover, or the mask takes the rest
 _LEFT_BY_TONES = 0.003  # of their power: if they leave more, the mask alone does better
+_SLOW_S = 1.0  # of a cycle
+
+
+def _energy(sound: Real) -> float:
+    return float(np.square(sound).sum())
 
 
 def _as_tones(event: Event, audio: Real, samplerate: float) -> tuple[Real, bool]:
@@ -29,15 +34,20 @@ def _as_tones(event: Event, audio: Real, samplerate: float) -> tuple[Real, bool]
 def _fades(tones: Real, event: Event, audio: Real, samplerate: float) -> bool:
     """Whether tones leave much of an event. Paths too close to show as echoes then make it swell and fade."""
     left = masked(event, audio - tones, samplerate).samples
-    return bool(np.square(left).sum() > _LEFT_BY_TONES * np.square(tones).sum())
+    return _energy(left) > _LEFT_BY_TONES * _energy(tones)
 
 
-def _tones_fit_better(template: Real, yelp: Event, audio: Real, samplerate: float) -> bool:
-    """Whether tones leave less of a yelp than its template does. They are slow, so one cycle decides."""
+def _may_be_tones(template: Real, yelp: Event, audio: Real, samplerate: float) -> bool:
+    """Whether tones may leave less of a yelp than its template does. They are slow, so one cycle decides.
+
+    A slow siren has few cycles, and a cycle's cut ends would count for too much.
+    """
     cycle = yelp.tracks[len(yelp.tracks) // 2]
+    if cycle.end - cycle.start > _SLOW_S:
+        return not lingers(yelp, audio, samplerate)
     span = slice(int(cycle.start * samplerate), int(cycle.end * samplerate))
     tones, _ = _as_tones(Event(yelp.kind, (cycle.moved(-cycle.start),)), audio[:, span], samplerate)
-    return bool(np.square(audio[:, span] - tones).sum() < np.square((audio - template)[:, span]).sum() / 2)
+    return _energy(audio[:, span] - tones) < _energy((audio - template)[:, span]) / 2
 
 
 def separated(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real]:
@@ -56,8 +66,11 @@ def separated(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real
                 sound[channel] = template[channel]
         if event.is_yelp and not sound.any():
             event = with_doppler(event, audio, samplerate)
-        elif event.is_yelp and _tones_fit_better(sound, event, audio, samplerate):
-            sound, whole = _as_tones(event, audio, samplerate)
+        elif event.is_yelp and _may_be_tones(sound, event, audio, samplerate):
+            tones, covered = _as_tones(event, audio, samplerate)
+            if _energy(audio - tones) < _energy(audio - sound):
+                sound, whole = tones, covered
+            del tones
         if event.kind == "ping":
             event = sharpened(event, template, samplerate)
         del template  # memory peaks in the mask

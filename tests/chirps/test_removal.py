@@ -228,3 +228,11 @@ def test_two_distorted_pings_go_though_a_close_echo_looks_like_a_voices_next_har
     score, found = removal(0.01 * rng.normal(size=len(pings)), pings)
     assert [chirp.start_s for chirp in found] == pytest.approx([0.5, 3], abs=0.04)
     assert score > 12
+
+
+@pytest.mark.parametrize("period", [1.1, 1.65])
+def test_a_dry_siren_that_is_quick_enough_to_fold_still_goes_as_a_tone(rng, period):
+    siren = played(10, wail(0.5, 9.5, period), harmonics=HORN)
+    score, (found,) = removal(babble(rng, 10), 2 * siren / siren.std())
+    assert found.period_s == pytest.approx(period, rel=0.01)
+    assert score > 30
