@@ -24,7 +24,7 @@ _RESTING = 1.5  # log odds that a held note costs
 _PROOF = 2.6  # seconds times log odds: a theremin reaches half of it, and a crowd's whoops up to 2.4
 _WIDE, _EVEN = 0.4, 0.85  # a siren's leg: its logarithmic range, and its area over that of a straight one
 _TOP_S, _LEVEL = 2.2, 0.96  # the least that a top which counts is held, and the share to which it may sag
-_WITH_A_TOP = 4.0  # times as much, the network's proof counts beside one
+_WOUND, _HOLDING = 1.15, 1.0  # its least ratio to the lowest pitch, and the log odds that it costs
 _CYCLES_AREA = 640.0  # of legs that come again: a baby's cries or a guitar's slides have up to 430
 _BRIEFEST_S, _SAME = 0.5, 0.15  # of a cycle, and the share of its swing by which the next may differ
 _WORTH_A_LOOK = 40.0  # the area of a leg
@@ -55,32 +55,31 @@ def _trimmed(burst: list[Course], legs: list[Leg]) -> list[Course]:
     return burst[kept[0] : kept[-1] + 1] if kept else burst
 
 
-def _held_top(burst: list[Course], tracks: list[Track]) -> float:
-    """The pitch just above which a siren stays for long, and surely sounds. Infinity if there is none."""
-    hertz = np.concatenate([track.every(HOP_S).hertz for track in tracks])
+def _held_top(whole: Track) -> float:
+    """The pitch just above which a siren stays for long, after or before a glide, or infinity."""
+    hertz = whole.every(HOP_S).hertz
     top_hz = _LEVEL * float(np.quantile(hertz, 0.7))
     first, last = likeliest_run(np.where((top_hz < hertz) & (hertz < top_hz / _LEVEL**2), 1, -4))
-    sure_s = HOP_S * sum(((track.hertz > top_hz) & (odds > 2 * _DOUBTFUL)).sum() for track, odds in burst)
-    return top_hz if last - first > max(_TOP_S / HOP_S, len(hertz) / 4) and sure_s > _TOP_S / 2 else np.inf
+    is_long = last - first > max(_TOP_S / HOP_S, len(hertz) / 4)
+    return top_hz if is_long and _WOUND * hertz.min() < top_hz else np.inf
 
 
-def _sweeping(leg: Track) -> float:
+def _sweeping(leg: Track, top_hz: float) -> float:
     """1 for a rise or fall that goes far without a rest, and less for a note or the steps of a tune."""
-    climbs = np.diff(np.log(leg.hertz))
+    climbs = np.diff(np.log(leg.hertz[leg.hertz < top_hz]))
+    if not len(climbs):
+        return 0.0
     span = abs(climbs.sum()) + 1e-9
     evenness = np.sqrt(np.maximum(climbs * np.sign(climbs.sum()), 0)).mean() ** 2 * len(climbs) / span
     return min(span / _WIDE, 1) * min(evenness / _EVEN, 1) ** 3
 
 
 def _gains(course: Course, top_hz: float) -> Real:
-    """What each frame below a held top speaks for a siren, or against."""
-    below = course.track.hertz < top_hz
-    if below.sum() < 2:
-        return np.zeros(1)
-    legs = Track(course.track.seconds[below], course.track.hertz[below]).legs(WAVER)
-    sweeping = np.repeat([*map(_sweeping, legs)], [len(leg.hertz) - 1 for leg in legs])
-    odds = np.clip(course.odds[below][1:], _SILENT, _SURE) - _DOUBTFUL
-    return odds * np.where(odds > 0, sweeping, 1) - _RESTING * (1 - sweeping)
+    """What each frame speaks for a siren, or against. A held top is no rest, but needs more sureness."""
+    legs, odds = course.track.legs(WAVER), np.clip(course.odds[1:], _SILENT, _SURE) - _DOUBTFUL
+    sweeping = np.repeat([_sweeping(leg, top_hz) for leg in legs], [len(leg.hertz) - 1 for leg in legs])
+    gains = odds * np.where(odds > 0, sweeping, 1) - _RESTING * (1 - sweeping)
+    return np.where(course.track.hertz[1:] < top_hz, gains, odds - _HOLDING)
 
 
 def _comes_again(track: Track) -> bool:
@@ -103,8 +102,7 @@ def _seen(legs: list[Leg], track: Track) -> float:
 def _heard(burst: list[Course], top_hz: float) -> float:
     """The network's proof, from its surest stretch."""
     gains = np.concatenate([_gains(course, top_hz) for course in burst])
-    proof = float(gains[slice(*likeliest_run(gains))].sum()) * HOP_S / _PROOF
-    return proof * (_WITH_A_TOP if top_hz < np.inf else 1)
+    return float(gains[slice(*likeliest_run(gains))].sum()) * HOP_S / _PROOF
 
 
 def judge_sirens(
@@ -121,7 +119,7 @@ def judge_sirens(
         if len(whole.legs(WAVER)) == 1 and any(map(is_slide, along)):
             continue
         tracks = with_holds([course.track for course in burst], ridges)
-        heard = _heard(burst, _held_top(burst, tracks))
+        heard = _heard(burst, _held_top(joined(tracks)))
         if np.hypot(heard, _seen(along, whole)) * sensitivity**2 >= 1:
             verdicts.append(in_cycles(tracks))
         elif heard * sensitivity**2 > _NEAR:

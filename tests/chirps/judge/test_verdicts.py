@@ -172,3 +172,12 @@ def test_a_narrow_leg_is_a_sweep_if_it_goes_on_along_its_law(rng, top_hz, kinds)
     glides = find_glides(channels(in_room(rng, played(5, true)) + 0.1 * rng.normal(size=5 * RATE)), RATE)
     leg = Leg(true.between(0.55, 2), glides.moving, glides.ridges, glides.power)
     assert [each.kind for each in judge_sweeps([leg], 1)] == kinds
+
+
+@pytest.mark.parametrize(("low_hz", "count"), [(330, 1), (560, 0)], ids=["wound up", "steady"])
+def test_a_long_held_top_proves_a_rotor_only_after_a_rise(rng, low_hz, count):
+    seconds = np.linspace(0, 7, 141)
+    rotor = Track(seconds, 560 - (560 - low_hz) * np.exp(-seconds / 0.6))
+    sound = in_room(rng, played(7.1, rotor, harmonics=(1, 0.6, 0.5, 0.3, 0.2)), 1.5)
+    found = gliding(channels(sound + 0.7 * rng.normal(size=len(sound))), RATE, 1)
+    assert sum(isinstance(each, Event) for each in found) == count
