@@ -13,7 +13,8 @@ from frtaudio.transforms import fourier as fft
 
 _STRETCH = 1024  # frames in which one period is looked for: a moving source keeps it for about that long
 _SHORTEST, _LONGEST = 10, 340  # frames in a period
-_LONGEST_S = 1.7  # slower glides are found one by one
+LONG_S = 1.7  # a siren with a longer period is traced, since it may change from one cycle to the next
+_LONGEST_S, _FEWEST = 8.0, 2.2  # of a long period, and how many such must fit in the audio
 _PEAK = 8  # frames to each side within which the autocorrelation must fall again
 _ALIKE = 0.03  # of a period
 _BANDS = 8
@@ -28,6 +29,10 @@ class Period(NamedTuple):
     end: float
     clarity: float
 
+    @property
+    def is_long(self) -> bool:
+        return self.seconds > LONG_S
+
     def is_like(self, other: "Period") -> bool:
         return abs(self.seconds / other.seconds - 1) < _ALIKE
 
@@ -39,7 +44,7 @@ class Period(NamedTuple):
         )
 
 
-def _peaks(cells: Real, longest: int) -> Real:
+def _peaks(cells: Real, longest: int, shortest: int) -> Real:
     """How far each lag stands above the troughs on both sides, in the band where one does so most."""
     size = padded_size(len(cells) + longest + _PEAK)
     edges, window = np.unique(np.geomspace(1, cells.shape[1], _BANDS + 2).astype(int)), untapered(size)
@@ -51,16 +56,15 @@ def _peaks(cells: Real, longest: int) -> Real:
     troughs = sliding_window_view(alike, _PEAK, axis=1).min(-1)
     beside = np.maximum(troughs[:, _SHORTEST - _PEAK : longest - _PEAK], troughs[:, _SHORTEST + 1 :])
     peaks = np.pad(alike[:, _SHORTEST:longest] - np.maximum(beside, 0), ((0, 0), (_SHORTEST, 1)))
-    return peaks[peaks.max(1).argmax()]
+    return peaks[peaks[:, shortest:].max(1).argmax()]
 
 
-def _period(cells: Real, longest: int) -> tuple[float, float]:
+def _period(cells: Real, longest: int, shortest: int = _SHORTEST) -> tuple[float, float]:
     """The period of a stretch of evidence, in frames, and its clarity."""
-    longest = min(longest, len(cells) // 3)
-    if longest < 2 * _SHORTEST:
+    if longest < shortest + _SHORTEST:
         return 0.0, 0.0
-    peaks = _peaks(cells, longest)
-    best = max(int(peaks.argmax()), _SHORTEST)
+    peaks = _peaks(cells, longest, shortest)
+    best = shortest + int(peaks[shortest:].argmax())
     left, top, right = peaks[best - 1 : best + 2]
     lag = best + (right - left) / (2 * (2 * top - left - right) + 1e-9)
     for parts in range(best // _SHORTEST, 1, -1):  # the best lag may be several periods
@@ -76,7 +80,15 @@ def find_periods(evidence: Evidence) -> list[Period]:
     periods = []
     for first in np.unique(np.linspace(0, max(length - _STRETCH, 0), length // _STRETCH + 1).astype(int)):
         cells = evidence.cells[first : first + _STRETCH]
-        lag, clarity = _period(cells, min(_LONGEST, int(_LONGEST_S / hop_s)))
+        lag, clarity = _period(cells, min(_LONGEST, int(LONG_S / hop_s), len(cells) // 3))
         if clarity > _CLEAR:
             periods.append(Period(lag * hop_s, first * hop_s, (first + len(cells)) * hop_s, clarity))
     return periods
+
+
+def find_long_period(evidence: Evidence) -> Period | None:
+    """The period of all the evidence, if it is clear and longer than `find_periods` looks for."""
+    hop_s, longest_s = evidence.frames.hop_s, min(_LONGEST_S, evidence.seconds / _FEWEST)
+    lag, clarity = _period(evidence.cells, int(longest_s / hop_s), int(LONG_S / hop_s))
+    period = Period(lag * hop_s, 0, evidence.seconds, clarity)
+    return period if clarity > _CLEAR and period.is_long else None

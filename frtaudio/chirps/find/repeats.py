@@ -13,7 +13,7 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.beats import find_beats, passing_cycles
 from frtaudio.chirps.find.evidence import Evidence, log_power, paths, risen, slopes_up_to
-from frtaudio.chirps.find.periods import Period, find_periods
+from frtaudio.chirps.find.periods import Period, find_long_period, find_periods
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Event, Track
 from frtaudio.kernels.cells import box_mean
@@ -23,7 +23,9 @@ _HOPS_S = (0.0012, 0.004, 0.0106)
 _SLOW_S = 0.6  # the period that parts yelps from whoops
 _FEWEST_FRAMES, _MOST_FRAMES = 10, 900  # in a period
 _LEAST_AREA = 10.0  # of a shape that is worth matching
-_LEAST_SLANT = 0.012  # of a fold that is worth tracing: half that of the faintest trains that are found
+# A patch's frames and bins to each side, and its slant, in a fold that is worth tracing.
+_SLANT = (5, 5), 0.012  # half that of the faintest trains that are found
+_LONG_SLANT = (10, 24), 0.044  # above that of music, whose bars have long periods
 _TOLLS = (0.15, 0.35)  # of the clearest evidence: the first keeps a whole yelp, the second only a ping
 _AS_CLEAR = 0.7  # of a shape's evidence, which repeats halfway between its own must have
 _BACK, _BEFORE = 7, 5  # frames: a cell is compared with those from 12 to 2 earlier
@@ -60,16 +62,23 @@ def repeat_evidence(audio: Real, frames: Frames) -> Evidence:
     return Evidence(frames, cells)
 
 
-def _fold(evidence: Evidence, starts: Real, first: float, last: float) -> Evidence:
-    """The mean of the evidence from `first` to `last` seconds after each start."""
+def _fold(evidence: Evidence, starts: Real, first: float, last: float, trimmed: bool = False) -> Evidence:
+    """The mean of the evidence from `first` to `last` seconds after each start.
+
+    Few repeats do not average other sounds away. If `trimmed`, each cell's highest is left out.
+    """
     hop_s = evidence.frames.hop_s
     length = round((last - first) / hop_s) + 1
-    total, count = np.zeros((length, evidence.cells.shape[1]), np.float32), np.zeros((length, 1), np.float32)
+    total, most = np.zeros((2, length, evidence.cells.shape[1]), np.float32)
+    count = np.zeros((length, 1), np.float32)
     for start in np.rint((starts + first) / hop_s).astype(int):
         part = evidence.cells[max(start, 0) : max(start + length, 0)]
-        total[max(-start, 0) :][: len(part)] += part
-        count[max(-start, 0) :][: len(part)] += 1
-    return Evidence(evidence.frames, total / np.maximum(count, 1))
+        rows = slice(max(-start, 0), max(-start, 0) + len(part))
+        total[rows] += part
+        count[rows] += 1
+        if trimmed:
+            np.maximum(most[rows], part, out=most[rows])
+    return Evidence(evidence.frames, (total - most) / np.maximum(count - trimmed, 1))
 
 
 def _one_cycle(track: Track, period: float, step: float) -> Track:
@@ -107,19 +116,21 @@ def _trace(folded: Evidence, period: float) -> Track | None:
 
 def _improved(evidence: Evidence, starts: Real, period: Period) -> tuple[Track, Real, Period] | None:
     """The shape that folding at `starts` shows, with better starts and a better period."""
-    shape = _trace(_fold(evidence, starts, -period.seconds, 2 * period.seconds), period.seconds)
+    shape = _trace(
+        _fold(evidence, starts, -period.seconds, 2 * period.seconds, period.is_long), period.seconds
+    )
     if shape is None or shape.area < _LEAST_AREA or len(starts := find_beats(evidence, shape, period)) < 3:
         return None
     span = min(len(starts) - 1, 4)
     return shape, starts, period._replace(seconds=float(np.median(starts[span:] - starts[:-span]) / span))
 
 
-def _has_slant(folded: Real) -> bool:
+def _has_slant(folded: Real, patch: tuple[int, int], least: float) -> bool:
     """Whether some patch of a fold changes with time and frequency together, as no beat or note does."""
     with_time, with_pitch = (folded[2:] - folded[:-2]) / 8, (folded[:, 2:] - folded[:, :-2]) / 8
     with_time = with_time[:, :-2] + 2 * with_time[:, 1:-1] + with_time[:, 2:]  # Sobel's gradients
     with_pitch = with_pitch[:-2] + 2 * with_pitch[1:-1] + with_pitch[2:]
-    return bool(abs(box_mean(with_time * with_pitch, 5, 5)).max() > _LEAST_SLANT)
+    return bool(abs(box_mean(with_time * with_pitch, *patch)).max() > least)
 
 
 def _halved(
@@ -140,7 +151,8 @@ def _halved(
 
 def _repeats(evidence: Evidence, period: Period) -> Repeats | None:
     starts = np.arange(period.start, period.end - period.seconds / 2, period.seconds)
-    if not _has_slant(_fold(evidence, starts, -0.1 * period.seconds, 1.1 * period.seconds).cells):
+    folded = _fold(evidence, starts, -0.1 * period.seconds, 1.1 * period.seconds, period.is_long)
+    if not _has_slant(folded.cells, *(_LONG_SLANT if period.is_long else _SLANT)):
         return None
     rough = _improved(evidence, starts, period)
     if not (found := rough and _improved(evidence, *rough[1:])):
@@ -165,7 +177,7 @@ def _repeats(evidence: Evidence, period: Period) -> Repeats | None:
 
 
 def find_repeats(audio: Real, samplerate: float) -> Iterator[list[Repeats]]:
-    """For each period, the clearest first, what repeats with it as frames of several lengths show it."""
+    """What repeats with each period, in frames of several lengths. The clearest is first, a long one last."""
 
     @cache
     def evidence(hop_s: float) -> Evidence:
@@ -179,6 +191,9 @@ def find_repeats(audio: Real, samplerate: float) -> Iterator[list[Repeats]]:
         tried.append(period := period.refined(periods))
         hops = [hop_s for hop_s in _HOPS_S if _FEWEST_FRAMES <= period.seconds / hop_s <= _MOST_FRAMES]
         yield [found for hop_s in hops if (found := _repeats(evidence(hop_s), period))]
+    coarsest = evidence(_HOPS_S[-1])
+    if (long := find_long_period(coarsest)) and (found := _repeats(coarsest, long)):
+        yield [found]
 
 
 def with_doppler(yelp: Event, audio: Real, samplerate: float) -> Event:

@@ -41,11 +41,16 @@ def joint_size(sizes: list[float]) -> float:
     return max([0, *sizes, sum(each for each in sizes if each > _NEAR) / _TOGETHER])
 
 
+def is_wide_or_high(track: Track) -> bool:
+    """Whether a rise or fall is too much so for a siren's."""
+    return bool(track.width > _SWEEP_WIDTH or track.hertz.max() > _SWEEP_HZ)
+
+
 def _as_sweep(leg: Leg) -> Track | None:
     """The whole sweep of which a leg is a part, if any. Another sound may have drawn the path away."""
     if straying(leg.track) >= _SWEEP_STRAYS * max(np.log(leg.track.width), 1):
         return None
-    if leg.track.width > _SWEEP_WIDTH or leg.track.hertz.max() > _SWEEP_HZ:
+    if is_wide_or_high(leg.track):
         return leg.track
     whole = longest_in(leg.power, leg.track)
     return whole if whole.hertz.max() > _SWEEP_HZ else None  # chance may widen it, but hardly that far

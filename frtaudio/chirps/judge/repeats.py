@@ -7,11 +7,12 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.laws import along_its_law
+from frtaudio.chirps.find.periods import LONG_S
 from frtaudio.chirps.find.repeats import Repeats
-from frtaudio.chirps.judge.glides import LOWEST_TOP_HZ
+from frtaudio.chirps.judge.glides import LOWEST_TOP_HZ, is_wide_or_high
 from frtaudio.chirps.track import Event, Refusal, joined
 
-_FEWEST = 4
+_FEWEST, _FEWEST_SLOW = 4, 3  # repeats. No laugh or series of calls has a long period
 _LEAST_AREA, _TOTAL_AREA = 20.0, 1200.0  # of one repeat, and of all: a laugh or a bray has up to 500
 _WIDEST_VIBRATO, _WIDE_HZ = 1.25, 1000.0
 _WIDEST_BEND, _ONE_WAY = 1.12, 0.7  # a shape that runs one way is no vibrato, but may be a bent note
@@ -40,6 +41,9 @@ def _is_a_sweep(repeats: Repeats) -> bool:
     faintest = _FAINTEST_PART if repeats.shape.area < _SPECKLE_AREA and not _is_breathless(repeats) else 0
     clear = repeats.strength > _FAINTEST and repeats.evenness > max(_LEAST_EVEN, faintest / repeats.strength)
     as_click = repeats.as_click * (_BRIEF_CLICK if repeats.shape.end < _ATTACK_S else 1)
+    is_sirens = repeats.shape.directness < _ONE_WAY or not is_wide_or_high(repeats.shape)
+    if is_sirens and repeats.period > LONG_S:
+        return False
     return clear and max(as_click, repeats.as_note) < _LIKE
 
 
@@ -52,7 +56,8 @@ def _objection(repeats: Repeats, sensitivity: float) -> str | None:
     leeway = 2 if _is_breathless(repeats) else 1
     if repeats.regularity < _REGULAR or jitter > leeway * _JITTER:
         return "it repeats less steadily than a machine"
-    size = min(shape.area / _LEAST_AREA, leeway * count * min(shape.area / _TOTAL_AREA, 1 / _FEWEST))
+    fewest = _FEWEST_SLOW if repeats.period > LONG_S else _FEWEST
+    size = min(shape.area / _LEAST_AREA, leeway * count * min(shape.area / _TOTAL_AREA, 1 / fewest))
     if size * sensitivity**2 < 1:
         return f"its {count} short sweeps could be a laugh or an animal's calls"
     return None
@@ -78,6 +83,7 @@ def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal |
         (shape.directness > _ONE_WAY and shape.end < _PING_DUTY * best.period)
         or shape.hertz.max() > _PING_HZ
         or shape.end < best.period / 3
+        or best.period > LONG_S
     )
     return Event("ping" if ping else "siren", tracks, best.period, tuple(best.starts))
 
