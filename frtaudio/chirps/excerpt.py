@@ -54,6 +54,7 @@ class Excerpt:
         self.taken = np.zeros_like(audio)
         self.sources = Sources(self._place, request.admits)
         self.followed: set[int] = set()
+        self._rough: list[Event] = []
 
     def clean(self, kept: tuple[int, int]) -> None:
         """Take out the chirps that reach into the `kept` samples. The others are context."""
@@ -88,6 +89,9 @@ class Excerpt:
                 parent = self.sources.parent(event, _WHOLE)
             if not parent or parent.rate is not None:
                 self._take(event, power)
+        for event in self._rough:
+            if not self.sources.parent(event, _LEFTOVER):
+                self._take(event)
 
     def _went_as_tone(self, sweep: Event) -> bool:
         tone = self.sources.parent(sweep, _WHOLE)
@@ -129,6 +133,8 @@ class Excerpt:
             for verdict in finder(self._audio, self._samplerate, self._request.sensitivity):
                 if isinstance(verdict, Refusal):
                     self.sources.refusals.append(verdict)
+                elif verdict.is_rough:
+                    self._rough.append(verdict)
                 elif self._is_trifle(verdict):
                     continue
                 elif parent := self.sources.parent(verdict, _LEFTOVER):

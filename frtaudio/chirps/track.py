@@ -97,6 +97,7 @@ class Event:
     tracks: tuple[Track, ...]
     period: float | None = None
     beats: tuple[float, ...] = ()  # the same moment of each repeat
+    is_rough: bool = False  # so that any other way of finding it is better
 
     @property
     def is_yelp(self) -> bool:

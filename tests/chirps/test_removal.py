@@ -236,3 +236,22 @@ def test_a_dry_siren_that_is_quick_enough_to_fold_still_goes_as_a_tone(rng, peri
     score, (found,) = removal(babble(rng, 10), 2 * siren / siren.std())
     assert found.period_s == pytest.approx(period, rel=0.01)
     assert score > 30
+
+
+@pytest.mark.parametrize(
+    ("track", "kind"), [(line(0.4, 200, 1.9, 7000), "sweep"), (line(0.4, 1700, 0.85, 3500), "ping")]
+)
+def test_sweeps_that_come_every_few_seconds_go_with_their_room(rng, track, kind):
+    starts = 3.1 * np.arange(4)
+    sweeps = in_room(rng, played(12, *map(track.moved, starts)), decay_s=1, wet=30)
+    score, found = removal(0.2 * rng.normal(size=len(sweeps)), sweeps / sweeps.std())
+    assert [chirp.kind for chirp in found] == [kind] * 4
+    assert [chirp.start_s for chirp in found] == pytest.approx(0.4 + starts, abs=0.2)
+    assert score > 15
+
+
+def test_a_fast_sweep_that_a_room_smears_into_a_band_is_found_by_its_front(rng):
+    sweep = in_room(rng, played(4, line(1, 300, 1.9, 7000)), decay_s=1.5, wet=30)
+    score, found = removal(babble(rng, 4), sweep / sweep.std())
+    assert [chirp.kind for chirp in found] == ["sweep"]
+    assert score > 8

@@ -23,6 +23,15 @@ _STEPPED = 0.9  # the slant of a scale
 _LEAST_AREA = 40.0  # of a leg whose slant is told
 
 
+def ripple(power: Evidence, points: Track) -> float:
+    """The nats by which a `log_power` just behind a rise or fall varies from bin to bin."""
+    (seconds, hertz), frames, order = points, power.frames, points.hertz.argsort()
+    passed = np.arange(hertz.min(), hertz.max(), frames.bin_hz)
+    moments = np.interp(passed, hertz[order], seconds[order]) + frames.hop_s * _WAKE[:, None]
+    level = np.log(np.exp(power.at(moments, passed, clamp=True)).mean(0))
+    return float(np.std(level - local_mean(level, 4)))
+
+
 @dataclass(frozen=True)
 class Leg:
     """One rise, fall or held note of a path through the `moving` evidence. `ridges` keeps held notes."""
@@ -67,16 +76,12 @@ class Leg:
 
         That holds for a glide however its echoes smear it. A scale sounds only its notes.
         """
-        frames = self.power.frames
-        seconds, hertz = points = self.track.every(frames.hop_s)
-        passed, order = np.arange(hertz.min(), hertz.max(), frames.bin_hz), hertz.argsort()
-        if len(passed) < _FEWEST_BINS or self.presence < _UNBROKEN:
+        points = self.track.every(self.power.frames.hop_s)
+        if np.ptp(points.hertz) < _FEWEST_BINS * self.power.frames.bin_hz or self.presence < _UNBROKEN:
             return False
-        moments = np.interp(passed, hertz[order], seconds[order]) + frames.hop_s * _WAKE[:, None]
-        level = np.log(np.exp(self.power.at(moments, passed, clamp=True)).mean(0))
         passage = Passage.of([points])
         rise = np.median(passage.on(self.power) - passage.beside(self.power, 1).max(0))
-        return bool(np.std(level - local_mean(level, 4)) < _RIPPLE and rise > _RISE)
+        return bool(ripple(self.power, points) < _RIPPLE and rise > _RISE)
 
     @cached_property
     def sureness(self) -> float:

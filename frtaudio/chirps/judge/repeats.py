@@ -36,6 +36,14 @@ def _is_breathless(repeats: Repeats) -> bool:
     return repeats.shape.end > _BREATHLESS * repeats.period
 
 
+def _leeway(repeats: Repeats) -> int:
+    return 2 if _is_breathless(repeats) else 1
+
+
+def _is_steady(repeats: Repeats) -> bool:
+    return bool(np.mean(abs(np.diff(repeats.starts) / repeats.period - 1)) <= _leeway(repeats) * _JITTER)
+
+
 def _is_a_sweep(repeats: Repeats) -> bool:
     """Whether what repeats is a sweep at all, and no beat, note or texture."""
     faintest = _FAINTEST_PART if repeats.shape.area < _SPECKLE_AREA and not _is_breathless(repeats) else 0
@@ -52,12 +60,10 @@ def _objection(repeats: Repeats, sensitivity: float) -> str | None:
     widest = _WIDEST_BEND if shape.directness > _ONE_WAY else _WIDEST_VIBRATO
     if shape.width < widest and np.ptp(shape.hertz) < _WIDE_HZ:
         return "it repeats, but glides no further than a note with vibrato"
-    jitter = np.mean(abs(np.diff(repeats.starts) / repeats.period - 1))
-    leeway = 2 if _is_breathless(repeats) else 1
-    if repeats.regularity < _REGULAR or jitter > leeway * _JITTER:
+    if repeats.regularity < _REGULAR or not _is_steady(repeats):
         return "it repeats less steadily than a machine"
     fewest = _FEWEST_SLOW if repeats.period > LONG_S else _FEWEST
-    size = min(shape.area / _LEAST_AREA, leeway * count * min(shape.area / _TOTAL_AREA, 1 / fewest))
+    size = min(shape.area / _LEAST_AREA, _leeway(repeats) * count * min(shape.area / _TOTAL_AREA, 1 / fewest))
     if size * sensitivity**2 < 1:
         return f"its {count} short sweeps could be a laugh or an animal's calls"
     return None
@@ -74,6 +80,8 @@ def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal |
     views = list(filter(_is_a_sweep, views))
     if not views or widest.shape.hertz.max() < LOWEST_TOP_HZ:  # the others then show a voice's overtones
         return None
+    if not _is_steady(fullest := max(views, key=_coverage)):
+        views = [fullest]
     views = [view for view in views if not _objection(view, sensitivity)] or views
     best = next(view for view in views if _coverage(view) >= _AS_FULL * max(map(_coverage, views)))
     shape, tracks = best.shape, tuple(best.shape.moved(start) for start in best.starts)

@@ -4,7 +4,7 @@ from scipy import signal
 
 from frtaudio.chirps.find.glides import find_glides
 from frtaudio.chirps.find.laws import along_its_law
-from frtaudio.chirps.find.repeats import find_repeats
+from frtaudio.chirps.find.repeats import find_repeats, with_doppler
 from frtaudio.chirps.find.sirens import find_sirens
 from frtaudio.chirps.kinds import repeating
 from frtaudio.chirps.track import Track, joined
@@ -60,7 +60,8 @@ def yelp_found(rng, speed):
     factor = 1 - speed * np.tanh(seconds - 4)
     true = Track(seconds, factor * yelp_at(0.002 * factor.cumsum()))
     sound = in_room(rng, played(8, true, harmonics=HORN), 0.3)
-    return repeating(channels(sound + 0.3 * rng.normal(size=len(sound))), RATE, 1)[-1]
+    audio = channels(sound + 0.3 * rng.normal(size=len(sound)))
+    return with_doppler(repeating(audio, RATE, 1)[-1], audio, RATE)
 
 
 def test_a_yelp_is_followed_as_it_drives_past(rng):

@@ -3,9 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from frtaudio.chirps.find.fronts import find_fronts
 from frtaudio.chirps.find.glides import find_glides
 from frtaudio.chirps.find.legs import Leg
 from frtaudio.chirps.find.repeats import Repeats
+from frtaudio.chirps.judge.fronts import judge_fronts
 from frtaudio.chirps.judge.glides import judge_sweeps
 from frtaudio.chirps.judge.leftovers import keeps_step, lingers, parent_of
 from frtaudio.chirps.judge.repeats import judge_repeats
@@ -181,3 +183,17 @@ def test_a_long_held_top_proves_a_rotor_only_after_a_rise(rng, low_hz, count):
     sound = in_room(rng, played(7.1, rotor, harmonics=(1, 0.6, 0.5, 0.3, 0.2)), 1.5)
     found = gliding(channels(sound + 0.7 * rng.normal(size=len(sound))), RATE, 1)
     assert sum(isinstance(each, Event) for each in found) == count
+
+
+def test_a_fast_run_of_ringing_notes_has_a_front_but_is_no_sweep(rng):
+    notes = [line(0.5 + k / 30, hz, 2.5, hz) for k, hz in enumerate(300 * 2 ** (np.arange(28) / 7))]
+    sound = played(3, *notes)
+    fronts = find_fronts(find_glides(channels(sound + 0.05 * rng.normal(size=len(sound))), RATE).power)
+    assert max(front.track.width for front in fronts) > 4
+    assert judge_fronts(fronts, 1) == []
+
+
+@pytest.mark.parametrize(("shape", "verdict"), [(line(0, 1700, 0.5, 3500), Event), (YELP, type(None))])
+def test_three_repeats_of_a_long_period_prove_a_sweep_but_a_siren_is_left_to_be_traced(shape, verdict):
+    repeats = replace(CLEAR, shape=shape, starts=3.0 * np.arange(3), period=3.0)
+    assert isinstance(judge_repeats([repeats], 1), verdict)
