@@ -19,7 +19,7 @@ _WIDEST_BEND, _ONE_WAY = 1.12, 0.7  # a shape that runs one way is no vibrato, b
 _FAINTEST, _LEAST_EVEN = 0.7, 0.35
 # A sampled drum repeats its speckle exactly, and so any short path through it. Three quarters of a shape
 # that is so small must have this evidence.
-_SPECKLE_AREA, _FAINTEST_PART = 200.0, 0.5
+_SPECKLE_AREA, _FAINTEST_PART = 400.0, 0.55
 _LIKE = 0.5  # a click or a note that gathers this share of the evidence explains the sound as well
 _ATTACK_S, _BRIEF_CLICK = 0.03, 1.4  # a codec slants a drum's attack, so within one a click counts for more
 _REGULAR = 0.45
