@@ -8,7 +8,6 @@ from frtaudio.arrays import Real
 
 RATE, SECONDS = 12_000, 6
 TIME = np.arange(RATE * SECONDS) / RATE
-_SOUND_SPEED = 343.0  # m/s
 
 
 def between(rng: Generator, low: float, high: float) -> float:
@@ -55,15 +54,3 @@ def in_a_room(rng: Generator, sound: Real, decay_s: float, wet_db: float) -> Rea
     echoes *= 10 ** (-3 * time / decay_s) * -np.expm1(-time / between(rng, 0.002, 0.08))
     echoes *= 10 ** (wet_db / 20) / (np.linalg.norm(echoes) + 1e-9)
     return sound + signal.fftconvolve(sound, echoes)[: len(sound)]
-
-
-def passing(rng: Generator, sound: Real) -> tuple[Real, Real]:
-    """A source that moves between walls, and the times at which what comes directly was sent."""
-    along = rng.uniform(0, 20) * (TIME - rng.uniform(-6, SECONDS + 6))
-    fine, nearest = signal.resample_poly(sound, 8, 1), between(rng, 8, 150)
-    farther = [0, rng.uniform(0.05, 0.5), *rng.exponential(between(rng, 10, 60), rng.integers(9))]
-    gains = [1, rng.uniform(0, 0.9), *rng.normal(0, between(rng, 0.1, 0.8), len(farther) - 2)]
-    metres = np.hypot(along, nearest + np.array(farther)[:, None])
-    sent = TIME - (metres - metres[0].min()) / _SOUND_SPEED
-    paths = np.interp(sent * 8 * RATE, np.arange(len(fine)), fine, 0, 0)
-    return np.array(gains) @ (paths * metres ** -rng.uniform(0.5, 1)), sent[0]

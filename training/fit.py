@@ -50,7 +50,7 @@ def _salience_loss(batch: Batch, answers: Tensor) -> Tensor:
 class _Recipe(NamedTuple):
     examples: Callable[[Generator], Iterator[Sequence[ArrayLike]]]
     loss: Callable[[Batch, Tensor], Tensor]
-    channels: tuple[int, ...]  # the features, and then each level's
+    channels: tuple[int, ...]  # the features, and then each level's, which are multiples of 16
     steps: int
     counts: tuple[int, int, int]  # of examples: in a step, new at each step, and in the pool
     path: Path
@@ -59,7 +59,7 @@ class _Recipe(NamedTuple):
 _RECIPES = {
     "mask": _Recipe(mask.examples, _mask_loss, (8, 32, 48, 64), 16_000, (12, 2, 6000), MASK_FILE),
     "salience": _Recipe(
-        salience.examples, _salience_loss, (14, 16, 32, 48, 64, 64), 12_000, (8, 3, 2400), SALIENCE_FILE
+        salience.examples, _salience_loss, (14, 16, 32, 48, 64, 64), 11_000, (8, 3, 2400), SALIENCE_FILE
     ),
 }
 

@@ -5,8 +5,6 @@ from numpy.random import Generator
 
 from frtaudio.arrays import Real
 from training.basics import RATE, SECONDS, TIME, between, coloured, in_a_room, partials, unit, wander
-from training.reading import reading
-from training.sampler import effect, ensemble
 
 _FORMANTS = np.array([[280, 850], [800, 2400], [2300, 3300], [3400, 4600]])  # Hz, lowest and highest
 
@@ -80,13 +78,6 @@ def crowd(rng: Generator) -> Real:
     return in_a_room(rng, np.sum(shouts, axis=0), rng.uniform(0.5, 2), rng.uniform(-10, 6))
 
 
-def babble(rng: Generator) -> Real:
-    """Many who talk or shriek at once."""
-    fastest = rng.uniform(1.2, 3)
-    voices = [between(rng, 0.3, 1) * reading(rng, 0.8, fastest) for _ in range(rng.integers(2, 9))]
-    return in_a_room(rng, np.sum(voices, axis=0), rng.uniform(0.5, 2), rng.uniform(-10, 6))
-
-
 def _instrument(rng: Generator, note: float, beat: float) -> Real:
     """A line of plucked, blown or bowed notes around a MIDI `note`."""
     out, start = np.zeros(len(TIME)), -beat * rng.integers(3)
@@ -133,9 +124,8 @@ def music(rng: Generator) -> Real:
 
 def host(rng: Generator) -> Real:
     """One or two kinds of sound, perhaps in a room, over steady noise. Its RMS is 1."""
-    kinds = reading, speech, laughter, crowd, babble, ensemble, music, effect
-    chances = np.array([30, 4, 8, 7, 6, 34, 8, 3]) / 100
-    chosen = rng.choice(len(kinds), rng.choice([1, 1, 1, 2]), p=chances)
+    kinds = speech, laughter, crowd, music
+    chosen = rng.choice(len(kinds), rng.choice([1, 1, 1, 2]), p=[0.33, 0.12, 0.12, 0.43])
     sound = np.sum([unit(kinds[each](rng)) for each in chosen], axis=0)
     if rng.random() < 0.6:
         sound = in_a_room(rng, sound, between(rng, 0.2, 2), rng.uniform(-20, 3))

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.random import Generator
 
 from frtaudio.arrays import Real
-from training.basics import RATE, SECONDS, TIME, between, coloured, in_a_room, partials, passing, unit, wander
-from training.hosts import add, babble, fades, music, vowel
-from training.sampler import effect, ensemble, slides
+from training.basics import RATE, SECONDS, TIME, between, coloured, in_a_room, partials, unit, wander
+from training.chirps import passing
+from training.hosts import add, fades, music, vowel
 
 
 def _tone(rng: Generator, hertz: Real, tilt: float) -> Real:
@@ -62,15 +62,6 @@ def _chorus(rng: Generator) -> Real:
         _calls(rng, pitch * between(rng, 0.7, 1.4), between(rng, 0.4, 2)) for _ in range(rng.integers(2, 9))
     ]
     return np.sum([np.roll(each, rng.integers(len(TIME))) * between(rng, 0.3, 1) for each in voices], axis=0)
-
-
-def _cheers(rng: Generator) -> Real:
-    """Whoops and whistles that stand out of a roar."""
-    roar = unit(babble(rng)) + between(rng, 0.1, 2) * unit(coloured(rng, rng.normal(size=len(TIME)), 5, -3))
-    whoops = unit(_chorus(rng)) + between(rng, 0.1, 1) * unit(_cries(rng))
-    return in_a_room(
-        rng, between(rng, 0.2, 2) * unit(roar) + whoops, between(rng, 0.6, 3), rng.uniform(-8, 8)
-    )
 
 
 def _legato(rng: Generator) -> Real:
@@ -157,31 +148,13 @@ def _hiss(rng: Generator) -> Real:
 
 def _band(rng: Generator) -> Real:
     """Loud music, through an amplifier that distorts."""
-    backing, lead = ((music, _legato), (ensemble, slides))[rng.integers(2)]
-    return np.tanh(between(rng, 0.2, 4) * unit(unit(backing(rng)) + unit(lead(rng)) * between(rng, 0.2, 2)))
-
-
-_KINDS = {  # in a hundred
-    _animal: 12,
-    _cries: 13,
-    _chorus: 5,
-    _cheers: 9,
-    _legato: 17,
-    slides: 9,
-    _runs: 5,
-    _chords: 4,
-    _engine: 6,
-    _signals: 6,
-    _gusts: 4,
-    _hiss: 2,
-    _band: 6,
-    effect: 2,
-}
+    return np.tanh(between(rng, 0.2, 4) * unit(unit(music(rng)) + unit(_legato(rng)) * between(rng, 0.2, 2)))
 
 
 def lookalike(rng: Generator) -> Real:
     """One of them, perhaps in a room. Its RMS is 1."""
-    sound = list(_KINDS)[rng.choice(len(_KINDS), p=np.array([*_KINDS.values()]) / 100)](rng)
+    kinds = _animal, _cries, _chorus, _legato, _runs, _chords, _engine, _signals, _gusts, _hiss, _band
+    sound = kinds[rng.choice(len(kinds), p=np.array([15, 15, 10, 25, 6, 5, 7, 7, 4, 2, 4]) / 100)](rng)
     sound = coloured(rng, sound, rng.uniform(1, 8))
     if rng.random() < 0.7:
         sound = in_a_room(rng, sound, between(rng, 0.2, 3.5), rng.uniform(-22, 10))

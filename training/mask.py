@@ -16,7 +16,7 @@ from training.hosts import host
 
 SIDE = 96  # frames and bins in a tile
 _SOUNDS = 1600  # hosts and chirps, which are mixed again and again
-_LEVELS_DB = (-14, 13)  # of a chirp over its host
+_LEVELS_DB = (-16, 14)  # of a chirp over its host
 _TILES = 8  # from one mixture
 
 

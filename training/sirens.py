@@ -4,30 +4,22 @@ import numpy as np
 from numpy.random import Generator
 
 from frtaudio.arrays import Real
-from training.basics import RATE, SECONDS, TIME, between, coloured, in_a_room, partials, passing, unit, wander
-
-_DRY = 0.12  # of sirens are heard with no echo, and do not move
-
-
-def _bowed(shares: Real, bow: float) -> Real:
-    """From 0 to 1 as a capacitor charges."""
-    return np.expm1(-bow * shares) / np.expm1(-bow)
+from training.basics import RATE, SECONDS, TIME, between, coloured, in_a_room, partials, unit, wander
+from training.chirps import bowed, passing
 
 
 def _electronic(rng: Generator, period: float) -> Real:
     """Cycles between 0 and 1: as a capacitor charges, straight, or rounded."""
     rise = rng.uniform(0.25, 0.7) if rng.random() < 0.6 else rng.uniform(0.02, 0.99)
     cycle = (TIME / period + rng.random() + rng.uniform(0, 0.02) * wander(rng, 1 / period)) % 1
-    up = _bowed(np.minimum(cycle / rise, 1), rng.choice([1, 1, 1, -0.4]) * between(rng, 0.1, 5))
-    down = _bowed(
-        np.maximum(cycle - rise, 0) / (1 - rise), rng.choice([1, 1, 1, -0.4]) * between(rng, 0.1, 3)
-    )
+    up = bowed(np.minimum(cycle / rise, 1), rng.choice([1, 1, 1, -0.4]) * between(rng, 0.1, 5))
+    down = bowed(np.maximum(cycle - rise, 0) / (1 - rise), rng.choice([1, 1, 1, -0.4]) * between(rng, 0.1, 3))
     course = np.where(cycle < rise, up, 1 - down)
     return np.sin(np.pi / 2 * course) ** 2 if rng.random() < 0.15 else course
 
 
 def _wail(rng: Generator) -> Real:
-    return _electronic(rng, between(rng, 1.5, 14) if rng.random() < 0.6 else rng.uniform(2.5, 7))
+    return _electronic(rng, between(rng, 1.5, 14))
 
 
 def _yelp(rng: Generator) -> Real:
@@ -40,7 +32,7 @@ def _whoops(rng: Generator) -> Real:
     starts = np.cumsum(period * np.exp(uneven * rng.normal(size=40)))
     starts -= starts[0] + period * rng.random()
     since = (TIME - starts[np.searchsorted(starts, TIME, "right") - 1]) / (duty * period)
-    course = _bowed(np.where(since < 1, since, np.nan), rng.uniform(-1, 3))
+    course = bowed(np.where(since < 1, since, np.nan), rng.uniform(-1, 3))
     return course if rng.random() < 0.8 else 1 - course
 
 
@@ -67,7 +59,7 @@ def _pitch(rng: Generator) -> Real:
     if rng.random() < 0.2:
         return between(rng, 380, 1600) * (0.1 + 0.9 * _rotor(rng))
     modes = _wail, _yelp, _whoops, _by_hand
-    first, second = rng.choice(len(modes), 2, p=[0.44, 0.27, 0.14, 0.15])
+    first, second = rng.choice(len(modes), 2, p=[0.38, 0.3, 0.15, 0.17])
     course = modes[first](rng)
     if rng.random() < 0.2:
         course = np.where(rng.uniform(1, SECONDS - 1) > TIME, course, modes[second](rng))
@@ -85,16 +77,13 @@ def siren(rng: Generator) -> tuple[Real, Real]:
         return siren(rng)
     held = np.interp(TIME, TIME[sounds], hertz[sounds]) * (1 + between(rng, 1e-4, 3e-3) * wander(rng, 20))
     gains = numbers ** -rng.uniform(0, 2.7) * np.where(numbers % 2, 1, rng.choice([1, between(rng, 0.03, 2)]))
-    sound = partials(rng, held, gains[: 1 if rng.random() < 0.06 else None])
+    sound = partials(rng, held, gains)
     if rng.random() < 0.08:  # a rotor with two rows of ports
         sound += between(rng, 0.2, 0.9) * partials(rng, held * rng.choice([5 / 6, 3 / 4, 4 / 5]), gains)
     sound *= np.convolve(sounds, np.ones(48) / 48, "same") * held ** rng.uniform(0, 1.5)
     sound = coloured(rng, sound, rng.uniform(1, 7))
-    is_dry = rng.random() < _DRY
-    if not is_dry and rng.random() < 0.75:
+    if rng.random() < 0.7:
         sound, sent = passing(rng, sound)
         hertz = np.interp(sent, TIME, hertz, np.nan) * np.gradient(sent, TIME)
-    if not is_dry:
-        sound = in_a_room(rng, sound, between(rng, 0.4, 4), rng.uniform(-20, 15))
-        sound *= np.exp(rng.uniform(0, 0.6) * wander(rng, between(rng, 0.3, 5)))
-    return unit(sound), hertz
+    sound = in_a_room(rng, sound, between(rng, 0.4, 4), rng.uniform(-22, 18))
+    return unit(sound * np.exp(rng.uniform(0, 0.6) * wander(rng, between(rng, 0.3, 5)))), hertz

@@ -97,10 +97,8 @@ def in_trains(chirps: list[Chirp]) -> list[Chirp]:
     trains: list[list[Chirp]] = []
     others = []
     for chirp in sorted(chirps, key=lambda chirp: chirp.start_s):
-        if chirp.kind not in ("ping", "sweep"):
+        if chirp.kind != "ping" and (chirp.kind != "sweep" or chirp.end_s - chirp.start_s > _LONGEST_PING_S):
             others.append(chirp)
-        elif chirp.end_s - chirp.start_s > _LONGEST_PING_S:
-            others.append(replace(chirp, kind="sweep", period_s=None))
         elif train := next((each for each in reversed(trains) if _repeats(chirp, each[-1])), None):
             train.append(chirp)
         else:

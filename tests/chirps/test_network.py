@@ -10,7 +10,7 @@ from frtaudio.chirps.track import Event
 from tests.chirps.rooms import HORN, channels, in_room, played, wail
 from tests.chirps.scenes import RATE, babble
 from tests.signals import decibels
-from training import hosts, mask as mask_examples, salience as salience_examples
+from training import mask as mask_examples, salience as salience_examples
 
 
 def correlated(cells, layer, side, mode):
@@ -62,9 +62,7 @@ def test_the_network_improves_on_the_wiener_gain(rng, monkeypatch):
 
 
 @pytest.mark.parametrize(("training", "user"), [(mask_examples, gain), (salience_examples, salience)])
-def test_training_examples_are_finite_and_fit_the_weights(rng, monkeypatch, training, user):
-    for name in {"host", "lookalike"} & set(vars(training)):  # others need the `train` extra
-        monkeypatch.setattr(training, name, hosts.speech)
+def test_training_examples_are_finite_and_have_the_features_that_the_weights_take(rng, training, user):
     features, *cells = next(training.examples(rng))
     assert features.shape == (*cells[0].shape, feature_count(load(user.WEIGHTS_FILE)))
     assert all(np.isfinite(each).all() for each in (features, *cells))
