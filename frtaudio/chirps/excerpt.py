@@ -26,6 +26,7 @@ _WHOLE = 0.85  # of a siren that tones must cover, or the mask takes the rest
 _LEFTOVER = 0.35  # of a find that must run along a known source for it to be no new one
 _LOWEST_RATE, _HIGHEST_RATE = 2000, 400_000  # Hz. Outside these the audio is no sound; only tones are sought
 _SHORTEST_S = 0.3
+_LEAD_S, _LEAD = 0.02, 0.05  # by which a ping may precede its track: in seconds, or as a share of the period
 
 
 @dataclass(frozen=True)
@@ -156,7 +157,7 @@ class Excerpt:
     def _suits_tones(self, event: Event) -> bool:
         if event.is_yelp or lingers(event, self._audio, self._samplerate):
             return False
-        return event.kind != "ping" or are_dry(event, self._audio, self._samplerate)
+        return event.kind != "ping" or event.is_slow or are_dry(event, self._audio, self._samplerate)
 
     def _take_leftover(self, event: Event, parent: Source) -> float:
         """Take what a source has left, or its other harmonics. It is wanted if that source is."""
@@ -191,6 +192,7 @@ def _power(sound: Real, row: Track, samplerate: float) -> float:
 def _gate(rows: Sequence[Track], chosen: list[bool], length: int, samplerate: float) -> Real:
     """1 from just before each chosen row to just before the next row, and 0 elsewhere."""
     changes = np.flatnonzero(np.diff([False, *chosen])).tolist()
-    seconds = [rows[index].start - early for index in changes for early in (0.02, 0.01)]
+    lead = max(_LEAD_S, _LEAD * min(np.diff([row.start for row in rows]), default=0))
+    seconds = [rows[index].start - early for index in changes for early in (lead, lead - _LEAD_S / 2)]
     levels = [level for index in changes for level in (1.0 - chosen[index], 1.0 * chosen[index])]
     return np.interp(np.arange(length) / samplerate, seconds or [0], levels or [0]).astype(np.float32)

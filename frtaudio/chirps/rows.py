@@ -9,7 +9,7 @@ from frtaudio.chirps.chirp import Chirp, track_of
 _TOGETHER = 0.1  # of their sweep, within which two tracks are one
 _SWITCH_S, _OVERLAP_S = 0.5, 1.2  # by which a siren's next mode may seem to start late, and early
 _SAME_RANGE = 0.5  # of the octaves that two modes span, which they must share
-_FEWEST_PINGS, _LONGEST_PING_S, _LONGEST_PERIOD_S = 3, 1.0, 30.0
+_FEWEST_PINGS, LONGEST_PING_S, _LONGEST_PERIOD_S = 3, 1.0, 30.0
 _JITTER = 0.05  # of a train's period
 
 
@@ -97,7 +97,7 @@ def in_trains(chirps: list[Chirp]) -> list[Chirp]:
     trains: list[list[Chirp]] = []
     others = []
     for chirp in sorted(chirps, key=lambda chirp: chirp.start_s):
-        if chirp.kind != "ping" and (chirp.kind != "sweep" or chirp.end_s - chirp.start_s > _LONGEST_PING_S):
+        if chirp.kind != "ping" and (chirp.kind != "sweep" or chirp.end_s - chirp.start_s > LONGEST_PING_S):
             others.append(chirp)
         elif train := next((each for each in reversed(trains) if _repeats(chirp, each[-1])), None):
             train.append(chirp)

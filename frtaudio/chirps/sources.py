@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from frtaudio.chirps.chirp import Chirp, NearMiss, describe, near_miss
 from frtaudio.chirps.judge.leftovers import keeps_step, keeps_time, parent_of
+from frtaudio.chirps.rows import LONGEST_PING_S
 from frtaudio.chirps.track import Event, Refusal, Track, joined
 
 _CUT_S = 0.15  # a track that comes this near to a window's end may go on beyond it
@@ -60,7 +61,7 @@ class Sources:
         if row.end <= 0 or row.start >= place.seconds:
             return False
         cut = (place.cuts[0] and row.start < _CUT_S) or (place.cuts[1] and row.end > place.seconds - _CUT_S)
-        return self._admits(describe(place.in_stream(row), event.kind, 0, event.period), cut)
+        return self._admits(self._describe(row, event), cut)
 
     def chirps(self) -> Iterator[Chirp]:
         """The wanted rows of each source that is not part of a louder one."""
@@ -69,8 +70,13 @@ class Sources:
             if not _is_part(source, sources[:index]):
                 for row, power in source.rows:
                     if power > 0:
-                        level_db, event = 10 * math.log10(power) + place.gain_db, source.event
-                        yield describe(place.in_stream(row), event.kind, level_db, event.period, source.rate)
+                        level_db = 10 * math.log10(power) + place.gain_db
+                        yield self._describe(row, source.event, level_db, source.rate)
+
+    def _describe(self, row: Track, event: Event, level_db: float = 0, rate: float | None = None) -> Chirp:
+        is_long = event.kind == "ping" and row.end - row.start > LONGEST_PING_S
+        kind, period = ("sweep", None) if is_long else (event.kind, event.period)
+        return describe(self._place.in_stream(row), kind, level_db, period, rate)
 
     def near_misses(self) -> Iterator[NearMiss]:
         """The refusals that are part of no source, and of no larger refusal."""

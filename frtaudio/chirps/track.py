@@ -10,6 +10,7 @@ import numpy as np
 from frtaudio.arrays import Real
 
 WAVER = 0.08  # of its pitch: a siren that turns back by less goes on
+LONG_S = 1.7  # a siren with a longer period is traced, since it may change from one cycle to the next
 
 
 class Track(NamedTuple):
@@ -98,6 +99,11 @@ class Event:
     period: float | None = None
     beats: tuple[float, ...] = ()  # the same moment of each repeat
     is_rough: bool = False  # so that any other way of finding it is better
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether it repeats with a long period."""
+        return (self.period or 0) > LONG_S
 
     @property
     def is_yelp(self) -> bool:

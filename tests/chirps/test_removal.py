@@ -255,3 +255,22 @@ def test_a_fast_sweep_that_a_room_smears_into_a_band_is_found_by_its_front(rng):
     score, found = removal(babble(rng, 4), sweep / sweep.std())
     assert [chirp.kind for chirp in found] == ["sweep"]
     assert score > 8
+
+
+@pytest.mark.parametrize(("wet", "least_db"), [(0, 40), (1, 25)])
+def test_a_gap_among_slow_repeats_is_not_listed_and_a_cut_one_is_a_sweep_too(rng, wet, least_db):
+    starts = 2.75 * np.array([0, 1, 3, 4, 5])
+    sweeps = in_room(rng, played(17, *map(line(0.5, 300, 2.5, 6000).moved, starts)), wet=wet)[: 15 * RATE]
+    score, found = removal(0.03 * rng.normal(size=len(sweeps)), sweeps)
+    assert [chirp.start_s for chirp in found] == pytest.approx(0.5 + starts, abs=0.15)
+    assert {chirp.kind for chirp in found} == {"sweep"}
+    assert score > least_db
+
+
+def test_one_of_some_slow_pings_in_a_hall_can_be_chosen_by_its_time(rng):
+    first = in_room(rng, played(11, line(0.5, 500, 1.1, 6000)), 0.6, 3)
+    pings = [np.roll(first, round(2.5 * k * RATE)) for k in range(4)]
+    others = pings[0] + pings[2] + pings[3] + 0.03 * rng.normal(size=11 * RATE)
+    score, found = removal(others, pings[1], time=(2.9, 3.7))
+    assert len(found) == 1
+    assert score > 25

@@ -8,12 +8,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.evidence import Evidence
 from frtaudio.chirps.spectrogram import OVERLAP
+from frtaudio.chirps.track import LONG_S
 from frtaudio.kernels.power import column_power, padded_size, room_for, untapered
 from frtaudio.transforms import fourier as fft
 
 _STRETCH = 1024  # frames in which one period is looked for: a moving source keeps it for about that long
 _SHORTEST, _LONGEST = 10, 340  # frames in a period
-LONG_S = 1.7  # a siren with a longer period is traced, since it may change from one cycle to the next
 _LONGEST_S, _FEWEST = 8.0, 2.2  # of a long period, and how many such must fit in the audio
 _PEAK = 8  # frames to each side within which the autocorrelation must fall again
 _ALIKE = 0.03  # of a period

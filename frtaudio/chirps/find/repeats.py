@@ -26,6 +26,7 @@ _LEAST_AREA = 10.0  # of a shape that is worth matching
 # A patch's frames and bins to each side, and its slant, in a fold that is worth tracing.
 _SLANT = (5, 5), 0.012  # half that of the faintest trains that are found
 _LONG_SLANT = (10, 24), 0.044  # above that of music, whose bars have long periods
+_MISSING = 0.15  # of the strongest repeats' evidence
 _TOLLS = (0.15, 0.35)  # of the clearest evidence: the first keeps a whole yelp, the second only a ping
 _AS_CLEAR = 0.7  # of a shape's evidence, which repeats halfway between its own must have
 _BACK, _BEFORE = 7, 5  # frames: a cell is compared with those from 12 to 2 earlier
@@ -38,7 +39,8 @@ class Repeats:
 
     `strength` is the mean evidence along the shape, over all repeats. As shares of that, `evenness` is
     what three quarters of it reach, and `as_click` and `as_note` what one moment or one frequency gathers.
-    `regularity` is the evidence of the weaker repeats over that of the strongest.
+    `regularity` is the evidence of the weaker repeats over that of the strongest. The `missing` ones have
+    next to none, though their period is so long that other sounds would hardly have drowned them.
     """
 
     shape: Track
@@ -49,6 +51,7 @@ class Repeats:
     regularity: float
     as_click: float
     as_note: float
+    missing: tuple[int, ...] = ()
 
 
 def repeat_evidence(audio: Real, frames: Frames) -> Evidence:
@@ -173,6 +176,7 @@ def _repeats(evidence: Evidence, period: Period) -> Repeats | None:
         regularity=float(weak / max(strong, 1e-9)),
         as_click=float(crossed.mean(1).max()) / strength,
         as_note=float(crossed.mean(0).max()) / strength,
+        missing=tuple(np.flatnonzero(heard.mean(1) < _MISSING * strong)) if period.is_long else (),
     )
 
 

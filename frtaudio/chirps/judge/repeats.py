@@ -7,10 +7,9 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.laws import along_its_law
-from frtaudio.chirps.find.periods import LONG_S
 from frtaudio.chirps.find.repeats import Repeats
 from frtaudio.chirps.judge.glides import LOWEST_TOP_HZ, is_wide_or_high
-from frtaudio.chirps.track import Event, Refusal, joined
+from frtaudio.chirps.track import LONG_S, Event, Refusal, joined
 
 _FEWEST, _FEWEST_SLOW = 4, 3  # repeats. No laugh or series of calls has a long period
 _LEAST_AREA, _TOTAL_AREA = 20.0, 1200.0  # of one repeat, and of all: a laugh or a bray has up to 500
@@ -56,7 +55,7 @@ def _is_a_sweep(repeats: Repeats) -> bool:
 
 
 def _objection(repeats: Repeats, sensitivity: float) -> str | None:
-    shape, count = repeats.shape, len(repeats.starts)
+    shape, count = repeats.shape, len(repeats.starts) - len(repeats.missing)
     widest = _WIDEST_BEND if shape.directness > _ONE_WAY else _WIDEST_VIBRATO
     if shape.width < widest and np.ptp(shape.hertz) < _WIDE_HZ:
         return "it repeats, but glides no further than a note with vibrato"
@@ -84,7 +83,8 @@ def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal |
         views = [fullest]
     views = [view for view in views if not _objection(view, sensitivity)] or views
     best = next(view for view in views if _coverage(view) >= _AS_FULL * max(map(_coverage, views)))
-    shape, tracks = best.shape, tuple(best.shape.moved(start) for start in best.starts)
+    shape = best.shape
+    tracks = tuple(shape.moved(start) for index, start in enumerate(best.starts) if index not in best.missing)
     if reason := _objection(best, sensitivity):
         return Refusal(joined(tracks), reason)
     ping = (

@@ -6,7 +6,7 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.follow import follow_all, without_detours
-from frtaudio.chirps.find.laws import carried_on
+from frtaudio.chirps.find.laws import along_its_law, carried_on
 from frtaudio.chirps.find.search import seeds_along
 from frtaudio.chirps.spectrogram import excerpt
 from frtaudio.chirps.subtract.echoes import has_echoes
@@ -51,10 +51,14 @@ def are_dry(pings: Event, audio: Real, samplerate: float) -> bool:
 
 
 def sharpened(pings: Event, template: Real, samplerate: float) -> Event:
-    """The pings with the exact law of one of them, if a tone fits that in their `template`."""
+    """The pings with the law of one in their `template`, if a tone fits that or their period is long."""
     tone, _, first = _middle_ping(pings, template, samplerate)
-    if tone is None:
+    model = pings.tracks[len(pings.tracks) // 2]
+    if tone:
+        track = tone.track(samplerate).moved(first / samplerate)
+        track = carried_on(track, min(track.start, model.start), max(track.end, model.end))
+    elif pings.is_slow:
+        track = along_its_law(model, template, samplerate)
+    else:
         return pings
-    model, track = pings.tracks[len(pings.tracks) // 2], tone.track(samplerate).moved(first / samplerate)
-    track = carried_on(track, min(track.start, model.start), max(track.end, model.end))
     return replace(pings, tracks=tuple(track.moved(each.start - model.start) for each in pings.tracks))
