@@ -100,6 +100,15 @@ def distorted(rng: Generator) -> Real:
     return room(rng, signal.sosfilt(signal.butter(2, 60, "high", fs=SAMPLERATE, output="sos"), sound))
 
 
+def repeated(rng: Generator) -> Real:
+    """A short measurement sweep that is played every few seconds, in a room."""
+    seconds = rng.uniform(0.7, 2)
+    since = (TIME + rng.uniform(0, 3)) % (seconds + rng.uniform(1, 1.5))
+    low, high = rng.uniform((50, 8000), (200, 16_000))
+    sweep = signal.chirp(np.minimum(since, seconds), low, seconds, high, "logarithmic")
+    return room(rng, sweep * np.clip(np.minimum(since, seconds - since) / 0.01, 0, 1))
+
+
 def fmcw(rng: Generator) -> Real:
     """Back-to-back sweeps in two bands at once, from a phone that a hand moves about in a room."""
     period, width = rng.uniform(0.03, 0.12), rng.uniform(2000, 4000)
@@ -143,4 +152,5 @@ SCENES: dict[str, Callable[[Generator], Real]] = {
     "mechanical siren": mechanical,
     "changing siren": changing,
     "several sirens": several,
+    "repeated sweeps": repeated,
 }
