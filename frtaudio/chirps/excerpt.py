@@ -99,11 +99,17 @@ class Excerpt:
         return tone is not None and tone.rate is not None
 
     def _take_rest(self, siren: Event) -> None:
-        """Take a siren that was spared, unless tones have taken it all or shown it to be one exact sweep."""
+        """Take a siren that was spared, unless tones have taken it all or shown it to be one exact sweep.
+
+        Its track may run on from that sweep into fainter sounds. A sweep that is faint itself is an overtone.
+        """
         leg = self.sources.parent(siren, 0)
-        is_sweep = leg and leg.event.kind == "sweep"
+        is_sweep = leg and leg.event.kind == "sweep" and leg.power > self._mean_square(siren)
         if not is_sweep and not self.sources.parent(siren, _WHOLE):
             self._take(siren, leg.power if leg else 0)
+
+    def _mean_square(self, event: Event) -> float:
+        return mean_square(event, self._audio, self._samplerate)
 
     def _take_tones(self, kept: tuple[int, int]) -> list[tuple[Event, float]]:
         """Subtract the chirps that are tones. Returns those that have echoes too, with their powers."""
@@ -152,7 +158,7 @@ class Excerpt:
     def _is_trifle(self, event: Event) -> bool:
         """Whether an event keeps time with a source that is gone, and is too faint to be worth the work."""
         powers = [source.power for source in self.sources.found if keeps_time(event, [source.event])]
-        return bool(powers) and mean_square(event, self._audio, self._samplerate) < _TRIFLE * max(powers)
+        return bool(powers) and self._mean_square(event) < _TRIFLE * max(powers)
 
     def _suits_tones(self, event: Event) -> bool:
         if event.is_yelp or lingers(event, self._audio, self._samplerate):
