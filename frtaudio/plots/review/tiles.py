@@ -73,7 +73,11 @@ class Tiler:
     def of(self, samples: Real, first: int) -> Tile:
         """One tile of `samples`, which start at frame `first`."""
         padded = np.pad(samples, ((self._lead, self._size + self.step), (0, 0)))
-        return self._tile(self._shades(padded, -(-len(samples) // self.step)), first)
+        pieces = [
+            self._shades(padded[start : start + (count + 1) * self.step + self._size], count)
+            for start, count in self._pieces(0, len(samples))
+        ]
+        return self._tile(np.hstack(pieces), first)
 
     @property
     def _lead(self) -> int:
