@@ -21,7 +21,7 @@ from frtaudio.chirps.track import Event, Refusal, Track, joined
 
 _MOST_SOURCES = 3  # of one kind that sound at the same time
 _WORTH_MORE = 0.05  # of the loudest source's power: a round that takes less is the last
-_TRIFLE = 1e-3  # of a source's power
+_TRIFLE = 1e-3  # of a source's power: what repeats with it and is fainter stays
 _WHOLE = 0.85  # of a siren that tones must cover, or the mask takes the rest
 _LEFTOVER = 0.35  # of a find that must run along a known source for it to be no new one
 _LOWEST_RATE, _HIGHEST_RATE = 2000, 400_000  # Hz. Outside these the audio is no sound; only tones are sought
@@ -163,7 +163,7 @@ class Excerpt:
     def _suits_tones(self, event: Event) -> bool:
         if event.is_yelp or lingers(event, self._audio, self._samplerate):
             return False
-        return event.kind != "ping" or event.is_slow or are_dry(event, self._audio, self._samplerate)
+        return event.kind != "ping" or event.has_long_period or are_dry(event, self._audio, self._samplerate)
 
     def _take_leftover(self, event: Event, parent: Source) -> float:
         """Take what a source has left, or its other harmonics. It is wanted if that source is."""

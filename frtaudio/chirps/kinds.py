@@ -26,12 +26,10 @@ def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event 
     verdicts: list[Event | Refusal] = []
     for views in filter(None, find_repeats(audio, samplerate)):
         verdict = judge_repeats(views, sensitivity)
-        if isinstance(verdict, Event) and is_one_sweep(verdict, audio, samplerate):
-            continue
-        if isinstance(verdict, Event):
-            return [*verdicts, verdict]
-        if verdict:
+        if isinstance(verdict, Refusal):
             verdicts.append(verdict)
+        elif verdict and not is_one_sweep(verdict, audio, samplerate):
+            return [*verdicts, verdict]
     return verdicts
 
 

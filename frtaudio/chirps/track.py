@@ -101,8 +101,7 @@ class Event:
     is_rough: bool = False  # so that any other way of finding it is better
 
     @property
-    def is_slow(self) -> bool:
-        """Whether it repeats with a long period."""
+    def has_long_period(self) -> bool:
         return (self.period or 0) > LONG_S
 
     @property

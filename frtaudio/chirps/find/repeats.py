@@ -25,7 +25,7 @@ _FEWEST_FRAMES, _MOST_FRAMES = 10, 900  # in a period
 _LEAST_AREA = 10.0  # of a shape that is worth matching
 # A patch's frames and bins to each side, and its slant, in a fold that is worth tracing.
 _SLANT = (5, 5), 0.012  # half that of the faintest trains that are found
-_LONG_SLANT = (10, 24), 0.044  # above that of music, whose bars have long periods
+_LONG_SLANT = (10, 24), 0.044  # above that of most music, whose bars have long periods
 _MISSING = 0.15  # of the strongest repeats' evidence
 _TOLLS = (0.15, 0.35)  # of the clearest evidence: the first keeps a whole yelp, the second only a ping
 _AS_CLEAR = 0.7  # of a shape's evidence, which repeats halfway between its own must have
@@ -119,9 +119,8 @@ def _trace(folded: Evidence, period: float) -> Track | None:
 
 def _improved(evidence: Evidence, starts: Real, period: Period) -> tuple[Track, Real, Period] | None:
     """The shape that folding at `starts` shows, with better starts and a better period."""
-    shape = _trace(
-        _fold(evidence, starts, -period.seconds, 2 * period.seconds, period.is_long), period.seconds
-    )
+    folded = _fold(evidence, starts, -period.seconds, 2 * period.seconds, period.is_long)
+    shape = _trace(folded, period.seconds)
     if shape is None or shape.area < _LEAST_AREA or len(starts := find_beats(evidence, shape, period)) < 3:
         return None
     span = min(len(starts) - 1, 4)

@@ -11,7 +11,7 @@ from frtaudio.chirps.find.repeats import Repeats
 from frtaudio.chirps.judge.glides import LOWEST_TOP_HZ, is_wide_or_high
 from frtaudio.chirps.track import LONG_S, Event, Refusal, joined
 
-_FEWEST, _FEWEST_SLOW = 4, 3  # repeats. No laugh or series of calls has a long period
+_FEWEST, _FEWEST_IF_LONG = 4, 3  # repeats, and those of a long period, which no laugh has
 _LEAST_AREA, _TOTAL_AREA = 20.0, 1200.0  # of one repeat, and of all: a laugh or a bray has up to 500
 _WIDEST_VIBRATO, _WIDE_HZ = 1.25, 1000.0
 _WIDEST_BEND, _ONE_WAY = 1.12, 0.7  # a shape that runs one way is no vibrato, but may be a bent note
@@ -48,8 +48,8 @@ def _is_a_sweep(repeats: Repeats) -> bool:
     faintest = _FAINTEST_PART if repeats.shape.area < _SPECKLE_AREA and not _is_breathless(repeats) else 0
     clear = repeats.strength > _FAINTEST and repeats.evenness > max(_LEAST_EVEN, faintest / repeats.strength)
     as_click = repeats.as_click * (_BRIEF_CLICK if repeats.shape.end < _ATTACK_S else 1)
-    is_sirens = repeats.shape.directness < _ONE_WAY or not is_wide_or_high(repeats.shape)
-    if is_sirens and repeats.period > LONG_S:
+    may_be_a_siren = repeats.shape.directness < _ONE_WAY or not is_wide_or_high(repeats.shape)
+    if may_be_a_siren and repeats.period > LONG_S:  # the tracer follows that better
         return False
     return clear and max(as_click, repeats.as_note) < _LIKE
 
@@ -61,7 +61,7 @@ def _objection(repeats: Repeats, sensitivity: float) -> str | None:
         return "it repeats, but glides no further than a note with vibrato"
     if repeats.regularity < _REGULAR or not _is_steady(repeats):
         return "it repeats less steadily than a machine"
-    fewest = _FEWEST_SLOW if repeats.period > LONG_S else _FEWEST
+    fewest = _FEWEST_IF_LONG if repeats.period > LONG_S else _FEWEST
     size = min(shape.area / _LEAST_AREA, _leeway(repeats) * count * min(shape.area / _TOTAL_AREA, 1 / fewest))
     if size * sensitivity**2 < 1:
         return f"its {count} short sweeps could be a laugh or an animal's calls"

@@ -57,7 +57,7 @@ def sharpened(pings: Event, template: Real, samplerate: float) -> Event:
     if tone:
         track = tone.track(samplerate).moved(first / samplerate)
         track = carried_on(track, min(track.start, model.start), max(track.end, model.end))
-    elif pings.is_slow:
+    elif pings.has_long_period:
         track = along_its_law(model, template, samplerate)
     else:
         return pings
