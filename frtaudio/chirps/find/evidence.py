@@ -30,7 +30,7 @@ def log_power(frames: Frames, audio: Real, top_hz: float = np.inf) -> Real:
     """The natural logarithm of the spectrogram of `(channels, samples)`."""
     power = frames.quick_power(audio, top_hz)
     floor = _FLOOR * float(power.mean()) + 1e-20
-    for part in np.array_split(power, power.size // _IN_CACHE + 1):
+    for part in np.array_split(power, power.size // _IN_CACHE + 1):  # a whole copy would double the memory
         part[:] = log(part, floor)
     return power
 
@@ -130,6 +130,10 @@ class Passage(NamedTuple):
         """The `log_power` at each point and just after it."""
         return power.at(self.seconds + np.arange(3)[:, None] * power.frames.hop_s, self.hertz, True).mean(0)
 
+    def ahead(self, power: Evidence) -> Real:
+        """The louder of the two rows one lobe `beside` each point."""
+        return self.beside(power, 1).max(0)
+
     def beside(self, power: Evidence, lobes: float) -> Real:
         """The `log_power` some `lobes` of the window ahead of each point, or behind if negative.
 
@@ -138,8 +142,8 @@ class Passage(NamedTuple):
         (seconds, hertz, climbs), frames = self, power.frames
         clear = lobes * np.linspace(1, 2, 4)[:, None] * 2 * (climbs + np.sign(climbs) * frames.bin_hz)
         lag = np.clip(clear / climbs, -60, 60) * frames.hop_s
-        ahead = power.at(seconds, hertz + clear, True), power.at(seconds - lag, hertz, True)
-        return np.array([each.mean(0) for each in ahead])
+        rows = power.at(seconds, hertz + clear, True), power.at(seconds - lag, hertz, True)
+        return np.array([each.mean(0) for each in rows])
 
 
 def slopes_up_to(steepest: int, straight: int) -> NDArray[np.int64]:

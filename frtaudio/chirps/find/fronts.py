@@ -38,6 +38,6 @@ def find_fronts(power: Evidence) -> list[Front]:
             points = longest_in(power, path).every(frames.hop_s)
             passage = Passage.of([points])
             smeared = np.minimum(passage.on(power), passage.beside(power, -1).max(0))
-            rises = smeared - passage.beside(power, 1).max(0)
+            rises = smeared - passage.ahead(power)
             fronts.append(Front(points, float(np.mean(rises > _RISEN)), ripple(power, points)))
     return fronts

@@ -59,7 +59,7 @@ def _heard(law: Track, piece: Track, power: Evidence) -> tuple[float, Track]:
         return -np.inf, piece
     passage = Passage.of([law])
     level = passage.on(power)
-    gains = np.clip(level - passage.beside(power, 1).max(0), -0.5, 2.5) - _RISE
+    gains = np.clip(level - passage.ahead(power), -0.5, 2.5) - _RISE
     gains[level < np.median(level[inside]) - _FADED] = -1
     first = inside[0] - _onward(gains[: inside[0]][::-1])
     last = inside[-1] + 1 + _onward(gains[inside[-1] + 1 :])

@@ -80,7 +80,7 @@ class Leg:
         if np.ptp(points.hertz) < _FEWEST_BINS * self.power.frames.bin_hz or self.presence < _UNBROKEN:
             return False
         passage = Passage.of([points])
-        rise = np.median(passage.on(self.power) - passage.beside(self.power, 1).max(0))
+        rise = np.median(passage.on(self.power) - passage.ahead(self.power))
         return bool(ripple(self.power, points) < _RIPPLE and rise > _RISE)
 
     @cached_property

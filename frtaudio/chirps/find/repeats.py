@@ -15,7 +15,7 @@ from frtaudio.chirps.find.beats import find_beats, passing_cycles
 from frtaudio.chirps.find.evidence import Evidence, log_power, paths, risen, slopes_up_to
 from frtaudio.chirps.find.periods import Period, find_long_period, find_periods
 from frtaudio.chirps.spectrogram import Frames
-from frtaudio.chirps.track import Event, Track
+from frtaudio.chirps.track import LONG_S, Event, Track
 from frtaudio.kernels.cells import box_mean
 
 # For pings, yelps and whoops. Periods are looked for in the last two. Longer frames would need a longer FFT.
@@ -52,6 +52,10 @@ class Repeats:
     as_click: float
     as_note: float
     missing: tuple[int, ...] = ()
+
+    @property
+    def has_long_period(self) -> bool:
+        return self.period > LONG_S
 
 
 def repeat_evidence(audio: Real, frames: Frames) -> Evidence:

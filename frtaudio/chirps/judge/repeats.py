@@ -9,7 +9,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.find.laws import along_its_law
 from frtaudio.chirps.find.repeats import Repeats
 from frtaudio.chirps.judge.glides import LOWEST_TOP_HZ, is_wide_or_high
-from frtaudio.chirps.track import LONG_S, Event, Refusal, joined
+from frtaudio.chirps.track import Event, Refusal, joined
 
 _FEWEST, _FEWEST_IF_LONG = 4, 3  # repeats, and those of a long period, which no laugh has
 _LEAST_AREA, _TOTAL_AREA = 20.0, 1200.0  # of one repeat, and of all: a laugh or a bray has up to 500
@@ -49,7 +49,7 @@ def _is_a_sweep(repeats: Repeats) -> bool:
     clear = repeats.strength > _FAINTEST and repeats.evenness > max(_LEAST_EVEN, faintest / repeats.strength)
     as_click = repeats.as_click * (_BRIEF_CLICK if repeats.shape.end < _ATTACK_S else 1)
     may_be_a_siren = repeats.shape.directness < _ONE_WAY or not is_wide_or_high(repeats.shape)
-    if may_be_a_siren and repeats.period > LONG_S:  # the tracer follows that better
+    if may_be_a_siren and repeats.has_long_period:  # the tracer follows that better
         return False
     return clear and max(as_click, repeats.as_note) < _LIKE
 
@@ -61,7 +61,7 @@ def _objection(repeats: Repeats, sensitivity: float) -> str | None:
         return "it repeats, but glides no further than a note with vibrato"
     if repeats.regularity < _REGULAR or not _is_steady(repeats):
         return "it repeats less steadily than a machine"
-    fewest = _FEWEST_IF_LONG if repeats.period > LONG_S else _FEWEST
+    fewest = _FEWEST_IF_LONG if repeats.has_long_period else _FEWEST
     size = min(shape.area / _LEAST_AREA, _leeway(repeats) * count * min(shape.area / _TOTAL_AREA, 1 / fewest))
     if size * sensitivity**2 < 1:
         return f"its {count} short sweeps could be a laugh or an animal's calls"
@@ -91,7 +91,7 @@ def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal |
         (shape.directness > _ONE_WAY and shape.end < _PING_DUTY * best.period)
         or shape.hertz.max() > _PING_HZ
         or shape.end < best.period / 3
-        or best.period > LONG_S
+        or best.has_long_period
     )
     return Event("ping" if ping else "siren", tracks, best.period, tuple(best.starts))
 
