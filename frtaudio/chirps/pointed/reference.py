@@ -16,6 +16,7 @@ from frtaudio.chirps.pointed.drift import clock_drift, stretched
 from frtaudio.chirps.pointed.hidden import hidden_power
 from frtaudio.chirps.pointed.listing import listed, ridge
 from frtaudio.chirps.pointed.masks import removable
+from frtaudio.chirps.pointed.repeats import shared_part
 from frtaudio.chirps.pointed.response import FEWEST_REPEATS, LEAD, cuts_around, take_responses
 from frtaudio.chirps.pointed.spectra import frame_size, runs, stft_power
 from frtaudio.errors import ParameterError
@@ -160,8 +161,8 @@ class Reference:
         """The sound with its distortion, and the share of it that was masked, as long as `audio.padded`."""
         size, tail, length, starts = self._size, self._tail, len(audio.samples), arrivals.starts
         repeated = len(starts) >= FEWEST_REPEATS
-        # What a train's arrivals share holds their distortion too.
-        orders = () if repeated and np.median(np.diff(starts)) < tail else (2, 3)
+        period = round(np.median(np.diff(starts))) if repeated else tail
+        orders = () if period < tail else (2, 3)
         rest = audio.padded(2 * size, room + 8 * size)
         cuts, estimates = cuts_around(arrivals, len(rest), tail, size), []
 
@@ -173,6 +174,9 @@ class Reference:
             term = played if order == 1 else _harmonic(played, order)
             if order == 1 or comes_with(rest, term, arrivals, size):
                 estimates.append((term, take_responses(rest, divisor(term), cuts, tail, size)))
+        if not orders:
+            # A train's distortion repeats with it, also outside the signal's band, where no division reaches.
+            rest -= shared_part(rest, arrivals, period + 1, size)
         if self._flat and not repeated:
             # No repeats outvote the other sound, but the first estimate has laid enough of it bare to learn.
             hidden = hidden_power(rest, audio.padded(2 * size, room + 8 * size) - rest, 2 * size, length)

@@ -4,15 +4,18 @@ Each arrival is then a click and its decay, as in a swept-sine measurement. Othe
 some frequencies or in some arrivals.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, ndimage
+from scipy import ndimage
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.pointed.circular import padded
 from frtaudio.chirps.pointed.division import Arrivals, Cuts, Divisor
 from frtaudio.chirps.pointed.masks import GAIN_REACH, wiener_gain
-from frtaudio.chirps.pointed.spectra import TINY, istft, runs, smooth, stft, stft_power, weighted
+from frtaudio.chirps.pointed.repeats import shared_part
+from frtaudio.chirps.pointed.spectra import TINY, runs, smooth, stft, stft_power, weighted
 from frtaudio.chirps.spectrogram import squared
 
 Cells = tuple[NDArray[np.int64], Real]
@@ -22,6 +25,7 @@ _EARLY = 4  # frames from the arrival on, in which the response is strong enough
 _BAND_GROWTH, _BANDS_ALIKE = 0.2, 13  # bands of a quarter octave, which decay alike over three octaves
 FEWEST_REPEATS = 4  # with fewer, a median cannot outvote another sound
 _MOVING = 0.03  # of the arrivals' power. If more than this is not shared, the source or the room moves
+_CLEAR, _FEWEST_CLEAR = 30, 16  # times the other sound's power, and bins, in which a change can be measured
 _ROUNDS = 4
 
 
@@ -66,33 +70,6 @@ def _expected(powers: Real, steady: Real, starts: Real, span: float, size: int, 
     return rows[:, first:], _decay(powers[rows], steady)[first:]
 
 
-def _shared(clicks: Real, arrivals: Arrivals, span: int, size: int) -> Real:
-    """What the responses in `clicks` have in common, sample for sample. In a still room that is all."""
-    hop, whole = size // 2, np.floor(arrivals.starts).astype(int)
-    count = hop * fft.next_fast_len(span // hop + 6, real=True)
-    places = (whole[:, None] + np.arange(count) - 2 * size) % len(clicks)
-    shifts = np.exp(2j * np.pi * np.outer(arrivals.starts - whole, fft.rfftfreq(count))).astype(np.complex64)
-    gains = arrivals.gains[:, None].astype(np.float32)
-    spectra = np.array([stft(each, size) for each in fft.irfft(fft.rfft(clicks[places]) * shifts) / gains])
-    mean = np.median(spectra.real, axis=0) + 1j * np.median(spectra.imag, axis=0)
-    for _ in range(2):  # each cell of each copy counts by the inverse of its own misfit
-        misfit = smooth(squared(spectra - mean), 3, 5)
-        weights = 1 / (misfit + 0.1 * np.median(misfit, axis=0) + TINY)
-        weights /= weights.sum(0)
-        mean = (weights * spectra).sum(0)
-    error, level = (
-        smooth(each, 3, 9) for each in ((weights**2 * squared(spectra - mean)).sum(0), squared(mean))
-    )
-    template = istft(mean * np.maximum(1 - 1.5 * error / (level + TINY), 0))
-    copies = fft.irfft(fft.rfft(template) * shifts.conj()) * gains
-    # Each copy hands over to the next, just before that arrives.
-    since, spans = np.arange(count) - size, np.minimum(np.diff(whole, append=whole[-1] + span), span)[:, None]
-    fades = np.clip(since / hop, 0, 1) * np.clip((spans + hop - since) / hop, 0, 1)
-    shared = np.zeros(len(clicks), np.float32)
-    np.add.at(shared, places.ravel(), (copies * fades).astype(np.float32).ravel())
-    return shared
-
-
 def _floors(clicks: Real, size: int, length: int) -> Real:
     """The power in each bin of `clicks[:length]` at its quietest, and that of its steady noise."""
     powers = stft_power(clicks, size, 2 * length // size + 1)
@@ -100,6 +77,26 @@ def _floors(clicks: Real, size: int, length: int) -> Real:
     for own, near, inner in runs(powers.shape[1], len(powers), reach=1):
         floors[:, own] = np.quantile(smooth(powers[:, near], 3, 3)[:, inner], [0.05, 0.3], axis=0)
     return 1.3 * floors
+
+
+def _changes(whole: Real, powers: Real, rows: NDArray[np.int64]) -> Iterator[Cells]:
+    """The power by which each response in `rows` differs from the shared part, as when someone walks by.
+
+    A change shows as a click in nearly all of the response's bins, where another sound fills only some, or
+    is there before or after too. A response that is not clear of other sound gets the median one's change.
+    """
+    shares, sure = np.zeros(len(rows)), np.zeros(len(rows), bool)
+    for k, row in enumerate(rows[:, LEAD]):
+        near = (row + np.arange(-3, 6)) % len(powers)
+        around, click = smooth(powers[near], 1, 9), smooth(whole[near[3:5]], 1, 9).mean(0)
+        other = np.maximum(around[:2].mean(0), around[5:].mean(0)) + TINY
+        if (clear := click > _CLEAR * other).sum() >= _FEWEST_CLEAR:
+            low, shares[k] = np.quantile((around[3:5].mean(0) - other)[clear] / click[clear], [0.25, 0.5])
+            sure[k] = low > 0
+    for each, share in zip(rows, np.where(sure, shares, np.median(shares)), strict=True):
+        if share > 0:
+            response = smooth(whole[each], 1, 9)
+            yield each, share * response * (response > 2 * smooth(powers[each], 1, 9))
 
 
 def _variance(
@@ -120,6 +117,7 @@ def _variance(
         unshared = _expected(powers, np.maximum(steady, between), starts, period, size)[1]
         if unshared.sum(0) @ band < _MOVING * usual.sum(0) @ band:
             parts.append((rows, unshared))
+            parts += _changes(whole, powers, rows)
         else:
             # Its echoes never cancel, so may fill nearly all the time, and its first paths vary widely.
             parts.append(_expected(powers, steady := quietest, starts, period, size))
@@ -140,7 +138,7 @@ def _responses(clicks: Real, band: Real, cuts: Cuts, tail: int, size: int, lengt
     starts = cuts.arrivals.starts
     spans = np.minimum(np.diff(starts, append=np.inf), tail)
     period = round(np.median(spans)) if len(starts) >= FEWEST_REPEATS else 0
-    shared = _shared(cuts.of(clicks), cuts.arrivals, period + 1, size) if period else None
+    shared = shared_part(cuts.of(clicks), cuts.arrivals, period + 1, size) if period else None
     floors = _floors(clicks if shared is None else cuts.added(-shared, clicks), size, length)
     near = cuts.of(clicks)
     del clicks  # it is as large as the audio

@@ -68,6 +68,40 @@ def test_pings_on_another_clock_are_listed_and_go_whatever_the_blocks_and_thread
     assert starts == pytest.approx((0.3 + 0.5 * np.arange(50)) / 1.0001, abs=0.002)
 
 
+def low_pings(time, period):
+    since = time % period
+    return np.sin(np.pi * (since / 0.1).clip(0, 1)) ** 0.5 * signal.chirp(since, 600, 0.1, 1800) * (time > 0)
+
+
+def test_a_hum_in_step_with_a_train_stays_while_its_distortion_goes(rng):
+    dry = low_pings(TIME - 0.3, 0.5)
+    sound = in_room(dry + 0.4 * dry**2, rng)
+    hum = 0.05 * np.sin(2 * np.pi * 3900 * TIME) + 0.05 * np.sin(2 * np.pi * 250 * TIME)
+    host = hum + 0.002 * rng.normal(size=len(TIME))
+    output = remove_chirps(sound + host, RATE, reference=low_pings(TIME[:800], 1))
+    above = signal.butter(8, (2600, 3500), "band", fs=RATE, output="sos")
+    # The first ping's harmonics are not taken: a sweep's division puts them before the train starts.
+    assert decibels(*signal.sosfilt(above, [sound, output - host])[:, TIME > 0.75]) > 25
+    assert output @ hum / (hum @ hum) == pytest.approx(1, abs=0.1)
+
+
+def test_a_trains_distortion_goes_where_the_signal_has_nothing(rng):
+    played = signal.chirp(TIME[:2400], 300, 0.3, 1250) * signal.windows.tukey(2400, 0.4)
+    dry = np.tile(np.pad(played, (2400, 3200)), 10)
+    sound, noise = in_room(dry + 0.3 * dry**3, rng), 0.001 * rng.normal(size=len(TIME))
+    output = remove_chirps(sound + noise, RATE, reference=played)
+    above = signal.butter(8, 2200, "high", fs=RATE, output="sos")
+    assert decibels(*signal.sosfilt(above, [sound, output - noise])) > 15
+
+
+def test_one_ping_that_meets_a_changed_room_goes_with_the_others(rng):
+    dry, odd = pings(TIME - 0.3, 0.5), abs(TIME - 5.45) < 0.2
+    change = signal.fftconvolve(dry * odd, 0.03 * rng.normal(size=100))[: len(TIME)]
+    noise = 0.003 * rng.normal(size=len(TIME))
+    output = remove_chirps(in_room(dry, rng) + change + noise, RATE, reference=pings(TIME[:800], 1))
+    assert decibels(change[odd], (output - noise)[odd]) > 10
+
+
 @pytest.mark.parametrize("drift", [-2e-4, 0, 1e-4])
 def test_a_noises_drift_is_measured_and_it_goes(rng, drift):
     hertz, phases = rng.uniform(100, 3500, 500), rng.uniform(0, 7, 500)

@@ -1,0 +1,48 @@
+"""Average the arrivals of a train of pings, sample for sample, which sets other sounds aside."""
+
+import numpy as np
+from scipy import fft
+
+from frtaudio.arrays import Real
+from frtaudio.chirps.pointed.division import Arrivals
+from frtaudio.chirps.pointed.spectra import TINY, istft, smooth, stft
+from frtaudio.chirps.spectrogram import squared
+
+_STEADY = 0.7  # a hum's lower quartile of power is over this share of its median. That of noise is 0.42
+
+
+def _unlike_hum(powers: Real) -> Real:
+    """0 in the `(frames, bins)` cells that hold only a steady tone, and near 1 in those far above it."""
+    low, usual = np.quantile(powers, [0.25, 0.5], axis=0).astype(powers.dtype)
+    return np.maximum(1 - 1.5 * usual * (low > _STEADY * usual) / (powers + TINY), 0)
+
+
+def shared_part(signal: Real, arrivals: Arrivals, span: int, size: int) -> Real:
+    """What the `span` samples after each arrival have in common. In a still room that is all of the sound.
+
+    A hum whose period divides the arrivals' is common to them too, so tones that never fade are left out.
+    """
+    hop, whole = size // 2, np.floor(arrivals.starts).astype(int)
+    count = hop * fft.next_fast_len(span // hop + 6, real=True)
+    places = (whole[:, None] + np.arange(count) - 2 * size) % len(signal)
+    shifts = np.exp(2j * np.pi * np.outer(arrivals.starts - whole, fft.rfftfreq(count))).astype(np.complex64)
+    gains = arrivals.gains[:, None].astype(np.float32)
+    spectra = np.array([stft(each, size) for each in fft.irfft(fft.rfft(signal[places]) * shifts) / gains])
+    mean = np.median(spectra.real, axis=0) + 1j * np.median(spectra.imag, axis=0)
+    for _ in range(2):  # each cell of each copy counts by the inverse of its own misfit
+        misfit = smooth(squared(spectra - mean), 3, 5)
+        weights = 1 / (misfit + 0.1 * np.median(misfit, axis=0) + TINY)
+        weights /= weights.sum(0)
+        mean = (weights * spectra).sum(0)
+    error, level = (
+        smooth(each, 3, 9) for each in ((weights**2 * squared(spectra - mean)).sum(0), squared(mean))
+    )
+    mean *= _unlike_hum(squared(mean))
+    template = istft(mean * np.maximum(1 - 1.5 * error / (level + TINY), 0))
+    copies = fft.irfft(fft.rfft(template) * shifts.conj()) * gains
+    # Each copy hands over to the next, just before that arrives.
+    since, spans = np.arange(count) - size, np.minimum(np.diff(whole, append=whole[-1] + span), span)[:, None]
+    fades = np.clip(since / hop, 0, 1) * np.clip((spans + hop - since) / hop, 0, 1)
+    shared = np.zeros(len(signal), np.float32)
+    np.add.at(shared, places.ravel(), (copies * fades).astype(np.float32).ravel())
+    return shared
