@@ -4,12 +4,16 @@ FRTAUDIO_CORPUS=... python -m benchmarks.pointing [--development] [ROW...]
 
 The score is the sound's energy over that of (output - host), in dB. By default the rooms and hosts are those
 that were held out while the methods were developed. Rows are chosen by their numbers.
+
+The real pings are also removed blind, for comparison. Their recordings' own background counts as sound left
+behind, so a method that takes some of it scores more.
 """
 
 import argparse
 import os
 import time
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -47,17 +51,21 @@ def main() -> None:
         "track: real wails, under speech": scenes.wails(corpus),
         "track: a dry wail, under speech": scenes.dry_wails(corpus),
     }
-    print("| | scenes | median, dB | worst, dB | CPU s a minute |\n|---|---|---|---|---|")
+    print("| | scenes | median, dB | worst, dB | CPU s a minute | blind median, dB | blind worst, dB |")
+    print("|---" * 7 + "|")
     for number, (title, row) in enumerate(rows.items(), 1):
         if number in (arguments.rows or [number]):
-            scores, cost, minutes = [], 0.0, 0.0
+            scores, blind, cost, minutes = [], [], 0.0, 0.0
             for scene in row:
                 began = time.process_time()
                 scores.append(score(scene))
                 cost += time.process_time() - began
                 minutes += len(scene.host) / scene.samplerate / 60
-            cells = f"{len(scores)} | {np.median(scores):.1f} | {min(scores):.1f} | {cost / minutes:.1f}"
-            print(f"| {title} | {cells} |", flush=True)
+                if "real" in title and "pings" in title:
+                    blind.append(score(replace(scene, options={})))
+            cells = f"{len(scores)} | {np.median(scores):.2f} | {min(scores):.2f} | {cost / minutes:.1f}"
+            others = f"{np.median(blind):.2f} | {min(blind):.2f}" if blind else "|"
+            print(f"| {title} | {cells} | {others} |", flush=True)
 
 
 if __name__ == "__main__":
