@@ -10,7 +10,7 @@ from itertools import pairwise
 from numbers import Real
 from os import PathLike
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, BinaryIO, cast
 
 from frtaudio.chirps.chirp import LIST_VERSION, Chirp
 from frtaudio.errors import FileError
@@ -51,14 +51,21 @@ def as_entries(value: Any) -> tuple[Entry, ...]:
     if not isinstance(value, str | PathLike):
         return tuple(_from_document(value, ""))
     try:
-        text = _read_text(Path(value))
-        if text.lstrip().startswith(("{", "[")):
-            return tuple(_from_document(_parse_json(text), f"{value}: "))
-        return tuple(_from_labels(text, f"{value}: "))
+        with Path(value).open("rb") as file:
+            return read_entries(file, str(value))
     except OSError as error:
         raise FileError(f"{value}: cannot be read: {str(error.strerror).lower()}") from error
+
+
+def read_entries(file: BinaryIO, name: str) -> tuple[Entry, ...]:
+    """The entries of an open file, which messages call `name`."""
+    try:
+        text = _read_text(file)
+        if text.lstrip().startswith(("{", "[")):
+            return tuple(_from_document(_parse_json(text), f"{name}: "))
+        return tuple(_from_labels(text, f"{name}: "))
     except ValueError as error:
-        raise FileError(f"{value}: {error}") from None
+        raise FileError(f"{name}: {error}") from None
 
 
 def check_entries(entries: Iterable[Entry], samplerate: float, seconds: float = math.inf) -> None:
@@ -87,10 +94,9 @@ def label_text(chirps: Sequence[Chirp]) -> str:
     return "".join(f"{line}\n" for line in lines)
 
 
-def _read_text(path: Path) -> str:
+def _read_text(file: BinaryIO) -> str:
     """Text as editors and shells save it. A legacy code page's letters can only be in the labels' names."""
-    with path.open("rb") as file:
-        stored = file.read(_MAX_BYTES + 1)
+    stored = file.read(_MAX_BYTES + 1)
     text = stored.decode(json.detect_encoding(stored), "replace").replace("\ufeff", "").rstrip("\0\x1a")
     if len(stored) > _MAX_BYTES or "\0" in text:
         raise ValueError("is not a list of chirps: give the output of detect --json, or labels saved as text")

@@ -1,6 +1,7 @@
 """frtaudio remove-chirps"""
 
 import math
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -8,8 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 from frtaudio.cli import options, plotting, summaries
 from frtaudio.cli.console import Console
 from frtaudio.cli.declare import Option
+from frtaudio.errors import ParameterError
 
 if TYPE_CHECKING:
+    from frtaudio.chirps.lists import Entry
     from frtaudio.engine.stage import Stage, Stream
     from frtaudio.stages.remove_chirps import RemoveChirps
 
@@ -31,7 +34,10 @@ def command(
     ] = None,
     chirps: Annotated[
         str | None,
-        Option(metavar="FILE", help="Remove those in this list: detect's JSON or Audacity labels."),
+        Option(
+            metavar="FILE",
+            help="Remove those in this list: detect's JSON or Audacity labels; - for standard input.",
+        ),
     ] = None,
     reduce: Annotated[
         str | None, Option(metavar="DB", help="Turn the chirps down by this much, in place of removing them.")
@@ -64,9 +70,12 @@ def command(
 
     console = Console(as_json, quiet, [target, removed, plot])
     limits = options.given(time=time, band=band, rate=rate, duration=duration, sensitivity=sensitivity)
-    pointing = options.given(track=track, example=example, reference=reference, chirps=chirps)
+    if reference == "-":
+        raise ParameterError("reference", "cannot come from standard input; name a file")
+    listed = _piped_list(source) if chirps == "-" else chirps
+    pointing = options.given(track=track, example=example, reference=reference, chirps=listed)
     settings = RemoveChirps(**limits, **pointing, **options.given(reduce=reduce, look_ahead=look_ahead))
-    inputs = [name for name in (reference, chirps) if name]
+    inputs = [name for name in (reference, chirps) if name and name != "-"]
     with (
         Job(source, force=force, threads=threads, other_inputs=inputs) as job,
         console.progress(source) as progress,
@@ -79,6 +88,16 @@ def command(
     report = stage.report()
     verb = "Removed" if reduce is None else "Turned down"
     console.finish(report, summaries.chirps(report, verb), job.notes)
+
+
+def _piped_list(source: str) -> "tuple[Entry, ...]":
+    from frtaudio.chirps.lists import read_entries
+
+    if source == "-":
+        raise ParameterError("chirps", "cannot share standard input with the audio; name a file")
+    if sys.stdin is None or sys.stdin.isatty():
+        raise ParameterError("chirps", "nothing is piped to standard input; name a file")
+    return read_entries(sys.stdin.buffer, "standard input")
 
 
 @dataclass(frozen=True)

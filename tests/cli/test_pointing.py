@@ -1,3 +1,4 @@
+import io
 import json
 import subprocess
 import sys
@@ -42,6 +43,16 @@ def test_an_edited_list_is_taken(capsys):
     assert decibels(before[1], after[1]) == pytest.approx(12, abs=0.5)
 
 
+def test_a_list_may_be_piped_in_unless_the_audio_is(monkeypatch, capsys):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"2.9\t4.1\tthe second\n")))
+    assert invoke(["remove-chirps", "-", "out.wav", "--chirps", "-"]) == 2
+    assert "--chirps: cannot share standard input" in capsys.readouterr().err
+    assert invoke(["remove-chirps", "in.wav", "out.wav", "--chirps", "-"]) == 0
+    before, after = (soundfile.read(name)[0].reshape(2, -1) for name in ("in.wav", "out.wav"))
+    assert np.array_equal(before[0, : 2 * RATE], after[0, : 2 * RATE])
+    assert decibels(before[1], after[1]) > 20
+
+
 def test_a_pipeline_finds_its_reference_from_its_own_folder(tmp_path):
     (tmp_path / "job").mkdir()
     Path("job/p.toml").write_text(
@@ -57,6 +68,7 @@ def test_a_pipeline_finds_its_reference_from_its_own_folder(tmp_path):
         ("out.wav --track 1:300,9:400", "--track: point 9:400 is past the end of the audio, at 6 s"),
         ("out.wav --example 5:7", "--example: 5:7 goes past the end"),
         ("out.wav --chirps none.txt", "none.txt: cannot be read"),
+        ("out.wav --reference -", "--reference: cannot come from standard input"),
         ("out.wav --look-ahead 1", "--look-ahead: must be at least 2"),
         ("out.wav --reduce -6", "--reduce: must be at least 0"),
         ("out.wav --time 1:2 --time 3:4", "--time: is given 2 times"),
