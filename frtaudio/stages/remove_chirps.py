@@ -71,7 +71,8 @@ class RemoveChirps(Settings):
 
         def conclude(seconds: float, chirps: list[Chirp]) -> list[str]:
             self._check(entries, stream.samplerate, seconds)
-            return [*self._out_of_reach(stream.samplerate, seconds), *choice.notes(chirps)]
+            empty = [] if self.chirps is None or entries else ["the list is empty, so it changed nothing"]
+            return [*self._out_of_reach(stream.samplerate, seconds), *choice.notes(chirps), *empty]
 
         # The surest way goes first, and so hides its sound from the others.
         removers: list[Remover] = []

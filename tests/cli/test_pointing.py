@@ -53,6 +53,14 @@ def test_a_list_may_be_piped_in_unless_the_audio_is(monkeypatch, capsys):
     assert decibels(before[1], after[1]) > 20
 
 
+@pytest.mark.parametrize("text", ["", '{"version": 1, "chirps": []}'])
+def test_an_empty_list_draws_a_warning_and_changes_nothing(capsys, text):
+    Path("list.txt").write_text(text)
+    assert invoke(["remove-chirps", "in.wav", "out.wav", "--chirps", "list.txt", "--quiet"]) == 0
+    assert "the list is empty" in capsys.readouterr().err
+    assert np.array_equal(soundfile.read("out.wav")[0], soundfile.read("in.wav")[0])
+
+
 def test_a_pipeline_finds_its_reference_from_its_own_folder(tmp_path):
     (tmp_path / "job").mkdir()
     Path("job/p.toml").write_text(
