@@ -74,6 +74,10 @@ def test_a_pipeline_finds_its_reference_from_its_own_folder(tmp_path):
     ("arguments", "message"),
     [
         ("out.wav --track 1:300,9:400", "--track: point 9:400 is past the end of the audio, at 6 s"),
+        (
+            "out.wav --track 1:300",
+            "--track: needs two points or more, for a tone's start and its end; it has 1",
+        ),
         ("out.wav --example 5:7", "--example: 5:7 goes past the end"),
         ("out.wav --chirps none.txt", "none.txt: cannot be read"),
         ("out.wav --reference -", "--reference: cannot come from standard input"),

@@ -80,7 +80,7 @@ def _track(value: Any) -> Points:
             )
         points.append((seconds, hertz))
     if len(points) < 2:
-        raise ValueError(f"needs two points or more, for a tone's start and its end, not {value!r}")
+        raise ValueError(f"needs two points or more, for a tone's start and its end; it has {len(points)}")
     for (earlier, _), (later, hertz) in pairwise(points):
         if later <= earlier:
             raise ValueError(
