@@ -104,8 +104,11 @@ class Look:
 def draw_spectrograms(
     panels: Sequence["Axes"], pictures: dict[str, Picture], rows: int, band: Span | None, look: Look
 ) -> None:
-    """Draw titled pictures on one colour scale. Without a `band`, empty high frequencies are left out."""
-    scale = look.scale(*(picture.levels for picture in pictures.values()))
+    """Draw titled pictures on one colour scale, which suits their `band`.
+
+    Without a band, empty high frequencies are left out.
+    """
+    scale = look.scale(*(picture.within(*band or picture.up).levels for picture in pictures.values()))
     heard = [each for each in pictures.values() if each.levels.max() > scale[0] + _VISIBLE_DB]
     top = max((each.occupied(scale[0] + _VISIBLE_DB)[1] for each in heard), default=math.inf)
     for axes, (title, picture) in zip(panels, pictures.items(), strict=True):

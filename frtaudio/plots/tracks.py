@@ -38,8 +38,10 @@ def draw_tracks(axes: "Axes", chirps: Sequence[Chirp]) -> None:
     axes.plot(*ends.T, "o", color=MARK_COLOUR, markersize=5, markerfacecolor="none")
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, borderpad=0.2, frameon=False)
     taken = np.empty((0, 2))
-    places = (axes.transScale + axes.transLimits).transform(ends[::2])
-    for number, (start, place) in enumerate(zip(ends[::2], places, strict=True), 1):
+    low, high = axes.get_ylim()  # a logarithmic axis may begin above a sweep's start
+    starts = np.clip(ends[::2], (-math.inf, low), (math.inf, high))
+    places = (axes.transScale + axes.transLimits).transform(starts)
+    for number, (start, place) in enumerate(zip(starts, places, strict=True), 1):
         if (abs(taken - place) < _NUMBER_SIZE).all(axis=1).any():
             continue
         taken = np.vstack([taken, place])
@@ -49,6 +51,7 @@ def draw_tracks(axes: "Axes", chirps: Sequence[Chirp]) -> None:
             (8 if place[0] < 0.02 else 0, -15 if place[1] > 0.88 else 8),
             textcoords="offset points",
             horizontalalignment="center",
+            annotation_clip=False,
             fontweight="bold",
             color="black",
             bbox={"boxstyle": "round,pad=0.15", "color": MARK_COLOUR},
