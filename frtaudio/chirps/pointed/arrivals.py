@@ -12,6 +12,9 @@ from frtaudio.chirps.pointed.spectra import TINY, frame_size, runs, smooth, stft
 Places = NDArray[np.int64]
 
 _SURE = 7.5  # standard deviations of a correlation. Voices and music reach 6
+_SURE_IN_TRAIN, _SHORTEST_TRAIN = 4.0, 5  # for arrivals that also keep time, and how many must
+_MOST_ECHOES = 4  # between two arrivals of such a train, that correlate as well as they do
+_LONGEST_PING = 32  # frames
 _SURE_JUMP = 9.0  # nepers, times the root of the number of bins that they are averaged over
 _SURE_ONSET = 1.8  # a jump plus a tenth of the correlation there. Voices and music reach 1.6
 _LARGEST_JUMP = 2.0  # nepers of power that count in one bin, so that no few bins decide
@@ -64,6 +67,25 @@ def _peaks(height: Real, least: float, spacing: int) -> Places:
     tops = np.fromiter(filter(is_peak, highest), np.int64)
     tops = tops[np.diff(tops, prepend=-spacing - 1) > spacing]  # of equal ones, the first
     return tops[np.argsort(-height[tops], kind="stable")]
+
+
+def _in_step(envelope: Real, played: Real, size: int, spacing: int) -> Places:
+    """The peaks that form an even train, the highest first, if `played` is too short and narrow to be sure.
+
+    Whitening caps a correlation near the root of duration times bandwidth, however loud the ping is.
+    """
+    if len(played) > _LONGEST_PING * size:
+        return np.zeros(0, np.int64)
+    best = _envelope(evidence_of(padded(played, size, 8 * size), played, size)).max()
+    peaks = _peaks(envelope, max(_SURE_IN_TRAIN, best / 2), spacing)
+    times = np.sort(peaks)
+    for step in range(1, min(len(times), _MOST_ECHOES + 2)):
+        firsts, periods = times[:-step, None], (times[step:] - times[:-step])[:, None]
+        due = firsts + periods * np.arange(_SHORTEST_TRAIN)
+        met = times[np.searchsorted(times, due - size // 16).clip(max=len(times) - 1)]
+        if (even := (abs(met - due) <= size // 16).all(1)).any():
+            return peaks[np.isin(peaks, met[even])]
+    return peaks[:0]
 
 
 def _upright(heard: Real, played: Real) -> Real:
@@ -145,6 +167,8 @@ def find_arrivals(heard: Real, played: Real, size: int, flat: bool) -> Arrivals 
     around = (places[:, None] + np.arange(-size, 2 * size)) % count
     around = around[jumps + 0.1 * envelope[around].max(1) > _SURE_ONSET]
     coherent = _peaks(envelope, _SURE, spacing)
+    if not len(around) + len(coherent):
+        coherent = _in_step(envelope, played, size, spacing)
     del envelope  # it is as large as the audio
     if not len(around) + len(coherent):
         return None

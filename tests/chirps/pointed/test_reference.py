@@ -94,6 +94,15 @@ def test_a_trains_distortion_goes_where_the_signal_has_nothing(rng):
     assert decibels(*signal.sosfilt(above, [sound, output - noise])) > 15
 
 
+def test_a_train_of_short_narrow_pings_is_found_and_one_that_falls_stays(rng):
+    played = signal.chirp(TIME[:800], 1000, 0.1, 1900) * np.hanning(800)
+    rising, falling = (in_room(np.tile(np.pad(each, (1200, 0)), 40), rng) for each in (played, played[::-1]))
+    host = NOTES + 0.002 * rng.normal(size=len(TIME))
+    assert decibels(rising, remove_chirps(rising + host, RATE, reference=played) - host) > 15
+    with pytest.warns(FrtAudioWarning, match="reference was not found"):
+        assert np.array_equal(remove_chirps(falling + host, RATE, reference=played), falling + host)
+
+
 def test_one_ping_that_meets_a_changed_room_goes_with_the_others(rng):
     dry, odd = pings(TIME - 0.3, 0.5), abs(TIME - 5.45) < 0.2
     change = signal.fftconvolve(dry * odd, 0.03 * rng.normal(size=100))[: len(TIME)]
