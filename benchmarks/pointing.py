@@ -48,8 +48,10 @@ def main() -> None:
         "reference: one sweep in a room": scenes.played(corpus, scenes.sweep),
         "reference: pings in a room": scenes.played(corpus, scenes.pings),
         "reference: 8 s of noise in a room": scenes.played(corpus, scenes.noise_burst),
-        "track: real wails, under speech": scenes.wails(corpus),
+        "track: real wails, under speech": scenes.wails(corpus, "speech"),
+        "track: real wails, under music": scenes.wails(corpus, "music"),
         "track: a dry wail, under speech": scenes.dry_wails(corpus),
+        "track: a dry sweep, under music": scenes.dry_sweeps(corpus),
     }
     print("| | scenes | median, dB | worst, dB | CPU s a minute | blind median, dB | blind worst, dB |")
     print("|---" * 7 + "|")

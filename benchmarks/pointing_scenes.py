@@ -179,7 +179,7 @@ def _rough(rng: Random, seconds: Real, hertz: Real) -> Real:
     return np.transpose([seconds[kept], hertz[kept] * rng.uniform(0.97, 1.03, len(kept))])
 
 
-def wails(corpus: Corpus) -> Iterator[Scene]:
+def wails(corpus: Corpus, hosts: str) -> Iterator[Scene]:
     """Every real wail, with rough points from the tracks that the blind search finds in it without a host."""
     for turn, path in enumerate(sorted(corpus.folder.glob("field/sirens/wail_*"))):
         name, sound, rate, _ = recording(path)
@@ -187,7 +187,7 @@ def wails(corpus: Corpus) -> Iterator[Scene]:
         rng = np.random.default_rng([turn, corpus.held_out])
         tracks = [_rough(rng, *np.transpose(chirp.track)) for chirp in alone.chirps]
         if tracks:
-            host = np.roll(corpus.host("speech", turn, sound, rate), turn * rate)
+            host = np.roll(corpus.host(hosts, turn, sound, rate), turn * rate)
             yield Scene(name, rate, host, sound, {"track": tracks})
 
 
@@ -199,4 +199,18 @@ def dry_wails(corpus: Corpus) -> Iterator[Scene]:
         hertz = rng.uniform(800, 1100) * (1 + rng.uniform(0.2, 0.4) * swing)
         sound = _horn(rng, hertz) * _faded(on)
         host = np.roll(corpus.host("speech", turn, sound, RATE), turn * RATE)
+        yield Scene(f"seed {turn}", RATE, host, sound, {"track": [_rough(rng, TIME[on], hertz[on])]})
+
+
+def dry_sweeps(corpus: Corpus) -> Iterator[Scene]:
+    """A pure linear or exponential sweep, given by its two ends, under music."""
+    for turn in range(8):
+        rng = np.random.default_rng([turn, corpus.held_out])
+        shares = (TIME - rng.uniform(1, 4)) / rng.uniform(3, 8)
+        on, ends = abs(shares - 0.5) < 0.5, rng.permutation([rng.uniform(300, 900), rng.uniform(2000, 6000)])
+        hertz = (
+            np.interp(shares, [0, 1], ends) if turn % 2 else np.exp(np.interp(shares, [0, 1], np.log(ends)))
+        )
+        sound = np.sin(2 * np.pi * np.cumsum(hertz) / RATE) * _faded(on)
+        host = np.roll(corpus.host("music", turn, sound, RATE), turn * RATE)
         yield Scene(f"seed {turn}", RATE, host, sound, {"track": [_rough(rng, TIME[on], hertz[on])]})

@@ -19,7 +19,9 @@ _SUPPORT = 24  # points from which a curve is carried on
 @lru_cache(maxsize=64)
 def powers(size: int, degree: int) -> Real:
     """The basis of polynomials, `(degree + 1, size)`, lowest first."""
-    return np.vander(np.arange(size) * (2 / size) - 1, degree + 1, increasing=True).T.copy()
+    rows = np.ones((degree + 1, size))
+    rows[1:] = np.arange(size) * (2 / size) - 1
+    return rows.cumprod(0)
 
 
 def trend(values: Real, weights: Real, degree: int) -> Real:
@@ -42,7 +44,7 @@ def smooth_sweep(values: Real, weights: Real, frequency: Real, degree: int) -> R
     """Smooth a sweep's frequency (degree 1) or phase (degree 2), from a linear or an exponential law."""
     linear = powers(len(values), degree)
     growth = sweep_law(frequency, weights, 1)
-    exponential = np.vstack([linear[: degree - 1], linear[:2] * (growth / growth.max())])
+    exponential = np.concatenate([linear[: degree - 1], linear[:2] * (growth / growth.max())])
     straight, curved = (
         weights @ (values - project(values, weights, law)) ** 2 for law in (linear, exponential)
     )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from frtaudio.arrays import Real
+from frtaudio.chirps.short import median, spaced, steps
 
 WAVER = 0.08  # of its pitch: a siren that turns back by less goes on
 LONG_S = 1.7  # a siren with a longer period is traced, since it may change from one cycle to the next
@@ -30,7 +31,7 @@ class Track(NamedTuple):
     @property
     def area(self) -> float:
         """Sweep times duration, for a straight track. Rises and falls add up; held notes add nothing."""
-        return float(np.sqrt(abs(np.diff(self.hertz)) * np.diff(self.seconds)).sum() ** 2)
+        return float(np.sqrt(abs(steps(self.hertz)) * steps(self.seconds)).sum() ** 2)
 
     @property
     def width(self) -> float:
@@ -46,7 +47,7 @@ class Track(NamedTuple):
     def rate(self) -> float:
         """The median speed of its glide, in Hz/s, and at least 1."""
         points = self.every((self.end - self.start) / 32)
-        return max(float(np.median(abs(np.diff(points.hertz)) / np.diff(points.seconds))), 1.0)
+        return max(median(abs(steps(points.hertz)) / steps(points.seconds)), 1.0)
 
     def at(self, seconds: Real) -> Real:
         """The frequency at any times, held beyond the ends."""
@@ -54,7 +55,7 @@ class Track(NamedTuple):
 
     def every(self, step: float) -> "Track":
         """The same course with evenly spaced points, at most `step` seconds apart."""
-        seconds = np.linspace(self.start, self.end, int((self.end - self.start) / step) + 2)
+        seconds = spaced(self.start, self.end, int((self.end - self.start) / step) + 2)
         return Track(seconds, self.at(seconds))
 
     def between(self, start: float, end: float) -> "Track":
@@ -113,8 +114,9 @@ class Event:
 
 def joined(tracks: Iterable[Track]) -> Track:
     """One track through others that follow each other. Where they overlap, the earlier one holds."""
-    seconds, hertz = np.concatenate([np.array(track) for track in tracks], axis=1)
-    onward = np.append(True, seconds[1:] > np.maximum.accumulate(seconds)[:-1] + 1e-9)
+    seconds, hertz = map(np.concatenate, zip(*tracks, strict=True))
+    onward = np.ones(len(seconds), bool)
+    onward[1:] = seconds[1:] > np.maximum.accumulate(seconds)[:-1] + 1e-9
     return Track(seconds[onward], hertz[onward])
 
 

@@ -101,10 +101,13 @@ def _normal_equations(values: Real, weights: Real, pieces: int) -> Real:
 @subroutine
 def _eliminate(system: Real, ridge: float) -> float:
     """Make the system triangular in place. Returns the log evidence over a spline of zero."""
-    evidence = 0.0
+    evidence, product = 0.0, 1.0
     for i in range(len(system)):
         system[i, 0] = max(system[i, 0], 0.0) + ridge
-        evidence += system[i, _ORDER] ** 2 / system[i, 0] - math.log(system[i, 0] / ridge)
+        evidence += system[i, _ORDER] ** 2 / system[i, 0]
+        product *= system[i, 0] / ridge
+        if product > 1e200 or i == len(system) - 1:  # a logarithm for each row would take most of the time
+            evidence, product = evidence - math.log(product), 1.0
         for j in range(1, min(_ORDER, len(system) - i)):
             factor = system[i, j] / system[i, 0]
             system[i + j, _ORDER] -= factor * system[i, _ORDER]

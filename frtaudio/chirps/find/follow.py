@@ -1,12 +1,14 @@
 """Follow seeds frame by frame into ridges: rough tracks, good to a fraction of a bin."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.curves import likeliest_run, sweep_law
 from frtaudio.chirps.find.search import Seed
+from frtaudio.chirps.short import gradient
 from frtaudio.kernels.carrier import FRAME_POINTS, follow_ridge
 
 FEWEST_FRAMES = 3
@@ -33,17 +35,17 @@ class Ridge:
         """The samples from one point to the next."""
         return float(self.samples[1] - self.samples[0])
 
-    @property
+    @cached_property
     def area(self) -> float:
         """Sweep times duration."""
         return float(np.ptp(self.frequency) * (self.samples[-1] - self.samples[0]))
 
-    @property
+    @cached_property
     def glide(self) -> Real:
         """Each point's share of the root of the area."""
-        return np.sqrt(abs(np.gradient(self.frequency)) * self.hop) if len(self.samples) > 1 else np.zeros(1)
+        return np.sqrt(abs(gradient(self.frequency)) * self.hop) if len(self.samples) > 1 else np.zeros(1)
 
-    @property
+    @cached_property
     def strength(self) -> float:
         """Prominence summed over the glide, so that frame lengths compare and held notes add nothing."""
         return float(np.minimum(self.prominence, _CLEAR) @ self.glide)

@@ -9,7 +9,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from frtaudio.arrays import Real
+from frtaudio.chirps.curves import trend
 from frtaudio.chirps.find.evidence import Evidence, Passage, log_power
+from frtaudio.chirps.short import median, quantile
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track
 
@@ -24,15 +26,16 @@ _REACH = 8  # times its own length, by which a piece may grow at each end
 def _laws(track: Track, seconds: Real) -> Iterator[tuple[Real, float]]:
     """The nearest linear and exponential laws at `seconds`, and the shares by which the track strays."""
     points = track.every((track.end - track.start) / 64)
-    for there, back, scale in (np.asarray, np.asarray, 1 / points.hertz), (np.log, np.exp, 1.0):
-        weights = np.ones(len(points.seconds))
+    linear, exponential = (points.hertz, np.asarray, points.hertz**-2), (np.log(points.hertz), np.exp, 1)
+    for values, back, scale in linear, exponential:
+        weights = np.ones(len(values))
         for _ in range(4):  # Cauchy weights, against stretches in which something else was followed
-            line = np.polyfit(points.seconds - track.start, there(points.hertz), 1, w=weights * scale)
-            strays = abs(back(np.polyval(line, points.seconds - track.start)) / points.hertz - 1)
-            weights = 1 / np.hypot(strays, 2 * np.median(strays) + 1e-6)
+            line = trend(values, weights * scale, 1)
+            strays = abs(back(line) / points.hertz - 1)
+            weights = 1 / (strays**2 + (2 * median(strays) + 1e-6) ** 2)
         with np.errstate(over="ignore"):
-            hertz = back(np.polyval(line, seconds - track.start))
-        yield hertz, float(np.quantile(strays, 0.7))
+            hertz = back(line[0] + (line[-1] - line[0]) / (track.end - track.start) * (seconds - track.start))
+        yield hertz, quantile(strays, 0.7)
 
 
 def straying(track: Track) -> float:
@@ -60,7 +63,7 @@ def _heard(law: Track, piece: Track, power: Evidence) -> tuple[float, Track]:
     passage = Passage.of([law])
     level = passage.on(power)
     gains = np.clip(level - passage.ahead(power), -0.5, 2.5) - _RISE
-    gains[level < np.median(level[inside]) - _FADED] = -1
+    gains[level < median(level[inside]) - _FADED] = -1
     first = inside[0] - _onward(gains[: inside[0]][::-1])
     last = inside[-1] + 1 + _onward(gains[inside[-1] + 1 :])
     return gains[first:last].sum(), Track(law.seconds[first:last], law.hertz[first:last])

@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from frtaudio.chirps.curves import local_mean, trend
 from frtaudio.chirps.find.evidence import Evidence, Passage
+from frtaudio.chirps.short import gradient, median
 from frtaudio.chirps.track import Track
 
 ROW = 0.005  # in the logarithm of frequency
@@ -48,7 +49,7 @@ class Leg:
         A path that hops between notes or syllables has no such curve.
         """
         points, seconds = self.track.every(self.moving.frames.hop_s), self.track.end - self.track.start
-        weights = np.sqrt(abs(np.gradient(points.hertz))) + 1e-3
+        weights = np.sqrt(abs(gradient(points.hertz))) + 1e-3
         smooth = np.exp(trend(np.log(points.hertz), weights, min(2 + int(seconds), 5)))
         heard = local_mean(np.minimum(self.moving.along(Track(points.seconds, smooth)), 3), PIECE)
         return float(np.average(heard > 0.7, weights=weights))
@@ -80,7 +81,7 @@ class Leg:
         if np.ptp(points.hertz) < _FEWEST_BINS * self.power.frames.bin_hz or self.presence < _UNBROKEN:
             return False
         passage = Passage.of([points])
-        rise = np.median(passage.on(self.power) - passage.ahead(self.power))
+        rise = median(passage.on(self.power) - passage.ahead(self.power))
         return bool(ripple(self.power, points) < _RIPPLE and rise > _RISE)
 
     @cached_property

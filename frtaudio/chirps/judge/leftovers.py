@@ -5,6 +5,7 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.curves import local_mean
 from frtaudio.chirps.find.evidence import Evidence, Passage, log_power
+from frtaudio.chirps.short import median
 from frtaudio.chirps.spectrogram import OVERLAP, Frames
 from frtaudio.chirps.track import Event, Track, joined
 
@@ -18,12 +19,12 @@ _ECHO, _FAINTEST = 0.5, 8.0  # nats of power: above the cells ahead, and below t
 def _along(points: Track, known: Track) -> Real:
     """Which points lie on the `known` track or a harmonic of it, at the delay at which most do."""
     span = known.end - known.start
-    step = min(0.02, _NEAR * float(np.median(known.hertz)) / known.rate / 2)
+    step = min(0.02, _NEAR * median(known.hertz) / known.rate / 2)
     earlier = (
         points.seconds
         - np.arange(-min(_EARLY_S, span / 2), min(_LATE_S, span), max(step, span / 4000, 5e-4))[:, None]
     )
-    ratio = points.hertz / known.at(earlier)
+    ratio = (points.hertz / known.at(earlier.T).T).astype(np.float32)  # each point's times lie close together
     ratio = np.maximum(ratio, 1 / ratio)
     near = (abs(ratio / np.rint(ratio) - 1) < _NEAR / np.sqrt(ratio)) & (ratio < 8.5)
     near &= (known.start - 0.02 < earlier) & (earlier < known.end + 0.02)

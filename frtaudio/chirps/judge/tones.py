@@ -13,6 +13,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.curves import local_mean, sweep_law, trend
 from frtaudio.chirps.find.follow import FEWEST_FRAMES, Ridge, without_detours
 from frtaudio.chirps.judge.glides import LOWEST_TOP_HZ, joint_size, size
+from frtaudio.chirps.short import median, quantile
 from frtaudio.chirps.subtract.tone import POINTS_PER_CROSSING, Tone
 from frtaudio.chirps.track import Event, Refusal, Track
 from frtaudio.kernels.splines import project
@@ -40,7 +41,7 @@ def _waver(frequency: Real, weights: Real, step: float) -> float:
     squares = []
     for bend in range(3):
         stray = 2 * np.pi * step * np.cumsum(frequency - sweep_law(frequency, weights, bend))
-        squares.append(np.average((stray - trend(stray, weights, 2)) ** 2, weights=weights))
+        squares.append(weights @ (stray - trend(stray, weights, 2)) ** 2 / weights.sum())
     return np.sqrt(min(squares))
 
 
@@ -75,7 +76,7 @@ def is_promising(ridge: Ridge, sensitivity: float) -> bool:
         ridge.area > 2 * _WAIL_AREA and ridge.frequency.max() > _WIDEST_VIBRATO * ridge.frequency.min()
     ):
         return True
-    energy = np.exp(np.minimum(ridge.prominence, np.median(ridge.prominence))).sum()
+    energy = np.exp(np.minimum(ridge.prominence, median(ridge.prominence))).sum()
     if not _may_waver(leniency * ridge.area, _hidden_waver(energy)):
         return False
     ridge = without_detours(ridge)
@@ -89,7 +90,7 @@ def clarity(tone: Tone, audio: Real) -> float:
     even = baseband / (np.sqrt(local_mean(abs(baseband) ** 2, POINTS_PER_CROSSING // 2)) + 1e-15)
     reach = 2 * POINTS_PER_CROSSING - 1
     coherence = abs(local_mean(even, reach)) ** 2 / (local_mean(abs(even) ** 2, reach) + 1e-9)
-    return np.quantile(coherence / (1 - coherence), 0.25, axis=1).max()
+    return max(quantile(each / (1 - each), 0.25) for each in coherence)
 
 
 def is_present(tone: Tone, clarity: float, sensitivity: float) -> bool:

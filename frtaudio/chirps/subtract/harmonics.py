@@ -40,7 +40,7 @@ def _are_lines(power: Real, own: float, times: Real) -> NDArray[np.bool_]:
     peaks = around[..., _FLANK - 1 : _FLANK + 2].max(-1)
     least = _FAINTEST * power.take(round(own) + np.arange(-1, 2), mode="clip").max()
     return (
-        (peaks > np.maximum(_LINE * np.median(around, -1), least))
+        (peaks > np.maximum(_LINE * np.sort(around)[..., _FLANK], least))
         & (bins > 1)
         & (bins < len(power))
         & (times != 1)

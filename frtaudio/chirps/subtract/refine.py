@@ -19,6 +19,7 @@ from frtaudio.chirps.curves import (
     smooth_sweep,
 )
 from frtaudio.chirps.find.follow import Ridge
+from frtaudio.chirps.short import steps
 from frtaudio.chirps.subtract.tone import POINTS_PER_CROSSING, Edge, Tone
 
 _FEWEST_POINTS = 12
@@ -31,7 +32,8 @@ _HEARD = 14.0  # nats: noise passes for an overtone, or for a channel's share, o
 
 def _noise_power(residual: Complex, baseband: Complex) -> Real:
     """The residual's power around each point."""
-    return local_mean(abs(residual) ** 2, POINTS_PER_CROSSING) + _FLOOR * np.mean(abs(baseband) ** 2) + 1e-30
+    floor = _FLOOR * np.vdot(baseband, baseband).real / baseband.size + 1e-30
+    return local_mean(abs(residual) ** 2, POINTS_PER_CROSSING) + floor
 
 
 def _rough(values: Complex) -> Complex:
@@ -56,7 +58,9 @@ def _fit_phase(tone: Tone, baseband: Complex, weights: Real) -> Real:
     harmonics = np.array(tone.harmonics)[:, None, None]
     information = weights * abs(tone.envelope) ** 2
     strongest = np.unravel_index(np.log1p(information).sum(-1).argmax(), information.shape[:2])
-    turning = np.unwrap(np.angle(tone.envelope[strongest])) / tone.harmonics[strongest[0]]
+    turning = np.angle(tone.envelope[strongest])
+    turning[1:] -= 2 * np.pi * np.rint(steps(turning) / (2 * np.pi)).cumsum()  # unwrapped
+    turning /= tone.harmonics[strongest[0]]
     precision = (harmonics**2 * information).sum((0, 1)) + _DAMPING
     error = (harmonics * weights * (baseband * tone.envelope.conj()).imag).sum((0, 1)) / precision
     precision /= baseband.shape[1] - len(tone.absent)  # channels mostly hear the same noise

@@ -25,7 +25,7 @@ class Edge(NamedTuple):
 
 def fade_in(distance: Real, width: Real | float) -> Real:
     """A smooth step from 0 to 1, at `distance` past its centre."""
-    progress = np.clip(distance / width, -0.5, 0.5)
+    progress = np.minimum(np.maximum(distance / width, -0.5), 0.5)
     return 0.5 + 0.5 * np.sin(np.pi * progress)
 
 
@@ -47,9 +47,16 @@ class Tone:
         return self.origin + self.step * np.arange(len(self.phase), dtype=float)
 
     @cached_property
+    def _padded_phase(self) -> Real:
+        """With one more point at each end, on a parabola."""
+        phase = self.phase
+        first, last = 3 * (phase[0] - phase[1]) + phase[2], 3 * (phase[-1] - phase[-2]) + phase[-3]
+        return np.concatenate([[first], phase, [last]])
+
+    @cached_property
     def frequency(self) -> Real:
         """The fundamental's at each grid point, in cycles per sample."""
-        return np.gradient(self.phase, self.step, edge_order=2)
+        return (self._padded_phase[2:] - self._padded_phase[:-2]) / (2 * self.step)
 
     @property
     def start(self) -> float:
@@ -125,9 +132,7 @@ class Tone:
 
     def baseband(self, audio: Real) -> Complex:
         """`audio`, `(channels, samples)`, demodulated along each harmonic. Shaped like the envelope."""
-        phase = np.pad(self.phase, 1)
-        phase[[0, -1]] = 3 * phase[[1, -2]] - 3 * phase[[2, -3]] + phase[[3, -4]]
-        origin = self.origin - self.step
+        origin, phase = self.origin - self.step, self._padded_phase
         out = np.array([demodulate(audio, origin, self.step, k * phase)[:, 1:-1] for k in self.harmonics])
         if self.absent:
             out[:, self.absent] = 0
@@ -143,8 +148,8 @@ class Tone:
     def add_to(self, audio: Real, gain: float) -> None:
         """Add the waveform, times `gain`, to `audio`."""
         wave = self.ungated()
-        risen = int(np.clip(self.start + self.edges[0].width + 1 - self.origin, 0, wave.shape[1]))
-        falling = int(np.clip(self.end - self.edges[1].width - self.origin, risen, wave.shape[1]))
+        risen = int(min(max(self.start + self.edges[0].width + 1 - self.origin, 0), wave.shape[1]))
+        falling = int(min(max(self.end - self.edges[1].width - self.origin, risen), wave.shape[1]))
         for low, high in (0, risen), (falling, wave.shape[1]):
             wave[:, low:high] *= self.gate(self.origin + np.arange(low, high, dtype=float))
         wave *= gain

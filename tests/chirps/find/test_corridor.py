@@ -33,6 +33,29 @@ def test_a_louder_tone_that_misses_the_points_is_not_followed(rng):
     assert track.hertz == pytest.approx(np.interp(track.seconds, TIME, hertz), rel=0.02)
 
 
+def tune(rng):
+    """Four notes a second, each with five harmonics."""
+    hertz = 440 * 2 ** (rng.integers(-3, 15, 16) / 12).repeat(RATE // 4)
+    return sum(tone(k * hertz) * (k * hertz < RATE / 2) for k in range(1, 6))
+
+
+@pytest.mark.parametrize("hertz", [400 + 650 * TIME, 3000 * 0.7**TIME], ids=["linear", "exponential"])
+def test_a_pure_sweep_is_followed_through_notes_that_have_more_harmonics(rng, hertz):
+    track = followed([(0, hertz[0]), (4, hertz[-1])], tone(hertz) + tune(rng), rng)
+    assert track.end - track.start > 3.8
+    assert track.hertz == pytest.approx(np.interp(track.seconds, TIME, hertz), rel=0.03)
+
+
+def test_notes_are_no_glide(rng):
+    assert followed([(0, 400), (4, 3000)], tune(rng), rng) is None
+
+
+def test_a_steady_tone_is_not_followed_from_twice_the_allowed_distance(rng):
+    audio = tone(2000 + 0 * TIME)
+    assert followed([(0, 2060), (4, 2060)], audio, rng).hertz == pytest.approx(2000, rel=0.01)
+    assert followed([(0, 2140), (4, 2140)], audio, rng) is None
+
+
 def test_a_path_stays_in_one_piece_though_its_ridge_leaps_across_the_corridor():
     frames = Frames.every(0.02, RATE)
     cells = np.full((1000, 400), -3, np.float32)
