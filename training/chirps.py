@@ -34,6 +34,15 @@ def passing(rng: Generator, sound: Real) -> tuple[Real, Real]:
     return np.array(gains) @ (paths * metres ** -rng.uniform(0.5, 1)), sent[0]
 
 
+def _in_a_town(rng: Generator, sound: Real) -> Real:
+    """The echoes of far houses, which come in clumps and for seconds. They have about the sound's energy."""
+    time = TIME[: 4 * RATE]
+    clumps = np.exp(rng.uniform(0, 1.2) * wander(rng, between(rng, 3, 20), len(time)))
+    echoes = rng.normal(size=len(time)) * clumps * -np.expm1(-time / between(rng, 0.01, 0.3))
+    echoes *= 10 ** (-3 * time / between(rng, 2, 12))
+    return signal.fftconvolve(sound, echoes / np.linalg.norm(echoes))[: len(sound)]
+
+
 def _traced(rng: Generator, hertz: Real, start: float, end: float, step: float) -> Track:
     """A track with a knot every `step` seconds, which strays a little and may lag on an echo."""
     knots = np.linspace(start, end, int((end - start) / step) + 2)
@@ -46,10 +55,14 @@ def _heard(rng: Generator, hertz: Real, start: float, end: float) -> tuple[Real,
     """A horn that sounds from `start` to `end` in a street or a room, and its pitch on arrival."""
     sound = _horn(rng, hertz * (1 + between(rng, 1e-4, 4e-3) * wander(rng, 20)))
     sound *= np.clip(np.minimum(TIME - start, end - TIME) / between(rng, 0.01, 0.2), 0, 1)
+    scattered = sound
     if rng.random() < 0.75:
+        scattered = passing(rng, sound)[0]  # the houses hear another Doppler shift
         sound, sent = passing(rng, sound)
         hertz = np.interp(sent, TIME, hertz) * np.gradient(sent, TIME)
-    sound = in_a_room(rng, sound, between(rng, 0.4, 3.5), rng.uniform(-18, 10))
+    sound = unit(in_a_room(rng, sound, between(rng, 0.4, 3.5), rng.uniform(-26, 10)))
+    if rng.random() < 0.4:
+        sound += between(rng, 0.08, 1.5) * _in_a_town(rng, coloured(rng, unit(scattered), 2))
     return sound * np.exp(rng.uniform(0, 0.5) * wander(rng, between(rng, 0.5, 5))), hertz
 
 
@@ -69,7 +82,7 @@ def _cycles(rng: Generator, period: float, first: float) -> Real:
 def wail(rng: Generator) -> tuple[Real, Event]:
     period, span = between(rng, 1.5, 12), _span(rng)
     sound, hertz = _heard(rng, _cycles(rng, period, -period * rng.random()), *span)
-    return sound, Event("siren", (_traced(rng, hertz, *span, 0.1),))
+    return sound, Event("siren", (_traced(rng, hertz, *span, between(rng, 0.05, 0.2)),))
 
 
 def rotor(rng: Generator) -> tuple[Real, Event]:
@@ -110,7 +123,13 @@ def sweep(rng: Generator) -> tuple[Real, Event]:
 
 
 def chirp(rng: Generator) -> tuple[Real, Event]:
-    """A chirp with an RMS of 1, and the event that a finder might make of it."""
+    """A chirp with an RMS of 1, and the event that a finder might make of it.
+
+    A recording may begin when a siren's echoes already fill the air, and is then shorter than a scene.
+    """
     kinds = wail, rotor, yelp, sweep
-    sound, event = kinds[rng.choice(len(kinds), p=[0.47, 0.13, 0.25, 0.15])](rng)
-    return unit(sound), event
+    sound, event = kinds[rng.choice(len(kinds), p=[0.45, 0.12, 0.23, 0.2])](rng)
+    first = int(max(rng.uniform(-1.5, 2.5), 0) * RATE) * (event.kind == "siren")
+    later = (track.between(first / RATE - 0.2, SECONDS) for track in event.tracks if track.end > TIME[first])
+    tracks = tuple(track.moved(-first / RATE) for track in later)
+    return unit(sound[first:]), Event(event.kind, tracks, event.period)

@@ -122,6 +122,29 @@ def music(rng: Generator) -> Real:
     return np.sum(lines, axis=0) + (rng.random() < 0.35) * between(rng, 0.1, 1) * _drums(rng, beat)
 
 
+def throng(rng: Generator) -> Real:
+    """Many held voices in a hall, cheering or in tune, over a hump of noise. Its RMS is 1.
+
+    It fills a band as evenly as a siren's echoes do.
+    """
+    out, in_tune, middle = np.zeros(len(TIME)), rng.random() < 0.5, between(rng, 300, 1000)
+    for _ in range(int(between(rng, 10, 70))):
+        time = TIME[: int(between(rng, 0.4, 2.5) * RATE)]
+        if in_tune:
+            pitch = 440 * 2 ** (round(12 * np.log2(middle / 440) + rng.normal(0, 7)) / 12)
+            bend = between(rng, 0.002, 0.02) * np.sin(2 * np.pi * (rng.uniform(5, 7) * time + rng.random()))
+        else:
+            pitch = middle * np.exp(rng.normal(0, 0.25))
+            bend = between(rng, 0.01, 0.06) * wander(rng, 3, len(time)) - between(rng, 0.01, 0.2) * time**2
+        gains = np.arange(1, 9 if in_tune else 5)[:, None] ** -rng.uniform(0.5, 2.5)
+        sound = partials(rng, pitch * np.exp(bend + 0.003 * wander(rng, 40, len(time))), gains)
+        add(out, rng.uniform(-1, SECONDS), between(rng, 0.2, 1) * sound * fades(len(time), 0.08, 0.15))
+    out = unit(in_a_room(rng, coloured(rng, out, 4), rng.uniform(0.7, 2.5), rng.uniform(-8, 8)))
+    octaves = np.log2(np.fft.rfftfreq(len(TIME), 1 / RATE) / between(rng, 400, 1600) + 1e-3)
+    hump = np.fft.rfft(rng.normal(size=len(TIME))) / (1 + (octaves / between(rng, 0.4, 2)) ** 2)
+    return unit(out + between(rng, 0.02, 3) * unit(np.fft.irfft(hump)))
+
+
 def host(rng: Generator) -> Real:
     """One or two kinds of sound, perhaps in a room, over steady noise. Its RMS is 1."""
     kinds = speech, laughter, crowd, music

@@ -10,13 +10,14 @@ from frtaudio.arrays import Complex, Real
 from frtaudio.chirps.mask.masking import View
 from frtaudio.chirps.spectrogram import OVERLAP, squared
 from frtaudio.chirps.track import Event
-from training.basics import RATE
+from training.basics import RATE, TIME, between
 from training.chirps import chirp
-from training.hosts import host
+from training.hosts import host, throng
 
 SIDE = 96  # frames and bins in a tile
 _SOUNDS = 1600  # hosts and chirps, which are mixed again and again
 _LEVELS_DB = (-16, 14)  # of a chirp over its host
+_THRONGS, _CHANGES = 0.2, 0.2  # the shares of hosts that are throngs, and that give way to another
 _TILES = 8  # from one mixture
 
 
@@ -75,9 +76,13 @@ def examples(rng: Generator) -> Iterator[Example]:
     hosts, chirps = [], []
     while True:
         if fresh := len(hosts) < _SOUNDS:
-            hosts.append(host(rng).astype(np.float32))
+            hosts.append((throng if rng.random() < _THRONGS else host)(rng).astype(np.float32))
             chirps.append(chirp(rng))
         first, second = (-1, -1) if fresh else rng.integers(_SOUNDS, size=2)
         sound, event = chirps[first]
         sound = (sound * 10 ** (rng.uniform(*_LEVELS_DB) / 20)).astype(np.float32)
-        yield from _tiles(rng, np.roll(hosts[second], rng.integers(len(sound))) + sound, sound, event)
+        others = np.roll(hosts[second], rng.integers(len(TIME)))[: len(sound)]
+        if rng.random() < _CHANGES:
+            at = rng.integers(len(sound))
+            others[at:] = between(rng, 0.3, 3) * hosts[rng.integers(len(hosts))][at : len(sound)]
+        yield from _tiles(rng, others + sound, sound, event)

@@ -5,21 +5,33 @@ These are not SciPy's `ShortTimeFFT`, since importing `scipy.signal` would doubl
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Self
+from functools import lru_cache
+from typing import Any, Self
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from frtaudio.arrays import Complex, Real
+from frtaudio.kernels.butterflies import SMALLEST
 from frtaudio.kernels.cells import box_mean
-from frtaudio.kernels.overlap import overlap_add
-from frtaudio.kernels.power import fill_power, padded_size, prepare, room_for
+from frtaudio.kernels.power import Tapers, fill_power, padded_size, prepare, room_for, untapered
+from frtaudio.kernels.spectra import add_frames, fill_spectra
 from frtaudio.transforms import fourier as fft
 
 OVERLAP = 4
 _LONGEST_HOP_S = 0.03  # longer frames would blur the syllables around a slow tone
-_AT_ONCE = 1 << 17  # samples of frames in one FFT call: that stays in the cache, and bounds memory
+_AT_ONCE = 1 << 17  # samples that are copied for one call of a kernel: they stay in the cache
+
+
+@lru_cache(maxsize=16)
+def _window(size: int) -> Real:
+    """Its squares, a hop apart, sum to 1."""
+    return (np.sin(np.pi * np.arange(size) / size) ** 2 / np.sqrt(3 * OVERLAP / 8)).astype(np.float32)
+
+
+@lru_cache(maxsize=16)
+def _padded_window(size: int) -> Tapers:
+    return prepare(np.pad(_window(size), (0, padded_size(size) - size))[None] + 0j)
 
 
 @dataclass(frozen=True)
@@ -35,6 +47,11 @@ class Frames:
         return cls(samplerate, fft.next_fast_len(max(int(seconds * samplerate), 2)))
 
     @classmethod
+    def binary(cls, seconds: float, samplerate: float) -> Self:
+        """Frames whose hop is the power of two nearest to `seconds`."""
+        return cls(samplerate, 1 << round(np.log2(max(seconds * samplerate, SMALLEST // OVERLAP))))
+
+    @classmethod
     def resolving(cls, rate: float, samplerate: float) -> Self:
         """Frames in which a sweep of `rate` Hz/s crosses about one bin in a hop, and so is sharpest."""
         return cls.every(min(0.5 / np.sqrt(rate), _LONGEST_HOP_S), samplerate)
@@ -47,69 +64,52 @@ class Frames:
     def bin_hz(self) -> float:
         return self.samplerate / (OVERLAP * self.hop)
 
-    @cached_property
-    def _window(self) -> Real:
-        """Its squares, a hop apart, sum to 1."""
-        size = OVERLAP * self.hop
-        return (np.sin(np.pi * np.arange(size) / size) ** 2 / np.sqrt(3 * OVERLAP / 8)).astype(np.float32)
-
     def _shape(self, length: int, top_hz: float) -> tuple[int, int]:
         return length // self.hop + 1, int(min(top_hz / self.bin_hz, OVERLAP * self.hop / 2)) + 1
 
-    def _blocks(self, channel: Real, bins: int) -> Iterator[tuple[slice, Complex]]:
-        """The first `bins` of a few spectra at a time, with their frames."""
-        size = OVERLAP * self.hop
-        frames = sliding_window_view(np.pad(channel, size // 2), size)[:: self.hop]
-        count = _AT_ONCE // size + 1
-        for first in range(0, len(frames), count):
-            block = slice(first, first + count)
-            yield block, fft.rfft(frames[block] * self._window)[:, :bins]
-
-    def analyse(self, channel: Real, top_hz: float = np.inf) -> Complex:
-        """The spectra of one channel up to `top_hz`, `(frames, bins)`."""
-        out = np.empty(self._shape(len(channel), top_hz), np.complex64)
-        for block, spectra in self._blocks(channel, out.shape[1]):
-            out[block] = spectra
-        return out
-
-    def power(self, audio: Real, top_hz: float = np.inf) -> Real:
-        """The power in each cell, summed over the channels of `(channels, samples)`."""
-        out = np.zeros(self._shape(audio.shape[1], top_hz), np.float32)
-        for channel in audio:
-            for block, spectra in self._blocks(channel, out.shape[1]):
-                out[block] += squared(spectra)
-        return out
-
-    def quick_power(self, audio: Real, top_hz: float = np.inf) -> Real:
-        """Nearly `power`, several times faster: it is interpolated from FFTs of the next power of two."""
-        size = OVERLAP * self.hop
-        padded = padded_size(size)
-        window = prepare(np.pad(self._window, (0, padded - size))[None] + 0j)
-        out = np.empty(self._shape(audio.shape[1], top_hz), np.float32)
-        room, count = room_for(window), _AT_ONCE // self.hop + 1
+    def _pieces(self, audio: Real, out: NDArray[Any]) -> Iterator[tuple[Real, NDArray[Any]]]:
+        """Some rows of `out` at a time, with the audio from the start of their first frame on."""
+        size, count = OVERLAP * self.hop, _AT_ONCE // self.hop + 1
         for first in range(0, len(out), count):
             rows, start = out[first : first + count], first * self.hop - size // 2
-            piece = excerpt(audio, start, start + len(rows) * self.hop + padded)
-            fill_power(piece, self.hop, window, room, padded / size, rows)
+            yield excerpt(audio, start, start + len(rows) * self.hop + padded_size(size)), rows
+
+    def power(self, audio: Real, top_hz: float = np.inf) -> Real:
+        """The power in each cell up to `top_hz`, summed over the channels of `(channels, samples)`.
+
+        Unless the frames are `binary`, it is interpolated from FFTs of the next power of two.
+        """
+        out, size = np.empty(self._shape(audio.shape[1], top_hz), np.float32), OVERLAP * self.hop
+        room = room_for(window := _padded_window(size))
+        for piece, rows in self._pieces(audio, out):
+            fill_power(piece, self.hop, window, room, padded_size(size) / size, rows)
+        return out
+
+    def analyse(self, channel: Real, top_hz: float = np.inf) -> Complex:
+        """The spectra of one channel up to `top_hz`, `(frames, bins)`. The frames must be `binary`."""
+        out, size = np.empty(self._shape(len(channel), top_hz), np.complex64), OVERLAP * self.hop
+        assert padded_size(size) == size
+        room = room_for(window := _padded_window(size))
+        for (piece,), rows in self._pieces(channel[None], out):
+            fill_spectra(piece, self.hop, window, room, rows.view(np.float32))
         return out
 
     def synthesise(self, spectra: Complex, length: int) -> Real:
         """The `length` samples that have these spectra. Frames of zeros add exactly nothing."""
         hop, size = self.hop, OVERLAP * self.hop
-        samples, count = np.zeros((1, (len(spectra) + OVERLAP) * hop), np.float32), _AT_ONCE // size + 1
-        for first in range(0, len(spectra), count):
-            frames = fft.irfft(spectra[first : first + count], size)
-            overlap_add(frames[None], self._window, hop, samples[:, first * hop :])
-        hops, squares = samples.reshape(-1, hop), self._window.reshape(OVERLAP, hop) ** 2
+        samples, plain = np.zeros((len(spectra) + OVERLAP) * hop, np.float32), untapered(size)
+        parts = np.ascontiguousarray(spectra, np.complex64).view(np.float32)
+        add_frames(parts, hop, _window(size) / size, plain, room_for(plain), samples)
+        hops, squares = samples.reshape(-1, hop), _window(size).reshape(OVERLAP, hop) ** 2
         for row in {OVERLAP // 2, len(spectra), len(spectra) + 1}:  # fewer frames cover the two ends
             hops[row] /= squares[max(row + 1 - len(spectra), 0) : row + 1].sum(0)
-        return samples[0, size // 2 :][:length]
+        return samples[size // 2 :][:length]
 
 
 def excerpt(audio: Real, first: int, last: int) -> Real:
     """A copy of samples `first` up to `last` of `(channels, samples)`, silent beyond the ends."""
-    out = np.zeros((len(audio), last - first), np.float32)
     low, high = (min(max(each, 0), audio.shape[1]) for each in (first, last))
+    out = (np.empty if high - low == last - first else np.zeros)((len(audio), last - first), np.float32)
     out[:, low - first : high - first] = audio[:, low:high]
     return out
 

@@ -39,7 +39,8 @@ def room_for(tapers: Tapers) -> Complex:
 
 
 @unrolled
-def _join(real: Row, imaginary: Row, out: Row) -> None:
+def join(real: Row, imaginary: Row, out: Row) -> None:
+    """Fill a split frame from the starts of two real rows."""
     for n in out.count.range():
         out[n] = real[n] + imaginary[n].times_i()
 
@@ -64,7 +65,8 @@ def _square_parts(spectrum: Row, real: Row, imaginary: Row) -> None:
 
 
 @subroutine
-def _transform(frame: Complex, table: Complex, constants: Twiddles, room: Complex, out: Complex) -> None:
+def transform(frame: Complex, table: Complex, constants: Twiddles, room: Complex, out: Complex) -> None:
+    """The forward `fft`, compiled once for all its callers."""
     fft(frame, table, False, constants, room, out, frame)
 
 
@@ -76,9 +78,9 @@ def dechirped_power(real: Real, imaginary: Real, tapers: Tapers, room: Complex, 
     """
     tables, constants = tapers
     frame, spectrum = room[0], room[1]
-    _join(real, imaginary, frame)
+    join(real, imaginary, frame)
     for row in range(len(tables)):
-        _transform(frame, tables[row], constants, room[2], spectrum)
+        transform(frame, tables[row], constants, room[2], spectrum)
         _square(spectrum, power[row])
 
 
@@ -99,8 +101,8 @@ def fill_power(audio: Real, hop: int, window: Tapers, room: Complex, step: float
         frame, channel = divmod(item, channels)
         if item % 2 == 0:
             later, other = divmod(min(item + 1, frames * channels - 1), channels)
-            _join(audio[channel, frame * hop :], audio[other, later * hop :], room[0])
-            _transform(room[0], window[0][0], window[1], room[2], room[1])
+            join(audio[channel, frame * hop :], audio[other, later * hop :], room[0])
+            transform(room[0], window[0][0], window[1], room[2], room[1])
             _square_parts(room[1], parts[0], parts[1])
         for n in range(width):
             total[n] = parts[item % 2, n] + (total[n] if channel else np.float32(0))

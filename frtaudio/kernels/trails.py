@@ -11,7 +11,7 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.kernels.allocate import empty, zeros
 from frtaudio.kernels.jit import kernel, subroutine
-from frtaudio.kernels.vectors import LANES
+from frtaudio.kernels.vectors import LANES, Index, Row, Total, Vector, unrolled
 
 _REACH = 3.5  # widths, where a bell is 27 dB down
 
@@ -20,41 +20,63 @@ _REACH = 3.5  # widths, where a bell is 27 dB down
 def _bell(centre: float, width: float, out: Real) -> tuple[int, int]:
     """Write a bell of unit area at the start of `out`, and return the first bin and the count of bins.
 
-    Most bells are narrower than a vector, so zeros fill whole vectors as far as `out` allows.
+    Zeros fill whole vectors, which must fit in `out`.
     """
     low, high = max(math.ceil(centre - _REACH * width), 0), min(int(centre + _REACH * width) + 1, len(out))
-    count = min((max(high - low, 0) + LANES - 1) // LANES * LANES, len(out))
+    count = min(max(high - low, 0) + LANES - 1, len(out)) // LANES * LANES
     first = min(low, len(out) - count)
     for n in range(count):
-        inside = low <= first + n < high
-        out[n] = math.exp(-0.5 * ((first + n - centre) / width) ** 2) / (2.5066 * width) if inside else 0
+        out[n] = 0
+    # The ratio of one value to the next changes by a constant factor.
+    value = math.exp(-0.5 * ((low - centre) / width) ** 2) / (2.5066 * width)
+    ratio, factor = math.exp((centre - low - 0.5) / width**2), math.exp(-1 / width**2)
+    for n in range(low - first, min(high - first, count)):
+        out[n], value, ratio = value, value * ratio, ratio * factor
     return first, count
+
+
+@unrolled
+def _paint(bell: Row, heights: Row, first: Index, bins: Index, out: Row) -> None:
+    """Add the `bell` at each of some `heights` to `out`: at element `first`, and every `bins` later."""
+    for part in bell.count.range():
+        shape = bell[part]
+        for delay in heights.size.range():
+            cells = out.after(first + delay * bins)
+            cells[part] += shape.by_parts(heights.repeated(delay))
+
+
+@unrolled
+def _read(bell: Row, cells: Row, first: Index, bins: Index, out: Row) -> None:
+    """Set `out` to the sums of `cells` under the `bell`, at the places where `_paint` adds it."""
+    for delay in out.size.range():
+        later = cells.after(first + delay * bins)
+        total = Total(bell[delay * 0].by_parts(later[delay * 0]))
+        for part in (bell.count - 1).range():
+            total.add(bell[part + 1].by_parts(later[part + 1]))
+        out.fold(delay, Vector.__add__, [total.value])
 
 
 @kernel
 def paint_trails(trails: Real, power: Real, out: Real) -> None:
     """Add trails of `power`, `(trails, delays)`, to `out`, `(frames, bins)`."""
-    bell = empty(out.shape[1], np.float32)
+    frames, bins = out.shape
+    bell = empty(bins, np.float32)
     for trail in range(len(trails)):
         frame = int(trails[trail, 0])
         first, count = _bell(trails[trail, 1], trails[trail, 2], bell)
-        for delay in range(max(-frame, 0), min(power.shape[1], len(out) - frame)):
-            cells, height = out[frame + delay, first:], power[trail, delay]
-            for n in range(count):
-                cells[n] += height * bell[n]
+        early, late = max(-frame, 0), max(frames - frame, 0)
+        _paint(bell[:count], power[trail][early:late], (frame + early) * bins + first, bins, out)
 
 
 @kernel
 def read_trails(trails: Real, cells: Real, delays: int) -> Real:
     """The mean of `cells` under each trail's bell at each delay: the transpose of `paint_trails`."""
-    bell = empty(cells.shape[1], np.float32)
-    out = zeros((len(trails), delays), np.float32)
+    frames, bins = cells.shape
+    bell, out = empty(bins, np.float32), zeros((len(trails), delays), np.float32)
     for trail in range(len(trails)):
         frame = int(trails[trail, 0])
         first, count = _bell(trails[trail, 1], trails[trail, 2], bell)
-        for delay in range(max(-frame, 0), min(delays, len(cells) - frame)):
-            row, total = cells[frame + delay, first:], np.float32(0)
-            for n in range(count):
-                total += row[n] * bell[n]
-            out[trail, delay] = total
+        early, late = max(-frame, 0), max(frames - frame, 0)
+        if count:
+            _read(bell[:count], cells, (frame + early) * bins + first, bins, out[trail][early:late])
     return out

@@ -170,7 +170,7 @@ class Row:
             self._code.store(part, address, align=self._bytes)
 
     def after(self, skip: Index) -> "Row":
-        """A real row without its first `skip` elements, to be read."""
+        """A real row without its first `skip` elements. Its `size` and `count` are still the whole row's."""
         later = copy(self)
         later._numbers = self._address(skip, self._type.element)
         return later

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from frtaudio.arrays import Real
+from frtaudio.chirps.short import gradient, median
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track
 from frtaudio.kernels.cells import box_mean, harmonic_sums, read_harmonics
@@ -23,12 +24,13 @@ _WEIGHTS = np.array([1.0, 0.7, 0.6, 0.4, 0.3])  # of the harmonics, falling so t
 _FLOOR = 1e-6  # of the mean power: what lies below is the window's leakage, or a codec's
 _AT_ONCE = 256  # frames that are transposed within the cache
 _IN_CACHE = 1 << 15  # cells
+_LOBES = np.linspace(1, 2, 4)[:, None]  # times the distance that is asked for, over which power is read
 _HIGHEST = 12  # harmonic that a path may have followed in place of its fundamental
 
 
 def log_power(frames: Frames, audio: Real, top_hz: float = np.inf) -> Real:
     """The natural logarithm of the spectrogram of `(channels, samples)`."""
-    power = frames.quick_power(audio, top_hz)
+    power = frames.power(audio, top_hz)
     floor = _FLOOR * float(power.mean()) + 1e-20
     for part in np.array_split(power, power.size // _IN_CACHE + 1):  # a whole copy would double the memory
         part[:] = log(part, floor)
@@ -90,9 +92,9 @@ class Evidence:
         only odd harmonics sound.
         """
         points = track.every(self.frames.hop_s)
-        weights = np.sqrt(abs(np.gradient(points.hertz))) + 1e-9  # held, it may line up with notes
+        weights = np.sqrt(abs(gradient(points.hertz))) + 1e-9  # held, it may line up with notes
         weights /= weights.sum()
-        resolved = int(np.clip(np.median(points.hertz) / (3 * self.frames.bin_hz), 1, _HIGHEST))
+        resolved = int(np.clip(median(points.hertz) / (3 * self.frames.bin_hz), 1, _HIGHEST))
         members = range(resolved, 1, -1)
         times = [1, 2, 3, 5, 1 / 2, 1 / 3, *(1 + step / m for m in members for step in (-1, -0.5, 1))]
         heard = dict(
@@ -121,7 +123,8 @@ class Passage(NamedTuple):
 
     @classmethod
     def of(cls, tracks: Iterable[Track]) -> Self:
-        return cls(*np.hstack([(*track, np.gradient(track.hertz) + 1e-9) for track in tracks]))
+        columns = zip(*((*track, gradient(track.hertz) + 1e-9) for track in tracks), strict=True)
+        return cls(*map(np.concatenate, columns))
 
     def harmonic(self, number: int) -> "Passage":
         return Passage(self.seconds, number * self.hertz, number * self.climbs)
@@ -140,7 +143,7 @@ class Passage(NamedTuple):
         Ahead are the frequencies still to come and the moments before, where no echo can be: one row each.
         """
         (seconds, hertz, climbs), frames = self, power.frames
-        clear = lobes * np.linspace(1, 2, 4)[:, None] * 2 * (climbs + np.sign(climbs) * frames.bin_hz)
+        clear = lobes * _LOBES * 2 * (climbs + np.sign(climbs) * frames.bin_hz)
         lag = np.clip(clear / climbs, -60, 60) * frames.hop_s
         rows = power.at(seconds, hertz + clear, True), power.at(seconds - lag, hertz, True)
         return np.array([each.mean(0) for each in rows])
@@ -157,7 +160,7 @@ def paths(
     evidence: Real, hop: int, slopes: NDArray[np.int64], tolls: Real, costs: tuple[float, float, float]
 ) -> list[tuple[Real, NDArray[np.int64]]]:
     """The knots of each path that `best_paths` finds, as frames and rows."""
-    first, last = best_paths(evidence, hop, slopes, tolls.astype(np.float32), costs).T
+    first, last = best_paths(evidence, hop, slopes, tolls, costs).T
     breaks = np.flatnonzero(first[1:] != last[:-1]) + 1
     return [
         (hop * np.append(run, run[-1] + 1) - 0.5, np.append(first[run], last[run[-1]]))

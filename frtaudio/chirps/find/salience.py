@@ -74,7 +74,7 @@ def features(glides: Glides, audio: Real) -> Real:
     maps += [_shifted(level, rows) for rows in (0, _OCTAVE)]
     maps.append(_shifted(2 * risen(level, _BACK, _BEFORE), 0))
     maps.append(moving_rows(glides) / 1.5)
-    brief = _contrast(_in_rows(quick.quick_power(audio, _TOP_HZ), quick))
+    brief = _contrast(_in_rows(quick.power(audio, _TOP_HZ), quick))
     for early in 0.25, -0.25:  # two of the shorter frames fall within each of the longer
         nearest = np.rint((np.arange(len(power)) - early) * frames.hop / quick.hop).astype(int)
         cells = brief.take(nearest, axis=0, mode="clip")

@@ -8,7 +8,6 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.find.evidence import Evidence, Passage
 from frtaudio.chirps.mask.gain import Gain
 from frtaudio.chirps.mask.powers import FLAT_BINS, FLOOR, split
-from frtaudio.chirps.mask.reverberation import with_reverberation
 from frtaudio.chirps.mask.trails import Trails
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Event, Sound
@@ -18,6 +17,8 @@ _HARMONICS, _PING_HARMONICS = 8, 3
 _MOST_SAMPLES = 600_000  # a longer event is masked in halves, which bounds memory
 _CONTEXT_S, _FADE_S = 1.0, 0.05  # by which each half goes beyond the middle, and in which they meet
 _TAIL_S, _PING_TAIL_S = 1.0, 2.5
+_HOP, _LONGEST_HOP_S = 0.55, 0.025  # over the root of the rate. Longer frames would blur the syllables around
+_SAMPLED = 9  # tracks that stand for all
 
 
 class View:
@@ -25,10 +26,11 @@ class View:
 
     def __init__(self, event: Event, samplerate: float) -> None:
         start, end = event.tracks[0].start, event.tracks[-1].end
-        self.frames = Frames.resolving(float(np.median([track.rate for track in event.tracks])), samplerate)
+        rate = np.median([track.rate for track in event.tracks[:: len(event.tracks) // _SAMPLED + 1]])
+        self.frames = Frames.binary(min(_HOP / np.sqrt(rate), _LONGEST_HOP_S), samplerate)
         self._tail_s = min(_PING_TAIL_S if end - start < 1 else _TAIL_S, event.period or np.inf)
         self.span = slice(int(max(start - 1, 0) * samplerate), int((end + self._tail_s + 1) * samplerate))
-        self._is_dense = event.kind == "siren" and end - start < _TAIL_S * (len(event.tracks) - 1)
+        self._comes_back = event.kind in ("siren", "tone")
         # The network does not know what a template leaves of a ping, and does worse there than the fit alone.
         self._is_corrected = event.kind != "ping"
         self._tracks = [track.moved(-self.span.start / samplerate) for track in event.tracks]
@@ -66,7 +68,7 @@ class View:
         powers = split(
             power, Trails(self._tracks, harmonics, self._tail_s, self.frames, power, self.first_bin)
         )
-        return Gain(with_reverberation(powers) if self._is_dense else powers)
+        return Gain(powers, self._comes_back)
 
     def _bin_above(self, harmonic: int) -> int:
         return int(harmonic * self._highest_hz / self.frames.bin_hz) + FLAT_BINS + 1

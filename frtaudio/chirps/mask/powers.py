@@ -16,7 +16,7 @@ from frtaudio.kernels.logarithms import exp, log
 
 FLOOR = 1e-7  # of the mean power
 FLAT_BINS, _NOTE_FRAMES = 45, 35  # to each side, over which the two parts of the other sounds hold
-_ROUNDS = 3
+_ROUNDS = 2
 _PRIOR = 1e-4  # keeps a part as it is where it is not heard
 
 
@@ -46,15 +46,20 @@ def _first_guess(power: Real, core: Real) -> tuple[Real, Real]:
 def split(power: Real, trails: Trails) -> Powers:
     """Fit the `trails` and the other sounds to a spectrogram whose mean is 1."""
     steady, flat = _first_guess(power, trails.core())
-    for _ in range(_ROUNDS):  # a run's memory peaks here, so sums are redone rather than kept
-        own, others = trails.power(), steady + flat + FLOOR
-        misfit, share = power / (own + others), others / (own + others)
-        model = own + rescaled(others, misfit, share**2, 2, 2, 0.05)  # or a syllable would count as an echo
-        share /= own + others
-        del own, others
-        trails.update(power, model)
-        del model
-        steady = rescaled(steady, misfit, steady * share, _NOTE_FRAMES, 0, _PRIOR)
-        flat = rescaled(flat, misfit, flat * share, 0, FLAT_BINS, _PRIOR)
+    for _ in range(_ROUNDS):  # a run's memory peaks here, so arrays are used again
+        own, others = trails.power(), steady + flat
+        others += FLOOR
+        model = own + others
+        misfit, share = power / model, others / model
+        own += rescaled(others, misfit, share**2, 2, 2, 0.05)  # or a syllable would count as an echo
+        share /= model
+        precision = np.reciprocal(own, out=own)
+        surprise = np.multiply(power, precision, out=model)
+        surprise *= precision
+        del own, others, model
+        trails.update(surprise, precision)
+        steady = rescaled(steady, misfit, np.multiply(steady, share, out=surprise), _NOTE_FRAMES, 0, _PRIOR)
+        flat = rescaled(flat, misfit, np.multiply(flat, share, out=surprise), 0, FLAT_BINS, _PRIOR)
+        del misfit, share, surprise, precision
     trails.end_tail()
     return Powers(power, trails.power(), steady, flat, trails.core())

@@ -1,37 +1,56 @@
-"""Give a yelp back its reverberation.
+"""Give a siren back its reverberation.
 
-Echoes that outlast a period fill the yelp's band evenly, so they are fitted as a steady sound. What tells
-them from one is that they rise and fall with the yelp's own spectrum, above the background on either side.
+Echoes that outlast a cycle fill the siren's band evenly, so they are fitted as a steady sound. What tells
+them from one is that they lie where the siren's own spectrum does, above the background on either side.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.mask.powers import FLOOR, Powers
 from frtaudio.chirps.spectrogram import mean_power
 
-_CYCLE_FRAMES, _BAND_BINS = 35, 25  # to each side: about one period, and the width of a harmonic's band
-_PATCH = (200, 8)  # frames and bins to each side that have one ratio of reverberant to direct power
-_MOST = 2.0  # of that ratio
-_LULLS = 4.0  # the mean power over its harmonic mean, which the lulls in the other sounds set
+_CYCLE_FRAMES = 60  # to each side, over which the siren's loudness is taken
+_BAND_BINS = 60  # about the width of a harmonic's band
+_NOTE_BINS = 3  # to each side: a narrower bump in the background is a held note
+_COVERED = 0.75  # of a band, in which the background must be raised: a crowd raises only a part
+_COLOUR = 3.0  # times stronger than in that share, the reverberation may be in the rest
+_MOST = 2.0  # of the reverberant over the direct power
 
 
-def _outside(background: Real) -> Real:
-    """The background that each bin would have without a band's worth of added power."""
-    lows = sliding_window_view(np.pad(background, 2 * _BAND_BINS, "edge"), 2 * _BAND_BINS + 1).min(1)
-    return np.sqrt(lows[: len(background)] * lows[2 * _BAND_BINS :])
+class Spread(NamedTuple):
+    """A chirp's power as if spread evenly over its cycles: a `swell` in each frame, times a `band`."""
+
+    swell: Real
+    band: Real
+
+    @classmethod
+    def of(cls, chirp: Real) -> "Spread":
+        loudness = chirp.sum(1, keepdims=True)
+        sounds = loudness > 0
+        swell = mean_power(loudness, _CYCLE_FRAMES, 0) / (mean_power(sounds, _CYCLE_FRAMES, 0) + 1e-9)
+        share = 1 / max(int(sounds.sum()), 1)
+        return cls((swell * sounds / (share * loudness.sum() + 1e-30))[:, 0], share * chirp.sum(0))
 
 
-def with_reverberation(powers: Powers) -> Powers:
-    """The same fit, in which the chirp has what the other sounds always have in proportion to it."""
-    heard, chirp, steady, flat, core = powers
-    floor = 1.5 * _outside(mean_power(powers.background()[None], 0, 1)[0])
-    spread, others = mean_power(chirp, _CYCLE_FRAMES, 0) + FLOOR**2, steady + flat
-    weights = spread / (spread + others) * spread / (spread + mean_power(spread, 0, _BAND_BINS))
-    lull = mean_power(weights * np.minimum(spread / others, 1e3), *_PATCH) / (
-        mean_power(weights, *_PATCH) + 1e-6
-    )
-    spread *= _LULLS / np.maximum(lull, _LULLS / _MOST)
-    share = np.clip((np.minimum(spread, others) - floor) / others, 0, 0.97)
-    return Powers(heard, chirp + share * others, (1 - share) * steady, (1 - share) * flat, core)
+def _around(values: Real, reach: int) -> Real:
+    return sliding_window_view(np.pad(values, reach, "edge"), 2 * reach + 1)
+
+
+def _common(ratios: Real, band: Real) -> Real:
+    """The ratio that most of the `band` around each bin reaches."""
+    ratios, weights = (_around(each, _BAND_BINS)[:, ::_NOTE_BINS] for each in (ratios, band))
+    order, bins = ratios.argsort(1), np.arange(len(band))
+    below = weights[bins[:, None], order].cumsum(1)
+    return ratios[bins, order[bins, (below < (1 - _COVERED) * below[:, -1:]).sum(1)]]
+
+
+def reverberation(background: Real, band: Real) -> Real:
+    """The part of each bin's steady `background` that may be the echoes of a siren with that `band`."""
+    broad = np.sort(_around(background, _NOTE_BINS))[:, _NOTE_BINS]
+    outside = np.maximum(*(side.min(1) for side in np.array_split(_around(broad, 2 * _BAND_BINS), 2, axis=1)))
+    outside = np.minimum(outside, broad)
+    ratio = _common((broad - outside) / (band + 1e-20), band)
+    return np.clip(np.minimum(background, broad) - outside, 0, np.minimum(_COLOUR * ratio, _MOST) * band)

@@ -13,6 +13,8 @@ _WINDOW = 2  # frames to each side in which the window hears a moment
 _EARLY_S = 0.2  # by which the direct sound may precede a track that follows an echo; less for a short tail
 _BLUR = 0.004  # of its frequency, by which a track may be off
 _COLOUR, _SWELL_S, _DECAY_FRAMES = 0.11, 0.6, 60  # over which level (in log Hz, and time) and decay hold
+_RUN = 10  # frames along the track that share one decay
+_SAMPLED = 1000  # frames along the track, at most, whose median starts the decay
 _LEAST_SHARE = 0.02  # of the power at a delay, on average along the track: there the tail ends
 _ECHOES = 0.5  # of the median power at a delay, with which its fit starts
 _PRIOR = 1e-4  # keeps a ratio at 1 where nothing is heard
@@ -31,15 +33,18 @@ def _starts(tracks: list[Track], frames: Frames, harmonics: int) -> Real:
     """The frame, bin and width of each harmonic's trail, for each frame that a track passes."""
     hops = np.linspace(-1.2, 1.2, 7)
     weights = np.cos(np.pi * hops / 4) ** 4  # the window's power
-    rows, numbers = [], np.arange(1, harmonics + 1)
-    for track in tracks:
-        frame = np.arange(round(track.start / frames.hop_s), round(track.end / frames.hop_s) + 1)[:, None]
-        passed = track.at((frame + hops) * frames.hop_s) / frames.bin_hz
-        centre = np.average(passed, 1, weights, keepdims=True)
-        spread = np.average((passed - centre) ** 2, 1, weights, keepdims=True) + (_BLUR * centre) ** 2
-        width = np.sqrt(0.36 + numbers**2 * spread)  # the first term is the window's own
-        rows.append(np.stack([frame + 0 * numbers, numbers * centre, width], -1))
-    return np.concatenate(rows)
+    passes = [
+        np.arange(round(each.start / frames.hop_s), round(each.end / frames.hop_s) + 1) for each in tracks
+    ]
+    seconds = ((each[:, None] + hops) * frames.hop_s for each in passes)
+    passed = (
+        np.concatenate([track.at(each) for track, each in zip(tracks, seconds, strict=True)]) / frames.bin_hz
+    )
+    frame, numbers = np.concatenate(passes)[:, None], np.arange(1, harmonics + 1)
+    centre = np.average(passed, 1, weights, keepdims=True)
+    spread = np.average((passed - centre) ** 2, 1, weights, keepdims=True) + (_BLUR * centre) ** 2
+    width = np.sqrt(0.36 + numbers**2 * spread)  # the first term is the window's own
+    return np.stack([frame + 0 * numbers, numbers * centre, width], -1)
 
 
 def _first_decay(delay: Real, hop_s: float) -> Real:
@@ -67,9 +72,7 @@ class Trails:
         delay = np.arange(-self._lead, int(tail_s / frames.hop_s) + 4)
         spacing = 7 * np.arcsinh(0.3 * delay)  # late echoes are fitted more coarsely
         self._delays = _bells(spacing, np.arange(spacing[0] - 1, spacing[-1] + 2))
-        self._decay = np.tile(_first_decay(delay.astype(float), frames.hop_s), (len(starts), 1))
-        before_the_start = np.arange(len(starts))[:, None] + delay < -_WINDOW
-        self._decay[before_the_start] = 0
+        self._decay = np.tile(_first_decay(delay.astype(float), frames.hop_s), (-(-len(starts) // _RUN), 1))
         heard = np.log(self._read(power, self._lead + _WINDOW + 1)[..., self._lead :].max(-1) + 1e-7)
         inside = (-self._lead <= starts[:, 0, 0]) & (starts[:, 0, 0] < len(power) - self._lead)
         heard[~inside] = heard[inside].mean(0) if inside.any() else 0  # it sounds beyond the ends too
@@ -84,10 +87,10 @@ class Trails:
     def _start_tail(self, power: Real) -> None:
         """Start from the median power at each delay along the track, less that ahead of it."""
         loudest, lead = self._level.mean(0).argmax(), self._lead
-        starts = np.ascontiguousarray(self._starts[loudest :: self._shape[1]])
-        heard = (
-            read_trails(starts, power, self._decay.shape[1]) * starts[:, 2:] / self._level[:, loudest, None]
-        )
+        spread = np.linspace(0, len(self._level) - 1, min(len(self._level), _SAMPLED)).round().astype(int)
+        starts = self._starts[spread * self._shape[1] + loudest]
+        heard = read_trails(starts, power, self._decay.shape[1])
+        heard *= starts[:, 2:].astype(np.float32) / self._level[spread, loudest, None]
         missing = (heard == 0).sum(0)  # beyond the spectrogram's ends
         median = np.sort(heard, axis=0)[(len(heard) - 1 + missing) // 2, np.arange(len(missing))]
         echoes = np.minimum.accumulate(median[lead + 1 :]) - median[:lead].min()
@@ -99,8 +102,16 @@ class Trails:
         return read_trails(self._starts, cells, delays).reshape(*self._shape, delays)
 
     def _near_delays(self, values: Real) -> Real:
-        """The sum over the harmonics, smoothed along the track and across the delays."""
-        return _along((values.sum(1) + _PRIOR) @ self._delays, _DECAY_FRAMES) @ self._delays.T
+        """The mean in each run of `(frames, delays)`, smoothed along the track and across the delays."""
+        runs = np.pad(values, ((0, -len(values) % _RUN), (0, 0))).reshape(len(self._decay), _RUN, -1).mean(1)
+        return _along((runs + _PRIOR) @ self._delays, _DECAY_FRAMES // _RUN) @ self._delays.T
+
+    def _trail_power(self) -> Real:
+        """`(frames, harmonics, delays)`. Nothing sounds before the track's start."""
+        decay = self._decay.repeat(_RUN, axis=0)[: len(self._level)]
+        early = decay[: self._lead, : self._lead]
+        early[np.add.outer(*map(np.arange, early.shape)) < self._lead - _WINDOW] = 0
+        return self._level[..., None] * decay[:, None]
 
     def _paint(self, trail_power: Real) -> Real:
         cells = np.zeros(self._cells, np.float32)
@@ -113,7 +124,7 @@ class Trails:
         return np.minimum(self._paint(heights.astype(np.float32)), 1)
 
     def power(self) -> Real:
-        return self._paint(self._level[..., None] * self._decay[:, None])
+        return self._paint(self._trail_power())
 
     def end_tail(self) -> None:
         """Drop the delays at which the chirp is lost in the other sounds, so that those stay as they are."""
@@ -121,11 +132,16 @@ class Trails:
         self._decay[:, : heard.min(initial=self._lead - _WINDOW)] = 0
         self._decay[:, heard.max(initial=self._lead + 1) + 1 :] = 0
 
-    def update(self, power: Real, model: Real) -> None:
-        """Scale each factor by the ratio of the power that is heard to the `model`'s, where it counts."""
-        share = self._level[..., None] * self._decay[:, None]
-        heard, due = (share * self._read(cells, share.shape[2]) for cells in (power / model**2, 1 / model))
-        all_heard, all_due = heard.sum(2), due.sum(2)
+    def update(self, surprise: Real, precision: Real) -> None:
+        """Scale each factor by the ratio of the power that is heard to the model's, where it counts.
+
+        The `precision` is 1 over the model, and the `surprise` is the power over the model's square.
+        """
+        share = self._trail_power()
+        heard, due = (self._read(cells, share.shape[2]) for cells in (surprise, precision))
+        heard *= share
+        due *= share
+        all_heard, all_due = (each @ np.ones(share.shape[2], np.float32) for each in (heard, due))
         change = self._colours @ (
             (self._colours.T @ all_heard + _PRIOR) / (self._colours.T @ all_due + _PRIOR)
         )
@@ -134,7 +150,7 @@ class Trails:
         change /= _along(all_due.sum(1, keepdims=True), self._swell)
         self._level *= change
         due *= np.sqrt(change)[..., None]
-        self._decay *= self._near_delays(heard) / self._near_delays(due)
+        self._decay *= self._near_delays(heard.sum(1)) / self._near_delays(due.sum(1))
         self._shares = due.mean(0).max(0)
         for side in self._decay[:, self._lead + _WINDOW + 1 :], self._decay[:, self._lead - 1 :: -1]:
             np.minimum.accumulate(side, axis=1, out=side)

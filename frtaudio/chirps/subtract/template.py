@@ -5,21 +5,30 @@ of its own misfit there, so that every cell is learnt from the moments when the 
 Where the repeats differ, as a moving source's do, the template shrinks to nothing.
 """
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from frtaudio.arrays import Complex, Real
 from frtaudio.chirps.spectrogram import OVERLAP, Frames, excerpt, mean_power, squared
+from frtaudio.chirps.subtract.alignment import advancing, alignment
 from frtaudio.chirps.subtract.tone import fade_in
 from frtaudio.chirps.track import Event, joined
 from frtaudio.kernels.cells import box_mean
-from frtaudio.kernels.template import add_repeats, fill_misfit, gain_terms, shrink_gains
+from frtaudio.kernels.template import RUN, add_gain_terms, add_repeats, fill_misfit
 from frtaudio.transforms import fourier as fft
 
 _HOP_S, _LEAD_S = 0.018, 0.05
 _EARLY_S = 0.25  # by which a siren may sound before its track
 _SLIP_S, _SLIP = 0.012, 0.02  # by which a beat may be off: in seconds, or as a share of the period
+_MARGIN = 3  # hops on each side of a repeat, which hold its fade and the frames that hear that
 _ROUNDS = 4
-_MISFIT, _PATCH = (2, 3), (4, 12)  # frames and bins to each side that share a weight, and a gain
+_MISFIT = 2, 3  # frames and bins to each side that share a weight
+_BLOCK = 8  # bins that share a gain
+_SURE = 100.0  # the precision of a patch's gain at which it has half a vote on their variance
+_TINY = 1e-9
 _FLOOR = 1e-4  # of the mean power: the least misfit assumed, or silence would outweigh all else
 _MOST_SAMPLES = 1 << 18  # in the repeats that are fitted together; this bounds memory
 _MOST_CELLS = 600_000  # more are fitted band by band
@@ -31,16 +40,12 @@ def _mean(cells: Real, frames: int, bins: int) -> Real:
     return box_mean(cells.reshape(-1, cells.shape[-1]), frames, bins).reshape(cells.shape)
 
 
-def _spectra(channel: Real, firsts: Real, size: int) -> Complex:
-    return fft.rfft([excerpt(channel[None], first, first + size)[0] for first in firsts])
+def _total(cells: NDArray[Any]) -> NDArray[Any]:
+    return cells.sum((1, 2), keepdims=True)
 
 
-def _turns(delays: Real, size: int) -> Complex:
-    """The spectra that advance each repeat by its delay."""
-    angle = np.outer(delays.astype(np.float32), (2 * np.pi * fft.rfftfreq(size)).astype(np.float32))
-    turns = np.empty(angle.shape, np.complex64)
-    turns.real, turns.imag = np.cos(angle), np.sin(angle)
-    return turns
+def _cut(channel: Real, firsts: Real, size: int) -> Real:
+    return np.concatenate([excerpt(channel[None], first, first + size) for first in firsts])
 
 
 def _whitened(channel: Real, frames: Frames, low_hz: float, high_hz: float) -> Real:
@@ -53,35 +58,25 @@ def _whitened(channel: Real, frames: Frames, low_hz: float, high_hz: float) -> R
     return frames.synthesise(spectra, len(channel))
 
 
-def _alignment(white: Complex, size: int, slip: int) -> Complex:
-    """The turns that align the spectra of the repeats: first with one of them, then with all others."""
-    lags, rows = np.arange(-slip, slip + 1), np.arange(len(white))
-    others = white[len(white) // 2]
-    for _ in range(3):
-        cross = white * others.conj()
-        alike = np.log(abs(fft.ifft(cross, size)[:, lags]) + 1e-20)
-        peak = alike[:, 1:-1].argmax(1) + 1
-        left, top, right = (alike[rows, peak + step] for step in (-1, 0, 1))
-        delays = lags[peak] + np.clip((right - left) / (2 * (2 * top - left - right) + 1e-9), -1, 1)
-        turns = _turns(delays, size)
-        turns *= np.exp(-1j * np.angle((cross * turns).sum(1)))[:, None]
-        aligned = white * turns
-        others = aligned.sum(0) - aligned
-    return turns
-
-
-def _fit_gains(cells: Complex, template: Complex, weights: Real, out: Complex) -> None:
-    """Write each repeat's gain, which varies from patch to patch only as far as its patches prove."""
-    terms, overall = np.empty((3, *cells.shape), np.float32), np.empty(len(cells), np.complex64)
-    gain_terms(cells, template, weights, terms, overall)
-    real, imaginary, known = (_mean(each, *_PATCH) for each in terms)
-    independent = (2 * _PATCH[0] + 1) * (2 * _PATCH[1] + 1) / OVERLAP
-    shrink_gains(real, imaginary, known, independent, overall, out)
+def _fit_gains(cells: Complex, template: Complex, weights: Real) -> Complex:
+    """Each repeat's gain, which varies from patch to patch only as far as its patches prove."""
+    count, frames, bins = cells.shape
+    terms = np.zeros((3, count, -(-frames // RUN), bins), np.float32)
+    add_gain_terms(cells, template, weights, terms)
+    real, imaginary, known = terms.reshape(*terms.shape[:3], -1, _BLOCK) @ np.ones(_BLOCK, np.float32)
+    overall = _total(real + 1j * imaginary) / (_total(known) + _TINY)
+    real, imaginary = real - overall.real * known, imaginary - overall.imag * known
+    # A patch is three blocks each way, and frames overlap.
+    real, imaginary, known = (9 / OVERLAP * _mean(each, 1, 1) for each in (real, imaginary, known))
+    errors, precision = real + 1j * imaginary, np.maximum(known, 0) + _TINY
+    excess = _total((squared(errors) - precision) / (precision + _SURE))
+    variance = np.maximum(excess, 0) / (_total(precision**2 / (precision + _SURE)) + _TINY)
+    return (overall + errors * (variance / (precision * variance + 1))).repeat(_BLOCK, axis=2)
 
 
 def _fit(cells: Complex, inside: Real) -> Complex:
-    """The part that all repeats share of each one's cells, `(repeats, frames, bins)`."""
-    gains, misfit = np.ones_like(cells), squared(cells)
+    """The part that all repeats share of each one's cells, `(repeats, frames, bins)`, in their place."""
+    gains, misfit = np.ones_like(cells[:, ::RUN]), squared(cells)
     floor = _FLOOR * misfit.mean() + 1e-20
     misfit += 0.3 * misfit.mean(0)  # a repeat that is silent because it is missing must not lead
     for done in range(_ROUNDS):
@@ -94,23 +89,26 @@ def _fit(cells: Complex, inside: Real) -> Complex:
         if done >= _ROUNDS // 2:  # Wiener's gain, once the misfit no longer holds the source itself
             template *= np.maximum(1 - 1 / (box_mean(squared(template) * precision, 1, 2) + 1e-9), 0)
         if done:
-            _fit_gains(cells, template, weights, gains)
+            gains = _fit_gains(cells, template, weights)
         if done < _ROUNDS - 1:
             fill_misfit(cells, gains, template, precision, misfit)
-    return np.multiply(gains, template, out=gains)
+    return np.multiply(gains.repeat(RUN, axis=1)[:, : len(template)], template, out=cells)
 
 
-def _shared(channel: Real, firsts: Real, turns: Complex, size: int, frames: Frames, lowest_hz: float) -> Real:
-    """What is shared of the `size` samples from each of `firsts` on, which `turns` align."""
-    cells = np.array(
-        [frames.analyse(each) for each in fft.irfft(_spectra(channel, firsts, size) * turns, size)]
-    )
+def _shared(
+    channel: Real, firsts: Real, size: int, turns: Complex, frames: Frames, lowest_hz: float
+) -> Iterator[Real]:
+    """What is shared of the `size` samples from each of `firsts` on, whose spectrograms `turns` align."""
+    cells = np.empty((len(firsts), size // frames.hop + 1, turns.shape[1]), np.complex64)
+    for spectra, repeat, turn in zip(cells, _cut(channel, firsts, size), turns, strict=True):
+        np.multiply(frames.analyse(repeat)[:, : len(turn)], turn, out=spectra)
     cells[..., : int(lowest_hz / frames.bin_hz)] = 0
-    centres = firsts[:, None] + frames.hop * np.arange(cells.shape[1])
-    inside = (centres > frames.hop) & (centres < len(channel) - frames.hop)
-    for band in np.array_split(cells, cells.size // _MOST_CELLS + 1, axis=2):
-        band[:] = _fit(band.copy(), inside[..., None].astype(np.float32))
-    return fft.irfft(fft.rfft([frames.synthesise(each, size) for each in cells]) * turns.conj(), size)
+    centres = firsts[:, None, None] + frames.hop * np.arange(cells.shape[1])[:, None]
+    inside = ((centres > frames.hop) & (centres < len(channel) - frames.hop)).astype(np.float32)
+    bands = 1 << (cells.size // _MOST_CELLS).bit_length()
+    for band in np.split(cells, min(bands, cells.shape[2] // _BLOCK), axis=2):
+        band[:] = _fit(np.ascontiguousarray(band), inside)
+    return (frames.synthesise(each * turn.conj(), size) for each, turn in zip(cells, turns, strict=True))
 
 
 def _starts(event: Event) -> Real:
@@ -127,28 +125,35 @@ def _starts(event: Event) -> Real:
 def repeated(event: Event, audio: Real, samplerate: float) -> Real:
     """What repeats in `(channels, samples)` at the beats of an event that has a period."""
     assert event.period
-    frames, hertz = Frames.every(min(_HOP_S, event.period / 12), samplerate), joined(event.tracks).hertz
+    frames, hertz = Frames.binary(min(_HOP_S, event.period / 12), samplerate), joined(event.tracks).hertz
     slip = int(min(max(_SLIP_S, _SLIP * event.period), event.period / 6) * samplerate) + 2
     starts = np.rint(_starts(event) * samplerate).astype(int)
-    ends = np.append(starts[1:], starts[-1] + round(event.period * samplerate))
-    margin = OVERLAP * frames.hop + slip
-    size = fft.next_fast_len(int((ends - starts).max()) + 2 * margin)
+    cycle, margin = round(event.period * samplerate), _MARGIN * frames.hop
+    size = fft.next_fast_len(int(np.diff(starts).max(initial=cycle)) + 2 * (margin + slip))
     groups = np.array_split(
         np.arange(len(starts)), max(len(starts) // max(_MOST_SAMPLES // size, _FEWEST), 1)
     )
     # A ping's edges click; below any other source, only notes repeat.
     lowest_hz = 0 if event.kind == "ping" else 0.75 * hertz.min()
-    out, rise = np.zeros_like(audio), fade_in(np.arange(size, dtype=np.float32) - margin, frames.hop)
+    band_hz = np.array([0.8 * hertz.min(), 1.2 * hertz.max()])
+    out, rise = np.zeros_like(audio), fade_in(np.arange(2 * size, dtype=np.float32) - margin, frames.hop)
     for channel, sound in zip(audio, out, strict=True):
-        white = _whitened(channel, frames, 0.8 * hertz.min(), 1.2 * hertz.max())
+        white = _whitened(channel, frames, *band_hz)
+        cuts = (_cut(white, starts[group] - margin - slip, size) for group in groups)
+        delays, phases = np.hstack([alignment(each, band_hz / samplerate, slip) for each in cuts])
+        # Whole samples of a delay move the cut. What is left is so little that the frames hardly move.
+        firsts, fractions = starts - margin + np.rint(delays).astype(int), delays - np.rint(delays)
+        lengths = np.diff(firsts, append=firsts[-1] + cycle).clip(frames.hop, size)
         for group in groups:
-            firsts = starts[group] - margin
-            turns = _alignment(_spectra(white, firsts, size), size, slip)
-            waves = _shared(channel, firsts, turns, size, frames, lowest_hz)
-            for first, length, wave in zip(firsts, (ends - starts)[group], waves, strict=True):
-                wave *= rise
-                wave[length:] *= 1 - rise[: size - length]
-                low, high = np.clip([first, first + size], 0, len(channel))
+            longest = int(lengths[group].max()) + 2 * margin
+            turns = advancing(fractions[group], phases[group], range(2 * frames.hop), OVERLAP * frames.hop)
+            waves = _shared(channel, firsts[group], longest, turns, frames, lowest_hz)
+            for first, length, wave in zip(
+                firsts[group].tolist(), lengths[group].tolist(), waves, strict=True
+            ):
+                wave *= rise[:longest]
+                wave[length:] *= 1 - rise[: longest - length]
+                low, high = (min(max(each, 0), len(channel)) for each in (first, first + longest))
                 sound[low:high] += wave[low - first : high - first]
     if event.kind == "siren" and event.beats[0] >= event.period:  # the added cycle begins before the siren
         first = max(int((event.tracks[0].start - _EARLY_S) * samplerate), 0)

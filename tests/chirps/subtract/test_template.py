@@ -1,5 +1,8 @@
+import numpy as np
+import pytest
 from scipy import signal
 
+from frtaudio.chirps.subtract.alignment import alignment
 from frtaudio.chirps.subtract.template import repeated
 from frtaudio.chirps.track import Event
 from tests.chirps.rooms import channels, in_room, played, train
@@ -31,3 +34,25 @@ def test_a_missing_ping_is_not_put_in(rng):
 def test_of_what_does_not_repeat_it_takes_under_half_as_much_as_a_plain_average(rng):
     noise = rng.normal(size=SECONDS * RATE)
     assert template(noise, [ping.start for ping in PINGS]).var() < 0.5 / len(PINGS)
+
+
+def test_the_template_follows_a_repeat_that_is_fainter_in_one_band(rng):
+    pings = in_room(rng, played(SECONDS, *PINGS), 0.2)
+    odd = slice(int(PINGS[6].start * RATE), int(PINGS[7].start * RATE))
+    spectrum = np.fft.rfft(pings[odd])
+    power = np.cumsum(abs(spectrum) ** 2)
+    pings[odd] = np.fft.irfft(spectrum * np.where(power < power[-1] / 2, 1, 0.3), len(pings[odd]))
+    taken = template(pings + 0.003 * rng.normal(size=len(pings)), [ping.start for ping in PINGS])
+    # One gain for the whole repeat would be 0.65, and leave 0.35^2 of (1 + 0.3^2) / 2, which is 6.5 dB.
+    assert decibels(pings[odd], (pings - taken)[odd]) > 15
+
+
+@pytest.mark.parametrize("band", [(0.02, 0.1), (0.3, 0.45), (0.01, 0.5)])
+def test_alignment_finds_fractional_delays_and_phases(rng, band):
+    size, delays, phases = 4000, rng.uniform(-20, 20, 7), rng.uniform(-3, 3, 7)
+    cycles = np.fft.rfftfreq(size)
+    sound = (rng.normal(size=(len(cycles), 2)) @ [1, 1j]) * (band[0] < cycles) * (cycles < band[1])
+    repeats = np.fft.irfft(sound * np.exp(-1j * (2 * np.pi * np.outer(delays, cycles) + phases[:, None])))
+    found, turned = alignment(repeats.astype(np.float32), np.array(band), 50)
+    errors = 2 * np.pi * np.outer(found - delays, band) + (turned - phases)[:, None]
+    assert abs(np.angle(np.exp(1j * (errors - errors[0])))).max() < 0.02
