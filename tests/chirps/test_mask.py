@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from scipy import signal
@@ -79,6 +81,13 @@ def test_a_siren_so_long_that_it_is_masked_in_halves_goes_where_they_meet(rng):
         assert decibels(siren[part], siren[part] - taken[part]) > 15
 
 
+def test_a_sweeps_tail_goes_for_as_long_as_a_large_hall_answers(rng):
+    sweep = in_room(rng, played(SECONDS, *EVENTS["sweep"].tracks), 6)
+    audio = channels(sweep + 0.003 * rng.normal(size=len(TIME)))
+    late = slice(int(5.7 * RATE), int(6.5 * RATE))  # over a second after the sweep's end
+    assert decibels(sweep[late], mask_alone("sweep", audio)[0, late]) > 6
+
+
 def yelp_in_a_hall(rng):
     cycles = tuple(wail(start, start + 0.3, period=0.3) for start in 0.3 * np.arange(1, 27))
     event = Event("siren", cycles, 0.3, tuple(cycle.start for cycle in cycles))
@@ -99,6 +108,47 @@ def test_steady_noise_in_a_yelps_band_is_not_taken_for_its_echoes(rng, level):
     left = yelp + noise - masked(event, channels(yelp + noise), RATE).samples[0]
     under = power(yelp) > power(noise).mean()
     assert abs(10 * np.log10(np.median(power(left)[under]) / np.median(power(noise)))) < 6
+
+
+def hump(rng, hertz, octaves):
+    """Steady noise, such as traffic's, that is 3 dB down at some `octaves` from its peak."""
+    away = np.log2(np.fft.rfftfreq(len(TIME), 1 / RATE) / hertz + 1e-6) / octaves
+    noise = np.fft.irfft(np.fft.rfft(rng.normal(size=len(TIME))) / np.hypot(1, away))
+    return noise / noise.std()
+
+
+def left_of(noise, siren, event):
+    """The dB by which the noise under a siren changes, in the worst third of the fundamental's band."""
+    left = channels(siren + noise)
+    part = masked(event, left, RATE)
+    left[part.place] -= part.samples
+    steady, hertz = power(noise).mean(1, keepdims=True), np.fft.rfftfreq(512, 1 / RATE)[:, None]
+    edges = np.linspace(*np.quantile(event.tracks[0].hertz, [0, 1]), 4)
+    thirds = ((power(siren) > steady) & (low < hertz) & (hertz < high) for low, high in pairwise(edges))
+    ratios = [np.median((power(left[0]) / steady)[each]) / np.log(2) for each in thirds]
+    return 10 * np.log10(min(ratios))
+
+
+@pytest.mark.parametrize(("hertz", "octaves"), [(300, 1), (1000, 1), (800, 0.3)])
+@pytest.mark.parametrize("level", [0.1, 0.5])
+def test_a_hump_of_noise_in_a_wails_band_is_not_taken_for_its_echoes(rng, hertz, octaves, level):
+    assert left_of(level * hump(rng, hertz, octaves), echoing(rng, "siren"), EVENTS["siren"]) > -6
+
+
+def test_echoes_that_outlast_a_wails_cycle_go_with_it(rng):
+    track = wail(0, 15, period=2)
+    siren = in_room(rng, played(15, track), 6, wet=2)[6 * RATE :]
+    event = Event("siren", (track.between(5.8, 15).moved(-6),))
+    left = siren - masked(event, channels(siren + 0.01 * rng.normal(size=len(siren))), RATE).samples[0]
+    assert decibels(siren, left) > 10
+
+
+def test_the_high_harmonics_of_a_near_siren_go_too(rng):
+    track = wail(0, SECONDS).moved(times=0.3)
+    siren = in_room(rng, played(SECONDS, track, harmonics=(1,) * 12))
+    audio = channels(siren + 0.001 * rng.normal(size=len(TIME)))
+    left = siren - masked(Event("siren", (track,)), audio, RATE).samples[0]
+    assert decibels(siren, left) > 15  # with the last four of twelve left, it would be 5 dB
 
 
 def test_the_clicks_of_a_siren_that_the_recording_cuts_off_go_with_it(rng, monkeypatch):

@@ -12,7 +12,7 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.mask.powers import FLOOR, Powers
 from frtaudio.chirps.mask.reverberation import Spread, reverberation
-from frtaudio.chirps.network import load, respond
+from frtaudio.chirps.network import load, respond, stacked
 from frtaudio.chirps.spectrogram import mean_power
 from frtaudio.kernels.cells import rescaled
 from frtaudio.kernels.logarithms import exp, log
@@ -20,7 +20,7 @@ from frtaudio.kernels.logarithms import exp, log
 WEIGHTS_FILE = Path(__file__).with_name("weights.npz")
 _MARGIN, _STEEPNESS = 3.5, 1.15  # a fading chirp's peaks lie above its fitted power, and hold its energy
 _ECHOES = 1.5  # times the reverberation of the quieter moments, which is what the background shows
-_KEPT = 0.5  # of the steady background's power, or the mask would dig an inverse chirp into it
+_KEPT = 0.6  # of the steady background's power, or the mask would dig an inverse chirp into it
 _LEAST_GAIN = 0.02  # smaller gains are dropped, so that samples away from the chirp stay as they are
 _LEAST_ODDS = 1e-4  # for the chirp, below which the network may take nothing
 _BLOCK, _CONTEXT = 160, 16  # frames that the network corrects at once, and cells that it sees around them
@@ -47,11 +47,11 @@ def _of_a_click(gain: Real, power: Real) -> Real:
 class Gain:
     """The `odds` that each cell is the chirp's, and the `most` of it that may go."""
 
-    def __init__(self, powers: Powers, comes_back: bool) -> None:
-        """A chirp that `comes_back` to its pitches may have filled them with its reverberation."""
+    def __init__(self, powers: Powers, late: float) -> None:
+        """`late` is as for `reverberation`, and 0 for a chirp that does not come back to its pitches."""
         self._powers, self._spread = powers, Spread.of(powers.chirp)
         steady = powers.background().astype(np.float32) + FLOOR
-        self._echoes = reverberation(steady, self._spread.band) * np.float32(comes_back)
+        self._echoes = reverberation(steady, self._spread.band, late)
         self._background = steady - self._echoes
         own = _MARGIN * powers.chirp
         others = _others(powers, own) + FLOOR
@@ -78,7 +78,7 @@ class Gain:
         heard, chirp, steady, flat, core = (part[tile] for part in self._powers)
         level, model = log(heard), chirp + steady + flat + FLOOR
         swell, band = (part[each] for part, each in zip(self._spread, tile, strict=True))
-        return np.stack(
+        return stacked(
             [
                 level / 4 + 0.7,
                 np.clip(level - log(model), -6, 4) / 2,
@@ -87,9 +87,8 @@ class Gain:
                 log(np.clip(self.odds[tile], _LEAST_ODDS, 1 / _LEAST_ODDS)) / 4 + 0.7,
                 core,
                 np.clip(log(np.outer(swell, band) / model, 1e-3), -7, 5) / 3 + 0.5,
-                np.broadcast_to(log(self._echoes[tile[1]] / self._background[tile[1]], 1) / 1.5, core.shape),
-            ],
-            axis=-1,
+                log(self._echoes[tile[1]] / self._background[tile[1]], 1) / 1.5,
+            ]
         )
 
     def _doubtful(self) -> Iterator[Tile]:

@@ -13,10 +13,10 @@ from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Event, Sound
 from frtaudio.kernels.logarithms import log
 
-_HARMONICS, _PING_HARMONICS = 8, 3
+_HARMONICS, _PING_HARMONICS = 16, 3
 _MOST_SAMPLES = 600_000  # a longer event is masked in halves, which bounds memory
 _CONTEXT_S, _FADE_S = 1.0, 0.05  # by which each half goes beyond the middle, and in which they meet
-_TAIL_S, _PING_TAIL_S = 1.0, 2.5
+_TAIL_S, _SIREN_TAIL_S = 2.5, 1.0  # at most. A siren's later echoes are taken as its reverberation
 _HOP, _LONGEST_HOP_S = 0.55, 0.025  # over the root of the rate. Longer frames would blur the syllables around
 _SAMPLED = 9  # tracks that stand for all
 
@@ -28,9 +28,10 @@ class View:
         start, end = event.tracks[0].start, event.tracks[-1].end
         rate = np.median([track.rate for track in event.tracks[:: len(event.tracks) // _SAMPLED + 1]])
         self.frames = Frames.binary(min(_HOP / np.sqrt(rate), _LONGEST_HOP_S), samplerate)
-        self._tail_s = min(_PING_TAIL_S if end - start < 1 else _TAIL_S, event.period or np.inf)
-        self.span = slice(int(max(start - 1, 0) * samplerate), int((end + self._tail_s + 1) * samplerate))
         self._comes_back = event.kind in ("siren", "tone")
+        is_siren = self._comes_back and end - start > _SIREN_TAIL_S
+        self._tail_s = min(_SIREN_TAIL_S if is_siren else _TAIL_S, event.period or np.inf)
+        self.span = slice(int(max(start - 1, 0) * samplerate), int((end + self._tail_s + 1) * samplerate))
         # The network does not know what a template leaves of a ping, and does worse there than the fit alone.
         self._is_corrected = event.kind != "ping"
         self._tracks = [track.moved(-self.span.start / samplerate) for track in event.tracks]
@@ -65,10 +66,9 @@ class View:
             return None
         harmonics = min(max(heard) + 1, self._harmonics)  # the next may sound for only a part of the track
         power = np.ascontiguousarray(power[:, self.first_bin : self._bin_above(harmonics)])
-        powers = split(
-            power, Trails(self._tracks, harmonics, self._tail_s, self.frames, power, self.first_bin)
-        )
-        return Gain(powers, self._comes_back)
+        trails = Trails(self._tracks, harmonics, self._tail_s, self.frames, power, self.first_bin)
+        powers = split(power, trails)
+        return Gain(powers, trails.late_share() if self._comes_back else 0)
 
     def _bin_above(self, harmonic: int) -> int:
         return int(harmonic * self._highest_hz / self.frames.bin_hz) + FLAT_BINS + 1
@@ -95,7 +95,7 @@ def masked(event: Event, audio: Real, samplerate: float) -> Sound:
     if (end - start) * samplerate < _MOST_SAMPLES or end - start < 8 * _CONTEXT_S:
         return _at_once(event, audio, samplerate)
     middle, sound = (start + end) / 2, np.zeros_like(audio)
-    for low, high, shares in (start, middle + _CONTEXT_S, (1, 0)), (middle - _CONTEXT_S, end, (0, 1)):
+    for low, high in (start, middle + _CONTEXT_S), (middle - _CONTEXT_S, end):
         tracks = [
             track.between(low, high)
             for track in event.tracks
@@ -103,6 +103,7 @@ def masked(event: Event, audio: Real, samplerate: float) -> Sound:
         ]
         if tracks:
             half = _at_once(replace(event, tracks=tuple(tracks)), audio, samplerate)
-            seconds = (half.first + np.arange(half.samples.shape[1], dtype=np.float32)) / samplerate
-            sound[half.place] += half.samples * np.interp(seconds, (middle, middle + _FADE_S), shares)
+            since = np.arange(half.samples.shape[1], dtype=np.float32) + (half.first - middle * samplerate)
+            rise = np.clip(since / (_FADE_S * samplerate), 0, 1)
+            sound[half.place] += half.samples * (rise if low > start else 1 - rise)
     return Sound(0, sound)

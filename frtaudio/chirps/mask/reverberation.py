@@ -1,7 +1,8 @@
 """Give a siren back its reverberation.
 
 Echoes that outlast a cycle fill the siren's band evenly, so they are fitted as a steady sound. What tells
-them from one is that they lie where the siren's own spectrum does, above the background on either side.
+them from one is that they have the siren's own spectrum, above the background on either side, and that the
+siren's tail dies away slowly.
 """
 
 from typing import NamedTuple
@@ -17,7 +18,8 @@ _BAND_BINS = 60  # about the width of a harmonic's band
 _NOTE_BINS = 3  # to each side: a narrower bump in the background is a held note
 _COVERED = 0.75  # of a band, in which the background must be raised: a crowd raises only a part
 _COLOUR = 3.0  # times stronger than in that share, the reverberation may be in the rest
-_MOST = 2.0  # of the reverberant over the direct power
+_RIPPLE = 2.0  # by which the reverberation in one bin may stand above that around it
+_BEYOND, _MOST = 30.0, 2.0  # the reverberant over the fitted power: times the late share squared, and at most
 
 
 class Spread(NamedTuple):
@@ -47,10 +49,14 @@ def _common(ratios: Real, band: Real) -> Real:
     return ratios[bins, order[bins, (below < (1 - _COVERED) * below[:, -1:]).sum(1)]]
 
 
-def reverberation(background: Real, band: Real) -> Real:
-    """The part of each bin's steady `background` that may be the echoes of a siren with that `band`."""
+def reverberation(background: Real, band: Real, late: float) -> Real:
+    """The part of each bin's steady `background` that may be the echoes of a siren with that `band`.
+
+    A share `late` of the siren's power arrives in the last two thirds of its fitted tail.
+    """
     broad = np.sort(_around(background, _NOTE_BINS))[:, _NOTE_BINS]
     outside = np.maximum(*(side.min(1) for side in np.array_split(_around(broad, 2 * _BAND_BINS), 2, axis=1)))
     outside = np.minimum(outside, broad)
     ratio = _common((broad - outside) / (band + 1e-20), band)
-    return np.clip(np.minimum(background, broad) - outside, 0, np.minimum(_COLOUR * ratio, _MOST) * band)
+    most = np.minimum(_COLOUR * ratio, min(_BEYOND * late**2, _MOST)) * band
+    return np.minimum(broad - outside, most) * np.minimum(background / broad, _RIPPLE)

@@ -13,6 +13,7 @@ _WINDOW = 2  # frames to each side in which the window hears a moment
 _EARLY_S = 0.2  # by which the direct sound may precede a track that follows an echo; less for a short tail
 _BLUR = 0.004  # of its frequency, by which a track may be off
 _COLOUR, _SWELL_S, _DECAY_FRAMES = 0.11, 0.6, 60  # over which level (in log Hz, and time) and decay hold
+_USUAL_TAIL_S = 1.0
 _RUN = 10  # frames along the track that share one decay
 _SAMPLED = 1000  # frames along the track, at most, whose median starts the decay
 _LEAST_SHARE = 0.02  # of the power at a delay, on average along the track: there the tail ends
@@ -55,7 +56,7 @@ def _first_decay(delay: Real, hop_s: float) -> Real:
 
 
 class Trails:
-    """What some tracks leave in the `power` from `first_bin` up, for `tail_s` seconds after they pass."""
+    """What some tracks leave in the `power` from `first_bin` up, for up to `tail_s` after they pass."""
 
     def __init__(
         self, tracks: list[Track], harmonics: int, tail_s: float, frames: Frames, power: Real, first_bin: int
@@ -82,10 +83,13 @@ class Trails:
             1.5 * starts[..., 2].astype(np.float32) * np.exp(colour + box_mean(swell, self._swell, 0))
         )
         self._level[:, 0] *= 3  # an overtone may be absent
-        self._start_tail(power)
+        self._start_tail(power, self._lead + int(_USUAL_TAIL_S / frames.hop_s) + 4)
 
-    def _start_tail(self, power: Real) -> None:
-        """Start from the median power at each delay along the track, less that ahead of it."""
+    def _start_tail(self, power: Real, usual: int) -> None:
+        """Start from the median power at each delay along the track, less that ahead of it.
+
+        Beyond the `usual` number of delays, a tail goes on only while it is louder than the other sounds.
+        """
         loudest, lead = self._level.mean(0).argmax(), self._lead
         spread = np.linspace(0, len(self._level) - 1, min(len(self._level), _SAMPLED)).round().astype(int)
         starts = self._starts[spread * self._shape[1] + loudest]
@@ -97,6 +101,8 @@ class Trails:
         direct = median[lead - _WINDOW : lead + _WINDOW + 1].max() + 1e-20
         tail = self._decay[:, lead + 1 :]
         np.maximum(tail, _ECHOES * echoes / direct, out=tail)
+        count = max(usual, lead + 1 + int(np.sum(echoes > median[:lead].min())))
+        self._decay, self._delays = self._decay[:, :count].copy(), self._delays[:count]
 
     def _read(self, cells: Real, delays: int) -> Real:
         return read_trails(self._starts, cells, delays).reshape(*self._shape, delays)
@@ -125,6 +131,11 @@ class Trails:
 
     def power(self) -> Real:
         return self._paint(self._trail_power())
+
+    def late_share(self) -> float:
+        """The share of the power that arrives in the last two thirds of the tail."""
+        decay = self._decay.mean(0)[self._lead - _WINDOW :]
+        return float(decay[len(decay) // 3 :].sum() / (decay.sum() + 1e-30))
 
     def end_tail(self) -> None:
         """Drop the delays at which the chirp is lost in the other sounds, so that those stay as they are."""
