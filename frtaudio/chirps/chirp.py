@@ -58,12 +58,15 @@ class NearMiss:
     reason: str
 
 
-def _points(track: Track, period: float | None = None) -> Points:
+def _evenly(track: Track, period: float | None = None) -> Track:
     length = track.end - track.start
     cycle_s = period or 2 * length / len(track.turns(WAVER))
     step = min(length / (_FEWEST_POINTS - 1.5), 1 / _POINTS_PER_SECOND, cycle_s / _POINTS_PER_PERIOD)
-    seconds, hertz = track.every(step or 1)
-    return tuple(zip(seconds.tolist(), hertz.tolist(), strict=True))
+    return track.every(step or 1)
+
+
+def _points(track: Track) -> Points:
+    return tuple(zip(track.seconds.tolist(), track.hertz.tolist(), strict=True))
 
 
 def track_of(listed: Chirp | NearMiss) -> Track:
@@ -75,18 +78,17 @@ def describe(
     track: Track, kind: str, level_db: float, period: float | None = None, rate: float | None = None
 ) -> Chirp:
     """The chirp along a track. Its `rate` is the best straight fit's, unless that is known better."""
-    points = _points(track, period)
+    points = _points(track := _evenly(track, period))
     if rate is None:
-        seconds, hertz = np.transpose(points)
-        centred = seconds - seconds.mean()
-        rate = centred @ hertz / (centred @ centred or 1)
+        centred = track.seconds - (track.start + track.end) / 2
+        rate = float(centred @ track.hertz / (centred @ centred or 1))
     (start_s, start_hz), (end_s, end_hz) = points[0], points[-1]
     return Chirp(start_s, end_s, start_hz, end_hz, float(rate), float(level_db), points, kind, period)
 
 
 def near_miss(track: Track, reason: str) -> NearMiss:
     """The near miss along a track."""
-    return NearMiss(track.start, track.end, _points(track), reason)
+    return NearMiss(track.start, track.end, _points(_evenly(track)), reason)
 
 
 def report_of(chirps: Iterable[Chirp], near_misses: Iterable[NearMiss]) -> dict[str, Any]:

@@ -49,7 +49,8 @@ def join_pieces(earlier: list[Chirp], later: list[Chirp]) -> tuple[list[Chirp], 
     """
     ended, joined = list(earlier), []
     for chirp in later:
-        piece = min(ended, key=lambda each: _apart(each, chirp), default=None)
+        meeting = [each for each in ended if chirp.start_s < each.end_s]
+        piece = min(meeting, key=lambda each: _apart(each, chirp), default=None)
         if piece and _apart(piece, chirp) < _TOGETHER:
             ended.remove(piece)
             chirp = _joined(piece, chirp)

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import cached_property
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -100,6 +101,15 @@ class Event:
     period: float | None = None
     beats: tuple[float, ...] = ()  # the same moment of each repeat
     is_rough: bool = False  # so that any other way of finding it is better
+
+    @cached_property
+    def spans(self) -> Real:
+        """The start and the end of each track, `(2, tracks)`."""
+        return np.array([(track.start, track.end) for track in self.tracks]).T
+
+    def during(self, start: float, end: float) -> list[Track]:
+        """The tracks that reach into some seconds."""
+        return list(compress(self.tracks, ((self.spans[0] < end) & (start < self.spans[1])).tolist()))
 
     @property
     def has_long_period(self) -> bool:

@@ -30,13 +30,15 @@ def _add_patches(cells: Row, taps: Row, sources: Row, layer: Row, targets: Row, 
 
 
 @kernel
-def _convolve(cells: Real, taps: NDArray[np.intp], stride: int, layer: Complex, out: Complex) -> None:
+def _convolve(
+    cells: Real, taps: NDArray[np.intp], steps: tuple[int, int], layer: Complex, out: Complex
+) -> None:
     frames, bins, _ = out.shape
     sources, targets = empty(_CELLS, np.intp), empty(_CELLS, np.intp)
     for first in range(0, frames * bins, _CELLS):
         for k in range(_CELLS):
             targets[k] = min(first + k, frames * bins - 1)  # a cell that is named twice gets the same sum
-            sources[k] = stride * (targets[k] // bins * cells.shape[1] + targets[k] % bins) * cells.shape[2]
+            sources[k] = targets[k] // bins * steps[0] + targets[k] % bins * steps[1]
         _add_patches(cells, taps, sources, layer, targets, out)
 
 
@@ -44,9 +46,14 @@ def add_convolution(cells: Real, layer: Real, side: int, stride: int, out: Real)
     """Add to each cell of `out` a patch of `side` by `side` cells times a `layer`, whose last row is a bias.
 
     Patches start every `stride` cells. `out` has a multiple of sixteen channels, and is returned.
+    The channels of `cells` may also lie in memory as whole maps, one after another.
     """
-    taps = np.add.outer(np.arange(side) * cells[0].size, np.arange(side * cells.shape[2])).ravel()
+    if cells.dtype != np.float32 or not cells.transpose(2, 0, 1).flags.c_contiguous:
+        cells = np.ascontiguousarray(cells, np.float32)
+    down, across, deep = (each // cells.itemsize for each in cells.strides)
+    places = np.arange(side)
+    taps = ((places[:, None] * down + places * across)[..., None] + np.arange(cells.shape[2]) * deep).ravel()
     if layer.shape != (len(taps) + 1, out.shape[2]) or out.shape[2] % 16:
         raise ValueError(f"a layer of {layer.shape} does not lead from {cells.shape} to {out.shape}")
-    _convolve(np.ascontiguousarray(cells, np.float32), taps, stride, layer.view("c8"), out.view("c8"))
+    _convolve(cells.ravel("K"), taps, (stride * down, stride * across), layer.view("c8"), out.view("c8"))
     return out

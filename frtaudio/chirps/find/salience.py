@@ -12,7 +12,7 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.evidence import risen
 from frtaudio.chirps.find.glides import PITCHES as FINE_PITCHES, Glides
-from frtaudio.chirps.network import load, respond
+from frtaudio.chirps.network import load, respond, stacked
 from frtaudio.chirps.spectrogram import Frames, mean_power
 from frtaudio.kernels.cells import box_mean
 from frtaudio.kernels.logarithms import exp, log
@@ -56,7 +56,7 @@ def _contrast(power: Real) -> Real:
 def _shifted(cells: Real, rows: int) -> Real:
     """The cells that lie some `rows` above each pitch. Beyond the highest they are 0."""
     part = cells[:, _OCTAVE + rows :][:, :_ROWS]
-    return np.pad(part, ((0, 0), (0, _ROWS - part.shape[1])))
+    return part if part.shape[1] == _ROWS else np.pad(part, ((0, 0), (0, _ROWS - part.shape[1])))
 
 
 def moving_rows(glides: Glides) -> Real:
@@ -72,14 +72,14 @@ def features(glides: Glides, audio: Real) -> Real:
     sharp, level = _contrast(power), np.maximum(log(power / around), -12) / 3 + 1
     maps = [_shifted(sharp, rows) for rows in (-_OCTAVE, 0, _FIFTH, _OCTAVE, _OCTAVE + _FIFTH)]
     maps += [_shifted(level, rows) for rows in (0, _OCTAVE)]
-    maps.append(_shifted(2 * risen(level, _BACK, _BEFORE), 0))
+    maps.append(_shifted(2 * risen(level.copy(), _BACK, _BEFORE), 0))
     maps.append(moving_rows(glides) / 1.5)
     brief = _contrast(_in_rows(quick.power(audio, _TOP_HZ), quick))
     for early in 0.25, -0.25:  # two of the shorter frames fall within each of the longer
         nearest = np.rint((np.arange(len(power)) - early) * frames.hop / quick.hop).astype(int)
         cells = brief.take(nearest, axis=0, mode="clip")
         maps += [_shifted(cells, 0), _shifted(cells, _OCTAVE) + _shifted(cells, _OCTAVE + _FIFTH)]
-    return np.stack(np.broadcast_arrays(*maps, np.linspace(-1, 1, _ROWS, dtype=np.float32)), axis=-1)
+    return stacked([*maps, np.linspace(-1, 1, _ROWS, dtype=np.float32)])
 
 
 def log_odds(glides: Glides, audio: Real) -> Real:

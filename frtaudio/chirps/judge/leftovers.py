@@ -1,6 +1,7 @@
 """Tell a chirp's echoes, and what removing it has left, from a new chirp."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.curves import local_mean
@@ -13,22 +14,44 @@ _EARLY_S, _LATE_S = 0.1, 0.5  # before and after a chirp, within which a ridge m
 _DRIFT = 0.08  # of a period, as a source drives past
 _MOST = 0.9  # nats of power
 _NEAR = 0.025  # of the frequency
+_ENOUGH = 40  # repeats that speak for all
+_SLANT = 1.5  # times steeper or flatter than a track, a glimpse of it may seem
 _ECHO, _FAINTEST = 0.5, 8.0  # nats of power: above the cells ahead, and below the chirp
 
 
-def _along(points: Track, known: Track) -> Real:
-    """Which points lie on the `known` track or a harmonic of it, at the delay at which most do."""
+def _near(seconds: Real, hertz: Real, known: Track) -> tuple[NDArray[np.bool_], Real]:
+    """Whether each point lies on the `known` track or a harmonic of it, as heard at each of some delays.
+
+    Returns `(points, delays)` of that, and of the moments of the track that would be heard.
+    """
     span = known.end - known.start
-    step = min(0.02, _NEAR * median(known.hertz) / known.rate / 2)
-    earlier = (
-        points.seconds
-        - np.arange(-min(_EARLY_S, span / 2), min(_LATE_S, span), max(step, span / 4000, 5e-4))[:, None]
-    )
-    ratio = (points.hertz / known.at(earlier.T).T).astype(np.float32)  # each point's times lie close together
+    step = max(min(0.02, _NEAR * median(known.hertz) / known.rate / 2), span / 4000, 5e-4)
+    earlier = seconds[:, None] - np.arange(-min(_EARLY_S, span / 2), min(_LATE_S, span), step)
+    ratio = (hertz[:, None] / known.at(earlier)).astype(np.float32)
     ratio = np.maximum(ratio, 1 / ratio)
     near = (abs(ratio / np.rint(ratio) - 1) < _NEAR / np.sqrt(ratio)) & (ratio < 8.5)
-    near &= (known.start - 0.02 < earlier) & (earlier < known.end + 0.02)
-    return near[near.sum(1).argmax()]
+    return near & (known.start - 0.02 < earlier) & (earlier < known.end + 0.02), earlier
+
+
+def _along(points: Track, known: Track) -> NDArray[np.bool_]:
+    """Which points lie on the `known` track or a harmonic of it, at the delay at which most do."""
+    near, _ = _near(*points, known)
+    return near[:, near.sum(0).argmax()]
+
+
+def are_left_by(event: Event, seconds: Real, hertz: Real, rates: Real) -> NDArray[np.bool_]:
+    """Which of some glimpses of chirps, with their `rates` in Hz/s, lie and slant as an event's echoes do."""
+    left = np.zeros(len(seconds), bool)
+    for track in event.tracks:
+        reach = min(_LATE_S, 2 * (track.end - track.start))
+        (among,) = np.nonzero(~left & (track.start - _EARLY_S < seconds) & (seconds < track.end + reach))
+        if len(among):
+            near, earlier = _near(seconds[among], hertz[among], track)
+            glimpse, moments = among[np.nonzero(near)[0]], earlier[near]
+            slants = np.log(track.at(moments + 1e-3) / track.at(moments - 1e-3)) / 2e-3
+            ratios = slants * hertz[glimpse] / rates[glimpse]
+            left[glimpse[(ratios > 1 / _SLANT) & (ratios < _SLANT)]] = True
+    return left
 
 
 def _explained(event: Event, known: list[Event]) -> tuple[Track, Real]:
@@ -36,18 +59,12 @@ def _explained(event: Event, known: list[Event]) -> tuple[Track, Real]:
     track = joined(event.tracks)
     points = track.every((track.end - track.start) / 100 + 1e-9)
     if len(event.tracks) > 1:  # between its tracks it does not sound
-        sounding = np.any(
-            [(each.start <= points.seconds) & (points.seconds <= each.end) for each in event.tracks], 0
-        )
+        starts, ends = event.spans[..., None]
+        sounding = ((starts <= points.seconds) & (points.seconds <= ends)).any(0)
         points = Track(points.seconds[sounding], points.hertz[sounding])
     explained = np.zeros((len(known), len(points.seconds)), bool)
     for row, other in zip(explained, known, strict=True):
-        near = [
-            each
-            for each in other.tracks
-            if each.start - _EARLY_S < track.end and track.start < each.end + _LATE_S
-        ]
-        if near:
+        if near := other.during(track.start - _LATE_S, track.end + _EARLY_S):
             whole = joined(near)
             along = _along(points, whole)
             overlap = np.sum((whole.start <= points.seconds) & (points.seconds <= whole.end))
@@ -106,14 +123,13 @@ def keeps_step(event: Event, others: list[Event]) -> bool:
 
 
 def _around(event: Event, audio: Real, samplerate: float) -> tuple[Evidence, Passage]:
-    """The log power around an event, and the points of its tracks in that."""
-    frames = Frames.resolving(event.tracks[0].rate, samplerate)
-    first, last = (
-        int(max(event.tracks[0].start - 1, 0) * samplerate),
-        int((event.tracks[-1].end + 1) * samplerate),
-    )
-    top_hz = 1.5 * max(track.hertz.max() for track in event.tracks) + 16 * frames.bin_hz
-    passage = Passage.of(track.every(frames.hop_s).moved(-first / samplerate) for track in event.tracks)
+    """The log power around an event, or the middle of a long train, and the points of its tracks in that."""
+    spare = max(len(event.tracks) - _ENOUGH, 0) // 2
+    tracks = event.tracks[spare : len(event.tracks) - spare]
+    frames = Frames.resolving(tracks[0].rate, samplerate)
+    first, last = int(max(tracks[0].start - 1, 0) * samplerate), int((tracks[-1].end + 1) * samplerate)
+    top_hz = 1.5 * max(track.hertz.max() for track in tracks) + 16 * frames.bin_hz
+    passage = Passage.of(track.every(frames.hop_s).moved(-first / samplerate) for track in tracks)
     return Evidence(frames, log_power(frames, audio[:, first:last], top_hz)), passage
 
 

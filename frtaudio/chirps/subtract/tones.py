@@ -1,6 +1,7 @@
 """Subtract the direct sound of chirps as tones: one phase each, with an envelope and two edges."""
 
 from collections.abc import Callable
+from itertools import compress
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.find.follow import Ridge, best_ridge, follow_all, without_detours
 from frtaudio.chirps.find.search import Seed, find_seeds, seeds_along
 from frtaudio.chirps.judge import tones as judge
-from frtaudio.chirps.judge.leftovers import parent_of
+from frtaudio.chirps.judge.leftovers import are_left_by, parent_of
 from frtaudio.chirps.subtract import copies
 from frtaudio.chirps.subtract.channels import arrivals
 from frtaudio.chirps.subtract.echoes import has_echoes
@@ -90,8 +91,16 @@ class Tones:
             for tone in copies.without_twins([*kinds], self._samplerate)
         ]
 
+    def _apart_from(self, event: Event, seeds: list[Seed]) -> list[Seed]:
+        centres, _, frequencies, rates = np.reshape(seeds, (-1, 4)).T
+        per_s = self._samplerate
+        left = are_left_by(event, centres / per_s, frequencies * per_s + 1e-3, rates * per_s**2)
+        return list(compress(seeds, ~left))
+
     def _take_from(self, pair: Real, seeds: list[Seed], known: list[Event]) -> list[tuple[Tone, Seed]]:
         """Take out the chirps that run through the seeds of a pair of channels. Returns the dry ones."""
+        for event in known:  # to follow what those left would take most of the time
+            seeds = self._apart_from(event, seeds)
         followed = follow_all(pair, seeds, self._sensitivity)
         ridges = [ridge for ridge in followed if judge.is_promising(ridge, self._sensitivity)]
         taken: list[tuple[Tone, Seed]] = []

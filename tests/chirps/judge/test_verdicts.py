@@ -9,12 +9,12 @@ from frtaudio.chirps.find.legs import Leg
 from frtaudio.chirps.find.repeats import Repeats
 from frtaudio.chirps.judge.fronts import judge_fronts
 from frtaudio.chirps.judge.glides import judge_sweeps
-from frtaudio.chirps.judge.leftovers import keeps_step, lingers, parent_of
+from frtaudio.chirps.judge.leftovers import are_left_by, keeps_step, lingers, parent_of
 from frtaudio.chirps.judge.repeats import judge_repeats
 from frtaudio.chirps.judge.twins import judge_twins
 from frtaudio.chirps.kinds import gliding
 from frtaudio.chirps.track import Event, Refusal, Track, joined
-from tests.chirps.rooms import HORN, channels, in_room, line, played, wail
+from tests.chirps.rooms import HORN, channels, in_room, line, played, train, wail
 from tests.chirps.scenes import RATE
 
 YELP = Track(np.array([0, 0.15, 0.3]), np.array([700.0, 1500, 700]))
@@ -197,3 +197,16 @@ def test_a_fast_run_of_ringing_notes_has_a_front_but_is_no_sweep(rng):
 def test_three_repeats_of_a_long_period_prove_a_sweep_but_a_siren_is_left_to_be_traced(shape, verdict):
     repeats = replace(CLEAR, shape=shape, starts=3.0 * np.arange(3), period=3.0)
     assert isinstance(judge_repeats([repeats], 1), verdict)
+
+
+def test_a_glimpse_is_left_by_a_ping_only_if_it_lies_and_slants_as_an_echo_or_overtone_does():
+    pings = Event("ping", train(5, 0.4), 0.4)  # the second rises from 1000 Hz at 0.7 s, by 50,000 Hz/s
+    glimpses = {
+        (0.74, 3000, 50_000): True,
+        (0.77, 3000, 45_000): True,  # an echo
+        (0.74, 6000, 100_000): True,  # an overtone
+        (0.74, 3000, -50_000): False,
+        (0.74, 3000, 2000): False,
+        (0.95, 3000, 50_000): False,
+    }
+    assert are_left_by(pings, *np.transpose(list(glimpses))).tolist() == list(glimpses.values())
