@@ -20,7 +20,7 @@ _REACH = 3.5  # widths, where a bell is 27 dB down
 def _bell(centre: float, width: float, out: Real) -> tuple[int, int]:
     """Write a bell of unit area at the start of `out`, and return the first bin and the count of bins.
 
-    Zeros fill whole vectors, which must fit in `out`.
+    Zeros fill whole vectors, which must fit in `out`: a bell as wide as that loses its last bins.
     """
     low, high = max(math.ceil(centre - _REACH * width), 0), min(int(centre + _REACH * width) + 1, len(out))
     count = min(max(high - low, 0) + LANES - 1, len(out)) // LANES * LANES

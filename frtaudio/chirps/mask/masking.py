@@ -17,7 +17,8 @@ _HARMONICS, _PING_HARMONICS = 16, 3
 _MOST_SAMPLES = 600_000  # a longer event is masked in halves, which bounds memory
 _CONTEXT_S, _FADE_S = 1.0, 0.05  # by which each half goes beyond the middle, and in which they meet
 _TAIL_S, _SIREN_TAIL_S = 2.5, 1.0  # at most. A siren's later echoes are taken as its reverberation
-_HOP, _LONGEST_HOP_S = 0.55, 0.025  # over the root of the rate. Longer frames would blur the syllables around
+_HOP = 0.55  # seconds, times the root of the rate
+_SLOW_HOP_S = 0.025  # for any slower glide. The nearest power of two is taken
 _SAMPLED = 9  # tracks that stand for all
 
 
@@ -27,7 +28,7 @@ class View:
     def __init__(self, event: Event, samplerate: float) -> None:
         start, end = event.tracks[0].start, event.tracks[-1].end
         rate = np.median([track.rate for track in event.tracks[:: len(event.tracks) // _SAMPLED + 1]])
-        self.frames = Frames.binary(min(_HOP / np.sqrt(rate), _LONGEST_HOP_S), samplerate)
+        self.frames = Frames.binary(min(_HOP / np.sqrt(rate), _SLOW_HOP_S), samplerate)
         self._comes_back = event.kind in ("siren", "tone")
         is_siren = self._comes_back and end - start > _SIREN_TAIL_S
         self._tail_s = min(_SIREN_TAIL_S if is_siren else _TAIL_S, event.period or np.inf)

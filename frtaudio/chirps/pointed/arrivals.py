@@ -11,6 +11,7 @@ from frtaudio.chirps.pointed.spectra import TINY, frame_size, runs, smooth, stft
 
 Places = NDArray[np.int64]
 
+_FAINTEST = 30.0  # times fainter than the usual arrival, a match is taken for chance
 _SURE = 7.5  # standard deviations of a correlation. Voices and music reach 6
 _SURE_IN_TRAIN, _SHORTEST_TRAIN = 4.0, 5  # for arrivals that also keep time, and how many must
 _MOST_ECHOES = 4  # between two arrivals of such a train, that correlate as well as they do
@@ -167,7 +168,7 @@ def find_arrivals(heard: Real, played: Real, size: int, flat: bool) -> Arrivals 
     around = (places[:, None] + np.arange(-size, 2 * size)) % count
     around = around[jumps + 0.1 * envelope[around].max(1) > _SURE_ONSET]
     coherent = _peaks(envelope, _SURE, spacing)
-    if not len(around) + len(coherent):
+    if is_narrow := not len(around) + len(coherent):
         coherent = _in_step(envelope, played, size, spacing)
     del envelope  # it is as large as the audio
     if not len(around) + len(coherent):
@@ -176,11 +177,13 @@ def find_arrivals(heard: Real, played: Real, size: int, flat: bool) -> Arrivals 
     onsets = around[np.arange(len(around)), np.argmax(heights >= heights.max(1, keepdims=True) / 2, axis=1)]
     clear, near = joined(onsets, coherent).astype(int), np.arange(-size // 2, min(5 * size, spacing))
     peaks, fractions, echoes = _with_echoes(match, clear[0], near, spacing)
-    starts = joined(peaks + fractions, clear)
     alike = abs(plain[(peaks[:, None] + near) % count] @ echoes) + TINY
-    gains = np.pad(
-        np.clip(alike / np.median(alike), 0.03, 30), (0, len(starts) - len(peaks)), constant_values=1
-    )
+    # Any noise matches a narrow ping about as well, so only the beat tells its arrivals.
+    kept = (abs(peaks[:, None] - clear) < spacing // 2).any(1) | (not is_narrow)
+    gains = alike / np.median(alike[kept] if kept.any() else alike)
+    kept &= gains > 1 / _FAINTEST
+    starts = joined((peaks + fractions)[kept], clear)
+    gains = np.pad(np.minimum(gains[kept], _FAINTEST), (0, len(starts) - kept.sum()), constant_values=1)
     return Arrivals(starts, np.where(abs(np.log(gains)) < 0.1, 1, gains))  # less is the measure's own error
 
 

@@ -25,6 +25,8 @@ MOST_FRAMES = 1 << 21  # of a reference, without its silence. A window holds it 
 _FEWEST_FRAMES = 64
 _FRAME_S = 0.02  # short enough to part a click from its decay, long enough to part a voice's harmonics
 _TAIL_S = 3.0  # for which a room may ring
+_ORDERS = 2, 3  # the harmonics of a loudspeaker's distortion
+_IN_BAND = 1e-3  # of the power in the signal's loudest bin
 _CONTEXT_S = 8.0  # around the arrivals, from which the other sound is learnt
 
 
@@ -65,6 +67,13 @@ def _harmonic(signal: Real, order: int) -> Real:
         del quadrature
         harmonic += advanced(power, -phase)
     return harmonic[: len(signal)]
+
+
+def _distorted_band(played: Real, size: int) -> Real:
+    """1 in the bins that the signal's harmonics pass. What keeps time with it elsewhere is another sound."""
+    power = stft_power(padded(played, size), size).sum(0)
+    bins = np.arange(len(power))
+    return np.any([power[bins // order] > _IN_BAND * power.max() for order in _ORDERS], 0).astype(np.float32)
 
 
 @dataclass(frozen=True)
@@ -162,7 +171,7 @@ class Reference:
         size, tail, length, starts = self._size, self._tail, len(audio.samples), arrivals.starts
         repeated = len(starts) >= FEWEST_REPEATS
         period = round(np.median(np.diff(starts))) if repeated else tail
-        orders = () if period < tail else (2, 3)
+        is_train = period < tail
         rest = audio.padded(2 * size, room + 8 * size)
         cuts, estimates = cuts_around(arrivals, len(rest), tail, size), []
 
@@ -170,13 +179,12 @@ class Reference:
             """It is as large as the audio, so each is made anew."""
             return Divisor(term, len(rest), length, size)
 
-        for order in 1, *orders:
+        for order in (1,) if is_train else (1, *_ORDERS):
             term = played if order == 1 else _harmonic(played, order)
             if order == 1 or comes_with(rest, term, arrivals, size):
                 estimates.append((term, take_responses(rest, divisor(term), cuts, tail, size)))
-        if not orders:
-            # A train's distortion repeats with it, also outside the signal's band, where no division reaches.
-            rest -= shared_part(rest, arrivals, period + 1, size)
+        if is_train:  # its distortion repeats with it, also where no division by the signal reaches
+            rest -= shared_part(rest, arrivals, period + 1, size, _distorted_band(played, size))
         if self._flat and not repeated:
             # No repeats outvote the other sound, but the first estimate has laid enough of it bare to learn.
             hidden = hidden_power(rest, audio.padded(2 * size, room + 8 * size) - rest, 2 * size, length)

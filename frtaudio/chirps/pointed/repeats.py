@@ -17,10 +17,11 @@ def _unlike_hum(powers: Real) -> Real:
     return np.maximum(1 - 1.5 * usual * (low > _STEADY * usual) / (powers + TINY), 0)
 
 
-def shared_part(signal: Real, arrivals: Arrivals, span: int, size: int) -> Real:
+def shared_part(signal: Real, arrivals: Arrivals, span: int, size: int, band: Real | float = 1) -> Real:
     """What the `span` samples after each arrival have in common. In a still room that is all of the sound.
 
     A hum whose period divides the arrivals' is common to them too, so tones that never fade are left out.
+    So are the bins that are 0 in `band`.
     """
     hop, whole = size // 2, np.floor(arrivals.starts).astype(int)
     count = hop * fft.next_fast_len(span // hop + 6, real=True)
@@ -37,7 +38,7 @@ def shared_part(signal: Real, arrivals: Arrivals, span: int, size: int) -> Real:
     error, level = (
         smooth(each, 3, 9) for each in ((weights**2 * squared(spectra - mean)).sum(0), squared(mean))
     )
-    mean *= _unlike_hum(squared(mean))
+    mean *= _unlike_hum(squared(mean)) * band
     template = istft(mean * np.maximum(1 - 1.5 * error / (level + TINY), 0))
     copies = fft.irfft(fft.rfft(template) * shifts.conj()) * gains
     # Each copy hands over to the next, just before that arrives.

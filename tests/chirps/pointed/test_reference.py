@@ -103,6 +103,21 @@ def test_a_train_of_short_narrow_pings_is_found_and_one_that_falls_stays(rng):
         assert np.array_equal(remove_chirps(falling + host, RATE, reference=played), falling + host)
 
 
+def test_a_note_that_keeps_time_with_a_train_stays(rng):
+    played = signal.chirp(TIME[:800], 2000, 0.1, 3500) * signal.windows.tukey(800, 0.1)
+    note = np.sin(2 * np.pi * 440 * TIME[:1600]) * np.hanning(1600)
+    sound, notes = np.tile(np.pad(played, (400, 2800)), 20), np.tile(np.pad(note, (2000, 400)), 20)
+    output = remove_chirps(sound + notes + 0.001 * rng.normal(size=len(notes)), RATE, reference=played)
+    assert output @ notes / (notes @ notes) == pytest.approx(1, abs=0.2)
+
+
+def test_faint_noise_adds_no_arrivals_to_a_train_of_narrow_pings(rng):
+    played = 0.3 * signal.chirp(TIME[:320], 1500, 0.04, 2500) * signal.windows.tukey(320, 0.1)
+    sound = np.pad(np.tile(np.pad(played, (0, 3680)), 10), (RATE, 4 * RATE))
+    noise = 0.001 * rng.normal(size=len(sound))
+    assert decibels(sound, remove_chirps(sound + noise, RATE, reference=played) - noise) > 20
+
+
 def test_one_ping_that_meets_a_changed_room_goes_with_the_others(rng):
     dry, odd = pings(TIME - 0.3, 0.5), abs(TIME - 5.45) < 0.2
     change = signal.fftconvolve(dry * odd, 0.03 * rng.normal(size=100))[: len(TIME)]
