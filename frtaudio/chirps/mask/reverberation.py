@@ -1,7 +1,7 @@
 """Give a siren back its reverberation.
 
 Echoes that outlast a cycle fill the siren's band evenly, so they are fitted as a steady sound. What tells
-them from one is that they have the siren's own spectrum, above the background on either side, and that the
+them from one is that they lie where the siren does, above the background on either side, and that the
 siren's tail dies away slowly.
 """
 
@@ -14,12 +14,13 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.spectrogram import mean_power
 
 _CYCLE_FRAMES = 60  # to each side, over which the siren's loudness is taken
-_BAND_BINS = 60  # about the width of a harmonic's band
+_BAND_BINS = 120  # to each side, within which a harmonic's band ends
 _NOTE_BINS = 3  # to each side: a narrower bump in the background is a held note
-_COVERED = 0.75  # of a band, in which the background must be raised: a crowd raises only a part
-_COLOUR = 3.0  # times stronger than in that share, the reverberation may be in the rest
 _RIPPLE = 2.0  # by which the reverberation in one bin may stand above that around it
-_BEYOND, _MOST = 30.0, 2.0  # the reverberant over the fitted power: times the late share squared, and at most
+_BEYOND, _MOST = (
+    100.0,
+    2.0,
+)  # the reverberant over the fitted power: times the late share squared, and at most
 
 
 class Spread(NamedTuple):
@@ -41,22 +42,12 @@ def _around(values: Real, reach: int) -> Real:
     return sliding_window_view(np.pad(values, reach, "edge"), 2 * reach + 1)
 
 
-def _common(ratios: Real, band: Real) -> Real:
-    """The ratio that most of the `band` around each bin reaches."""
-    ratios, weights = (_around(each, _BAND_BINS)[:, ::_NOTE_BINS] for each in (ratios, band))
-    order, bins = ratios.argsort(1), np.arange(len(band))
-    below = weights[bins[:, None], order].cumsum(1)
-    return ratios[bins, order[bins, (below < (1 - _COVERED) * below[:, -1:]).sum(1)]]
-
-
 def reverberation(background: Real, band: Real, late: float) -> Real:
     """The part of each bin's steady `background` that may be the echoes of a siren with that `band`.
 
     A share `late` of the siren's power arrives in the last two thirds of its fitted tail.
     """
     broad = np.sort(_around(background, _NOTE_BINS))[:, _NOTE_BINS]
-    outside = np.maximum(*(side.min(1) for side in np.array_split(_around(broad, 2 * _BAND_BINS), 2, axis=1)))
-    outside = np.minimum(outside, broad)
-    ratio = _common((broad - outside) / (band + 1e-20), band)
-    most = np.minimum(_COLOUR * ratio, min(_BEYOND * late**2, _MOST)) * band
-    return np.minimum(broad - outside, most) * np.minimum(background / broad, _RIPPLE)
+    outside = np.maximum(*(side.min(1) for side in np.array_split(_around(broad, _BAND_BINS), 2, axis=1)))
+    raised = np.clip(broad - outside, 0, min(_BEYOND * late**2, _MOST) * band)
+    return raised * np.minimum(background / broad, _RIPPLE)
