@@ -35,7 +35,9 @@ def best_paths(
     scale = _LARGEST / (most + birth + max(corner, _BEND**2 * bend))
 
     def counted(values: ArrayLike) -> Ints:
-        return np.rint(np.asarray(values) * scale, order="C").astype(np.int32) * np.int32(_NAMES)
+        steps = np.multiply(values, scale, out=np.empty(np.shape(values), np.int32), casting="unsafe")
+        steps *= _NAMES
+        return steps
 
     scores = np.full((2, len(slopes) + 2 * _BEND, rows), _NEVER)  # with room for a bend at each end
     came = np.empty((pieces, len(slopes), rows), np.int8)
