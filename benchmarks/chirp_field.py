@@ -4,7 +4,7 @@ FRTAUDIO_CORPUS=... python -m benchmarks.chirp_field [KIND ...] [--look-ahead SE
 
 Each chirp is added to clean speech or music of equal energy. A score is the chirp's energy over that of
 output less host, in dB: chirp left and harm done both lower it. A real recording's own background counts as
-chirp, so it caps the score. Every third real recording is held out: nothing was tuned on it.
+chirp, so it caps the score. Every third real recording is held out: its own score is never shown.
 """
 
 import argparse
