@@ -20,6 +20,8 @@ _RISE, _FADED = 0.5, 7.0  # nats of power by which the track must stand out, and
 _CHANCE = 2.0  # evidence that a stretch of noise beyond its end may gather
 _SLOWER = 2.0  # times slower at one end than in the middle, a sweep is sought again in longer frames
 _WORSE = 2.0  # times as much as the other, a law must stray to be ruled out by the piece itself
+_PACES = 1, 0.975, 1.025  # echoes bend a piece, so its law may miss the sweep's far end
+_OTHER_PACE = 8.0  # evidence by which another pace must win
 _REACH = 8  # times its own length, by which a piece may grow at each end
 
 
@@ -69,14 +71,19 @@ def _heard(law: Track, piece: Track, power: Evidence) -> tuple[float, Track]:
     return gains[first:last].sum(), Track(law.seconds[first:last], law.hertz[first:last])
 
 
-def longest_in(power: Evidence, piece: Track) -> Track:
-    """The stretch of the `piece`'s better law that stands out of a `log_power`."""
-    frames, found = power.frames, []
+def longest_in(power: Evidence, piece: Track, paces: tuple[float, ...] = (1,)) -> Track:
+    """The stretch of the `piece`'s better law that stands out of a `log_power`.
+
+    The law may run at any of some `paces` from the piece's middle. The first holds unless another is better.
+    """
+    frames, found, middle = power.frames, [], (piece.start + piece.end) / 2
     seconds = np.arange(len(power.cells)) * frames.hop_s
-    laws = sorted(_laws(piece, seconds), key=lambda law: law[1])
-    for hertz, _ in laws[: 1 if _WORSE * laws[0][1] < laws[1][1] else 2]:
-        audible = (hertz > _LOWEST_HZ) & (hertz < (power.cells.shape[1] - 1) * frames.bin_hz)
-        found.append(_heard(Track(seconds[audible], hertz[audible]), piece, power))
+    for pace in paces:
+        laws = sorted(_laws(piece, middle + pace * (seconds - middle)), key=lambda law: law[1])
+        for hertz, _ in laws[: 1 if _WORSE * laws[0][1] < laws[1][1] else 2]:
+            audible = (hertz > _LOWEST_HZ) & (hertz < (power.cells.shape[1] - 1) * frames.bin_hz)
+            evidence, track = _heard(Track(seconds[audible], hertz[audible]), piece, power)
+            found.append((evidence - (pace != paces[0]) * _OTHER_PACE, track))
     return max(found, key=lambda each: each[0])[1]
 
 
@@ -84,7 +91,7 @@ def _longest(piece: Track, audio: Real, frames: Frames) -> Track:
     samplerate, reach = frames.samplerate, _REACH * (piece.end - piece.start)
     first, last = int(max(piece.start - reach, 0) * samplerate), int((piece.end + reach) * samplerate)
     power = Evidence(frames, log_power(frames, audio[:, first:last]))
-    return longest_in(power, piece.moved(-first / samplerate)).moved(first / samplerate)
+    return longest_in(power, piece.moved(-first / samplerate), _PACES).moved(first / samplerate)
 
 
 def along_its_law(piece: Track, audio: Real, samplerate: float) -> Track:

@@ -17,10 +17,8 @@ _CYCLE_FRAMES = 60  # to each side, over which the siren's loudness is taken
 _BAND_BINS = 120  # to each side, within which a harmonic's band ends
 _NOTE_BINS = 3  # to each side: a narrower bump in the background is a held note
 _RIPPLE = 2.0  # by which the reverberation in one bin may stand above that around it
-_BEYOND, _MOST = (
-    100.0,
-    2.0,
-)  # the reverberant over the fitted power: times the late share squared, and at most
+_BEYOND = 100.0  # times the late share squared: the reverberant over the fitted power
+_MOST = 2.0  # of that ratio
 
 
 class Spread(NamedTuple):
