@@ -12,7 +12,8 @@ from frtaudio.chirps.track import Event, Refusal, Track, joined
 
 _CUT_S = 0.15  # a track that comes this near to a window's end may go on beyond it
 _SAME_S = 0.05  # within which a folded ping and its fitted tone begin or end together
-_LEFT = 100.0  # times fainter than a masked siren, another at the same time is taken for what it left
+# For a masked source: how many times fainter what it left is, and the seconds by which that may outlast it.
+_LEFT = {"siren": (100.0, _CUT_S), "sweep": (10_000.0, 2.5)}
 _OVERTONE = 10.0  # times fainter than a source, what keeps time with it is part of it
 
 
@@ -101,12 +102,13 @@ class Sources:
 
 
 def _is_drowned(source: Source, other: Source) -> bool:
-    """Whether a siren sounds only in the time and range of a listed one, as faint as what its mask leaves."""
-    if not (source.event.kind == other.event.kind == "siren" and other.rows and other.rate is None):
+    """Whether a source sounds only in the time and range of a listed one, as faint as what its mask left."""
+    kind = source.event.kind
+    if not (kind in _LEFT and kind == other.event.kind and other.rows and other.rate is None):
         return False
-    ours, theirs = joined(source.event.tracks), joined(other.event.tracks)
-    during = theirs.start - _CUT_S < ours.start and ours.end < theirs.end + _CUT_S
-    return during and ours.hertz.min() < theirs.hertz.max() and other.power > _LEFT * source.power
+    ours, theirs, (fainter, late_s) = joined(source.event.tracks), joined(other.event.tracks), _LEFT[kind]
+    during = theirs.start - _CUT_S < ours.start < theirs.end + _CUT_S and ours.end < theirs.end + late_s
+    return during and ours.hertz.min() < theirs.hertz.max() and other.power > fainter * source.power
 
 
 def _is_part(source: Source, louder: list[Source]) -> bool:
