@@ -4,7 +4,7 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.curves import likeliest_length, likeliest_run
-from frtaudio.chirps.find.evidence import Evidence, log_power, paths, risen, slopes_up_to
+from frtaudio.chirps.find.evidence import Evidence, front_evidence, log_power, paths, slopes_up_to
 from frtaudio.chirps.find.glides import ridge_evidence
 from frtaudio.chirps.short import steps
 from frtaudio.chirps.spectrogram import OVERLAP, Frames
@@ -24,7 +24,6 @@ _CLEAR_BINS = 4.0  # by which a glide moves on before its frames no longer hear 
 _NOTE_S = 0.5  # a ridge that takes longer for that cannot be told from a note
 _NOTES = 0.9  # of a note's evidence is taken away: a siren too may come to rest between two points
 _BACK, _BEFORE = 7, 4  # frames: a front stands above those from 11 to 3 earlier
-_FLANK = 30  # bins to each side, over which fronts are 0 on average, so that a click has none
 _FADED = 0.3  # of its usual evidence, which a ridge keeps up to its ends
 
 
@@ -90,8 +89,7 @@ def held_on(evidence: Evidence, track: Track, way: int, limit: float, shortest: 
 
 def _ridges_and_fronts(power: Evidence) -> Evidence:
     """Echoes may widen a siren's ridge to a band, but its front still rises above the moments before."""
-    fronts = risen(box_mean(power.cells, 1, 1), _BACK, _BEFORE).clip(0, 2.5)
-    fronts -= box_mean(fronts, 0, _FLANK)
+    fronts = front_evidence(box_mean(power.cells, 1, 1), _BACK, _BEFORE, 2.5)
     return Evidence(power.frames, ridge_evidence(power).cells + fronts / 2)
 
 

@@ -25,6 +25,7 @@ _FLOOR = 1e-6  # of the mean power: what lies below is the window's leakage, or 
 _AT_ONCE = 256  # frames that are transposed within the cache
 _IN_CACHE = 1 << 15  # cells
 _LOBES = np.linspace(1, 2, 4)[:, None]  # times the distance that is asked for, over which power is read
+_FLANK = 30  # rows to each side, over which fronts are 0 on average, so that a click has none
 _HIGHEST = 12  # harmonic that a path may have followed in place of its fundamental
 
 
@@ -42,6 +43,12 @@ def risen(cells: Real, back: int, reach: int) -> Real:
     cells[back:] -= box_mean(cells, reach, 0)[:-back]
     cells[:back] = 0
     return cells
+
+
+def front_evidence(cells: Real, back: int, reach: int, most: float) -> Real:
+    """How far the `cells`, which it uses up, have `risen`: up to `most`, and more than the rows around."""
+    rises = risen(cells, back, reach).clip(0, most)
+    return rises - box_mean(rises, 0, _FLANK)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from frtaudio.chirps.find.evidence import Evidence, Passage, paths, risen, slopes_up_to
+from frtaudio.chirps.find.evidence import Evidence, Passage, front_evidence, paths, slopes_up_to
 from frtaudio.chirps.find.laws import longest_in, straying
 from frtaudio.chirps.find.legs import ripple
 from frtaudio.chirps.track import Track
@@ -12,7 +12,6 @@ from frtaudio.kernels.cells import box_mean
 
 _POOLED = 4  # bins in a row
 _BACK, _BEFORE = 4, 2  # frames: a cell is compared with those from 6 to 2 earlier
-_FLANK = 30  # rows to each side, over which evidence is 0 on average, so that a click has none
 _PIECE, _SLOPES = 3, slopes_up_to(36, 4)
 _TOLLS = np.where(abs(_SLOPES) < 2, 3.0, 0.8) * _PIECE  # slower ones are ridges
 _COSTS = (8.0, 0.5, 100.0)  # of a start, a bend and a corner
@@ -31,8 +30,8 @@ class Front(NamedTuple):
 def find_fronts(power: Evidence) -> list[Front]:
     """The fronts in a `log_power` that follow a linear or an exponential law."""
     frames, fronts = power.frames, []
-    cells = risen(box_mean(power.cells, 0, _POOLED // 2)[:, ::_POOLED].copy(), _BACK, _BEFORE).clip(0, 3)
-    for knots, rows in paths(cells - box_mean(cells, 0, _FLANK), _PIECE, _SLOPES, _TOLLS, _COSTS):
+    cells = front_evidence(box_mean(power.cells, 0, _POOLED // 2)[:, ::_POOLED].copy(), _BACK, _BEFORE, 3)
+    for knots, rows in paths(cells, _PIECE, _SLOPES, _TOLLS, _COSTS):
         path = Track(knots * frames.hop_s, np.maximum(rows, 1) * _POOLED * frames.bin_hz)
         if path.area > _LEAST_AREA and straying(path) < _STRAYS:
             points = longest_in(power, path).every(frames.hop_s)
