@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from frtaudio.arrays import Complex, Real
 from frtaudio.kernels.butterflies import SMALLEST
-from frtaudio.kernels.cells import box_mean
+from frtaudio.kernels.means import box_mean
 from frtaudio.kernels.power import Tapers, fill_power, padded_size, prepare, room_for, untapered
 from frtaudio.kernels.spectra import add_frames, fill_spectra
 from frtaudio.transforms import fourier as fft
@@ -21,6 +21,7 @@ from frtaudio.transforms import fourier as fft
 OVERLAP = 4
 _LONGEST_HOP_S = 0.03  # longer frames would blur the syllables around a slow tone
 _AT_ONCE = 1 << 17  # samples that are copied for one call of a kernel: they stay in the cache
+_CACHED = 1 << 16  # cells
 
 
 @lru_cache(maxsize=16)
@@ -112,6 +113,12 @@ def excerpt(audio: Real, first: int, last: int) -> Real:
     out = (np.empty if high - low == last - first else np.zeros)((len(audio), last - first), np.float32)
     out[:, low - first : high - first] = audio[:, low:high]
     return out
+
+
+def in_cache(cells: Real) -> Iterator[slice]:
+    """So few frames at a time that NumPy's temporary arrays stay in the cache."""
+    count = _CACHED // cells.shape[1] + 1
+    return (slice(first, first + count) for first in range(0, len(cells), count))
 
 
 def squared(values: Complex) -> Real:

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from frtaudio.arrays import Complex
 from frtaudio.kernels.jit import inlined, kernel
-from frtaudio.kernels.vectors import VECTOR_BYTES, Index, Row, Vector, unrolled
+from frtaudio.kernels.vectors import VECTOR_BYTES, Index, Row, Vector, exchanged, unrolled
 
 # Where each first butterfly's results go; the roots of unity of the passes after it; those of the last pass.
 Twiddles = tuple[NDArray[np.intp], Complex, Complex]
@@ -99,17 +99,6 @@ def _dft(x: list[Vector]) -> list[Vector]:
     return sums + differences
 
 
-def _transposed(x: list[Vector]) -> list[Vector]:
-    """Exchange vectors and lanes. Only the last round's shuffles cross the middle, which is slow."""
-    lanes, half, quarter = len(x), len(x) // 2, len(x) // 4
-    zipped = [n // half * half + n % half // 2 + n % 2 * lanes for n in range(lanes)]
-    for _ in range(quarter.bit_length()):
-        pairs = [(x[first + k], x[first + k + quarter]) for first in (0, half) for k in range(quarter)]
-        x = [a.mixed(b, [n + shift for n in zipped]) for a, b in pairs for shift in (0, quarter)]
-    halves = [n // half * lanes + n % half for n in range(lanes)]
-    return [x[k].mixed(x[k + half], [n + shift for n in halves]) for shift in (0, half) for k in range(half)]
-
-
 def _first_pass(radix: int) -> Any:
     @unrolled
     def first_pass(frame: Row, table: Row, inverse: Index, places: Row, out: Row, ahead: Row) -> None:
@@ -145,7 +134,7 @@ def _last_pass(frame: Row, roots: Row, inverse: Index, out: Row, ahead: Row) -> 
         for k in range(lanes // 2):
             ahead.prefetch((stride + start) * (lanes // 2) + k)
         turned = [frame[start * lanes + k] * roots[start * lanes + k] for k in range(lanes)]
-        for k, vector in enumerate(_dft(_transposed(turned))):
+        for k, vector in enumerate(_dft(exchanged(turned))):
             out[start + stride * k] = vector.conjugate(inverse)
 
 

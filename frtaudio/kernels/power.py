@@ -106,26 +106,33 @@ def fill_power(audio: Real, hop: int, window: Tapers, room: Complex, step: float
             _square_parts(room[1], parts[0], parts[1])
         for n in range(width):
             total[n] = parts[item % 2, n] + (total[n] if channel else np.float32(0))
-        if channel == channels - 1:
+        if channel == channels - 1 and step == 1:
+            for n in range(bins):
+                out[frame, n] = total[n]
+        elif channel == channels - 1:
             for n in range(bins):
                 low = total[below[n]]
                 out[frame, n] = low + shares[n] * (total[below[n] + np.uint32(1)] - low)
 
 
 @kernel
-def column_power(cells: Real, edges: NDArray[np.int64], window: Tapers, room: Complex) -> Real:
-    """The power spectra of the columns of `cells`, padded with zeros and summed between each two `edges`.
+def band_power(
+    by_bin: Real, first: int, last: int, edges: NDArray[np.int64], window: Tapers, room: Complex
+) -> Real:
+    """The power spectra of each bin's frames `first` up to `last`, summed between each two `edges`.
 
-    Two columns share an FFT, so only the mean of a bin and its mirror image is that sum.
+    They are padded with zeros. Two bins share an FFT, so only the mean of a result and its mirror image is
+    that sum.
     """
     size = window[0].shape[1]
     out, pair = zeros((len(edges) - 1, size), np.float32), zeros((2, size), np.float32)
     power = empty((1, size), np.float32)
     for band in range(len(out)):
-        for column in range(edges[band], edges[band + 1], 2):
-            other = min(column + 1, edges[band + 1] - 1)
-            for n in range(len(cells)):
-                pair[0, n], pair[1, n] = cells[n, column], cells[n, other] * np.float32(other - column)
+        for row in range(edges[band], edges[band + 1], 2):
+            other = min(row + 1, edges[band + 1] - 1)
+            real, imaginary = by_bin[row, first:last], by_bin[other, first:last]
+            for n in range(len(real)):
+                pair[0, n], pair[1, n] = real[n], imaginary[n] * np.float32(other - row)
             dechirped_power(pair[0], pair[1], window, room, power)
             for n in range(size):
                 out[band, n] += power[0, n]

@@ -132,6 +132,17 @@ def _shuffle(code: Any, first: Any, second: Any, lanes: Iterable[int]) -> Any:
     return code.shuffle_vector(first, second, ir.VectorType(_INT, len(chosen))(chosen))
 
 
+def exchanged(x: list[Vector]) -> list[Vector]:
+    """Exchange vectors and lanes. Only the last round's shuffles cross the middle, which is slow."""
+    lanes, half, quarter = len(x), len(x) // 2, len(x) // 4
+    zipped = [n // half * half + n % half // 2 + n % 2 * lanes for n in range(lanes)]
+    for _ in range(quarter.bit_length()):
+        pairs = [(x[first + k], x[first + k + quarter]) for first in (0, half) for k in range(quarter)]
+        x = [a.mixed(b, [n + shift for n in zipped]) for a, b in pairs for shift in (0, quarter)]
+    halves = [n // half * lanes + n % half for n in range(lanes)]
+    return [x[k].mixed(x[k + half], [n + shift for n in halves]) for shift in (0, half) for k in range(half)]
+
+
 class Row:
     """A contiguous array, indexed by whole vectors. Nothing checks an index.
 

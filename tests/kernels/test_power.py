@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from frtaudio.kernels.power import column_power, fill_power, prepare, room_for, untapered
+from frtaudio.kernels.power import band_power, fill_power, prepare, room_for, untapered
 
 
 @pytest.mark.parametrize("channels", [1, 2, 3])
@@ -15,8 +15,8 @@ def test_power_is_summed_over_the_channels_and_read_between_bins(rng, channels, 
     assert out == pytest.approx(np.array(expected), abs=1e-3)
 
 
-def test_column_power_holds_the_autocorrelations_of_each_band(rng):
-    cells, edges = rng.normal(size=(30, 9)).astype(np.float32), np.array([1, 2, 4, 9])
-    alike = np.array([np.correlate(column, column, "full")[29:] for column in cells.T])
-    power = column_power(cells, edges, untapered(64), room_for(untapered(64)))
+def test_band_power_holds_the_autocorrelations_of_each_band(rng):
+    by_bin, edges = rng.normal(size=(9, 50)).astype(np.float32), np.array([1, 2, 4, 9])
+    alike = np.array([np.correlate(row, row, "full")[29:] for row in by_bin[:, 7:37]])
+    power = band_power(by_bin, 7, 37, edges, untapered(64), room_for(untapered(64)))
     assert np.fft.ifft(power).real[:, :30] == pytest.approx(np.add.reduceat(alike, edges[:-1]), abs=1e-3)

@@ -9,7 +9,7 @@ from frtaudio.chirps.find.glides import ridge_evidence
 from frtaudio.chirps.short import steps
 from frtaudio.chirps.spectrogram import OVERLAP, Frames
 from frtaudio.chirps.track import Track
-from frtaudio.kernels.cells import box_mean
+from frtaudio.kernels.means import box_mean
 
 _ROW = 0.002  # in the logarithm of frequency
 _PIECE = 3  # frames for which a path is straight

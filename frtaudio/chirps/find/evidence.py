@@ -14,16 +14,15 @@ from numpy.typing import NDArray
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.short import gradient, median
-from frtaudio.chirps.spectrogram import Frames
+from frtaudio.chirps.spectrogram import Frames, in_cache
 from frtaudio.chirps.track import Track
-from frtaudio.kernels.cells import box_mean, harmonic_sums, read_harmonics
+from frtaudio.kernels.cells import harmonic_sums, read_harmonics, transposed
 from frtaudio.kernels.logarithms import log
+from frtaudio.kernels.means import box_mean, subtract_mean
 from frtaudio.kernels.paths import best_paths
 
 _WEIGHTS = np.array([1.0, 0.7, 0.6, 0.4, 0.3])  # of the harmonics, falling so that half the pitch scores less
 _FLOOR = 1e-6  # of the mean power: what lies below is the window's leakage, or a codec's
-_AT_ONCE = 256  # frames that are transposed within the cache
-_IN_CACHE = 1 << 15  # cells
 _LOBES = np.linspace(1, 2, 4)[:, None]  # times the distance that is asked for, over which power is read
 _FLANK = 30  # rows to each side, over which fronts are 0 on average, so that a click has none
 _HIGHEST = 12  # harmonic that a path may have followed in place of its fundamental
@@ -33,22 +32,22 @@ def log_power(frames: Frames, audio: Real, top_hz: float = np.inf) -> Real:
     """The natural logarithm of the spectrogram of `(channels, samples)`."""
     power = frames.power(audio, top_hz)
     floor = _FLOOR * float(power.mean()) + 1e-20
-    for part in np.array_split(power, power.size // _IN_CACHE + 1):  # a whole copy would double the memory
-        part[:] = log(part, floor)
+    for each in in_cache(power):  # a whole copy would double the memory
+        power[each] = log(power[each], floor)
     return power
 
 
-def risen(cells: Real, back: int, reach: int) -> Real:
-    """Take from each of the `cells`, in place, the mean within `reach` of the frame `back` earlier."""
-    cells[back:] -= box_mean(cells, reach, 0)[:-back]
-    cells[:back] = 0
+def above_flanks(cells: Real, bins: int) -> Real:
+    """Take from each of the `cells`, in place, the mean of those up to `bins` away."""
+    for each in in_cache(cells):
+        cells[each] -= box_mean(cells[each], 0, bins)
     return cells
 
 
 def front_evidence(cells: Real, back: int, reach: int, most: float) -> Real:
-    """How far the `cells`, which it uses up, have `risen`: up to `most`, and more than the rows around."""
-    rises = risen(cells, back, reach).clip(0, most)
-    return rises - box_mean(rises, 0, _FLANK)
+    """How far the `cells`, which it uses up, have risen, up to `most`, and more than the rows around."""
+    subtract_mean(cells, back, reach, 0.0, float(most))
+    return above_flanks(cells, _FLANK)
 
 
 @dataclass(frozen=True)
@@ -69,10 +68,7 @@ class Evidence:
     @cached_property
     def by_bin(self) -> Real:
         """The cells as `(bins, frames)`."""
-        out = np.empty(self.cells.T.shape, np.float32)
-        for first in range(0, len(self.cells), _AT_ONCE):
-            out[:, first : first + _AT_ONCE] = self.cells[first : first + _AT_ONCE].T
-        return out
+        return transposed(self.cells)
 
     def at(self, seconds: Real, hertz: Real, clamp: bool = False) -> Real:
         """The values in the nearest frames, interpolated between bins. Outside the map: 0, or its edge's."""

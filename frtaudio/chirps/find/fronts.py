@@ -8,7 +8,7 @@ from frtaudio.chirps.find.evidence import Evidence, Passage, front_evidence, pat
 from frtaudio.chirps.find.laws import longest_in, straying
 from frtaudio.chirps.find.legs import ripple
 from frtaudio.chirps.track import Track
-from frtaudio.kernels.cells import box_mean
+from frtaudio.kernels.means import box_mean
 
 _POOLED = 4  # bins in a row
 _BACK, _BEFORE = 4, 2  # frames: a cell is compared with those from 6 to 2 earlier

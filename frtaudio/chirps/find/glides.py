@@ -9,12 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.find.evidence import Evidence, log_power, paths, slopes_up_to
+from frtaudio.chirps.find.evidence import Evidence, above_flanks, log_power, paths, slopes_up_to
 from frtaudio.chirps.find.legs import GENTLE, PIECE, ROW, Leg, cut
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track
-from frtaudio.kernels.cells import box_mean
 from frtaudio.kernels.logarithms import exp, log
+from frtaudio.kernels.means import box_mean
 
 HOP_S, _TOP_HZ = 0.02, 7000.0
 _FLANK_HZ, _NOTE_S = 250.0, 0.3  # to each side of a cell
@@ -32,9 +32,7 @@ def ridge_evidence(power: Evidence) -> Evidence:
     # In a quiet recording the window's skirts stand out too, so a cell must also be near its own peak.
     lobe = log(box_mean(exp(power.cells), 0, _LOBE)) - _SKIRT
     cells = power.cells - np.maximum(box_mean(power.cells, 0, flank), lobe)
-    np.clip(cells, 0, 3.5, out=cells)
-    cells -= box_mean(cells, 0, flank)
-    return Evidence(power.frames, cells)
+    return Evidence(power.frames, above_flanks(np.clip(cells, 0, 3.5, out=cells), flank))
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,11 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.beats import find_beats, passing_cycles
-from frtaudio.chirps.find.evidence import Evidence, log_power, paths, risen, slopes_up_to
+from frtaudio.chirps.find.evidence import Evidence, above_flanks, log_power, paths, slopes_up_to
 from frtaudio.chirps.find.periods import Period, find_long_period, find_periods
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import LONG_S, Event, Track
-from frtaudio.kernels.cells import box_mean
+from frtaudio.kernels.means import box_mean, subtract_mean
 
 # For pings, yelps and whoops. Periods are looked for in the last two. Longer frames would need a longer FFT.
 _HOPS_S = (0.0012, 0.004, 0.0106)
@@ -61,12 +61,9 @@ class Repeats:
 def repeat_evidence(audio: Real, frames: Frames) -> Evidence:
     """How far each cell stands above the same frequency just before, which a room's echoes cannot raise."""
     cells = log_power(frames, audio)
-    for band in np.array_split(cells, 4, axis=1):  # in parts, as a run's memory peaks here
-        part = risen(band.copy(), _BACK, _BEFORE).clip(-0.5, 3.5)
-        np.subtract(part, box_mean(part, _STEADY, 0), out=band)
-    for part in np.array_split(cells, 4):
-        part -= box_mean(part, 0, _FLAT)
-    return Evidence(frames, cells)
+    subtract_mean(cells, _BACK, _BEFORE, -0.5, 3.5)
+    subtract_mean(cells, 0, _STEADY, -np.inf, np.inf)
+    return Evidence(frames, above_flanks(cells, _FLAT))
 
 
 def _fold(evidence: Evidence, starts: Real, first: float, last: float, trimmed: bool = False) -> Evidence:

@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.find.evidence import risen
+from frtaudio.chirps.find.evidence import above_flanks
 from frtaudio.chirps.find.glides import PITCHES as FINE_PITCHES, Glides
 from frtaudio.chirps.network import load, respond, stacked
 from frtaudio.chirps.spectrogram import Frames, mean_power
-from frtaudio.kernels.cells import box_mean
 from frtaudio.kernels.logarithms import exp, log
+from frtaudio.kernels.means import subtract_mean
 
 WEIGHTS_FILE = Path(__file__).with_name("salience.npz")
 _QUICK_HOP_S = 0.008
@@ -32,25 +32,28 @@ _FLANK, _LEVEL_FRAMES = 14, 50  # rows and frames to each side, against which a 
 
 
 @lru_cache(maxsize=8)
-def _bands(bins: int, bin_hz: float) -> Real:
-    """A triangle around each row up to the highest bin, `(bins, rows)`."""
-    centres = _AXIS[bins * bin_hz > _AXIS]
-    weights = np.maximum(
-        1 - abs(np.arange(bins)[:, None] * bin_hz - centres) / np.maximum(ROW * centres, bin_hz), 0
-    )
-    return (weights / weights.sum(0)).astype(np.float32)
+def _bands(bins: int, bin_hz: float) -> list[tuple[slice, Real]]:
+    """A triangle around each row up to the highest bin: for each octave, its bins and `(bins, rows)`."""
+    centres, octaves = _AXIS[bins * bin_hz > _AXIS], []
+    for rows in np.split(centres, range(_OCTAVE, len(centres), _OCTAVE)):
+        weights = 1 - abs(np.arange(bins)[:, None] * bin_hz - rows) / np.maximum(ROW * rows, bin_hz)
+        first, *_, last = np.flatnonzero((weights > 0).any(1)).repeat(2)
+        weights = np.maximum(weights[first : last + 1], 0)
+        octaves.append((slice(first, last + 1), (weights / weights.sum(0)).astype(np.float32)))
+    return octaves
 
 
 def _in_rows(power: Real, frames: Frames) -> Real:
-    power = power[:, : int(_TOP_HZ / frames.bin_hz) + 1]
-    power = power @ _bands(power.shape[1], frames.bin_hz)
-    return power / (power.mean() + 1e-30) + _FLOOR
+    octaves = _bands(min(power.shape[1], int(_TOP_HZ / frames.bin_hz) + 1), frames.bin_hz)
+    power = np.hstack([power[:, bins] @ weights for bins, weights in octaves])
+    power *= 1 / (power.mean() + 1e-30)
+    power += _FLOOR
+    return power
 
 
 def _contrast(power: Real) -> Real:
     """How far each cell stands above the rows around it."""
-    cells = log(power)
-    return np.clip(cells - box_mean(cells, 0, _FLANK), -4, 6) / 1.5
+    return np.clip(above_flanks(log(power), _FLANK), -4, 6) / 1.5
 
 
 def _shifted(cells: Real, rows: int) -> Real:
@@ -72,7 +75,8 @@ def features(glides: Glides, audio: Real) -> Real:
     sharp, level = _contrast(power), np.maximum(log(power / around), -12) / 3 + 1
     maps = [_shifted(sharp, rows) for rows in (-_OCTAVE, 0, _FIFTH, _OCTAVE, _OCTAVE + _FIFTH)]
     maps += [_shifted(level, rows) for rows in (0, _OCTAVE)]
-    maps.append(_shifted(2 * risen(level.copy(), _BACK, _BEFORE), 0))
+    subtract_mean(risen := 2 * _shifted(level, 0), _BACK, _BEFORE, -np.inf, np.inf)
+    maps.append(risen)
     maps.append(moving_rows(glides) / 1.5)
     brief = _contrast(_in_rows(quick.power(audio, _TOP_HZ), quick))
     for early in 0.25, -0.25:  # two of the shorter frames fall within each of the longer

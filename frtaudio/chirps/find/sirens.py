@@ -13,6 +13,7 @@ from frtaudio.chirps.find.glides import Glides
 from frtaudio.chirps.find.legs import Leg
 from frtaudio.chirps.find.salience import PITCHES, ROW, log_odds, moving_rows
 from frtaudio.chirps.track import Track
+from frtaudio.kernels.logarithms import exp
 
 _PIECE = 2  # frames for which a path is straight
 _SLOPES = slopes_up_to(36, 4)
@@ -65,7 +66,7 @@ def _traced(glides: Glides, legs: list[Leg], salience: Real) -> list[Course]:
     """The likeliest path at each moment at which a siren may sound."""
     hop_s = glides.power.frames.hop_s
     raised = _vouched(salience, legs, hop_s)
-    heard, odds = (np.log(np.exp(each, dtype=float).sum(1)) for each in (salience, raised))
+    heard, odds = (np.log(exp(each).sum(1, dtype=float)) for each in (salience, raised))
     if odds.max() < 0:
         return []
     chances, courses = raised - odds[:, None], []

@@ -13,9 +13,9 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.mask.powers import FLOOR, Powers
 from frtaudio.chirps.mask.reverberation import Spread, reverberation
 from frtaudio.chirps.network import load, respond, stacked
-from frtaudio.chirps.spectrogram import mean_power
-from frtaudio.kernels.cells import rescaled
+from frtaudio.chirps.spectrogram import in_cache
 from frtaudio.kernels.logarithms import exp, log
+from frtaudio.kernels.means import box_mean, misfit, rescaled
 
 WEIGHTS_FILE = Path(__file__).with_name("weights.npz")
 _MARGIN, _STEEPNESS = 3.5, 1.15  # a fading chirp's peaks lie above its fitted power, and hold its energy
@@ -25,16 +25,16 @@ _LEAST_GAIN = 0.02  # smaller gains are dropped, so that samples away from the c
 _LEAST_ODDS = 1e-4  # for the chirp, below which the network may take nothing
 _BLOCK, _CONTEXT = 160, 16  # frames that the network corrects at once, and cells that it sees around them
 _SKIPPED = (0.0025, 0.01)  # of a block's expected error: in the bins below, and above, those corrected
+_NO_MATTER = 3e-4  # of the chirp's energy: an error in the highest bins that is not worth correcting
 
 Tile = tuple[slice, slice]
 
 
-def _others(powers: Powers, own: Real) -> Real:
+def _others(powers: Powers) -> Real:
     """The power of the other sounds, refitted to each note and onset."""
-    model = own + powers.steady + powers.flat + FLOOR
-    misfit = powers.heard / model
-    others = rescaled(powers.steady, misfit, powers.steady / model, 3, 0, 0.01)
-    others += rescaled(powers.flat, misfit, powers.flat / model, 1, 3, 0.01)
+    heard, due = misfit(powers.heard, _MARGIN * powers.chirp, powers.steady + powers.flat + FLOOR, False)
+    others = rescaled(powers.steady, heard, due, 3, 0, 0.01)
+    others += rescaled(powers.flat, heard, due, 1, 3, 0.01)
     return others
 
 
@@ -50,15 +50,20 @@ class Gain:
     def __init__(self, powers: Powers, late: float) -> None:
         """`late` is as for `reverberation`, and 0 for a chirp that does not come back to its pitches."""
         self._powers, self._spread = powers, Spread.of(powers.chirp)
-        steady = powers.background().astype(np.float32) + FLOOR
+        steady = powers.background() + FLOOR
         self._echoes = reverberation(steady, self._spread.band, late)
         self._background = steady - self._echoes
-        own = _MARGIN * powers.chirp
-        others = _others(powers, own) + FLOOR
-        echoes = np.minimum(np.outer(_ECHOES * self._spread.swell, self._echoes), np.float32(0.97) * others)
-        self.odds = exp(log((own + echoes) / (others - echoes)), _STEEPNESS)
-        self.most = 1 - np.sqrt(_KEPT * self._background / (mean_power(powers.heard, 1, 1) + FLOOR))
-        self.most[(self.most < 0) | (self.odds < _LEAST_ODDS)] = 0
+        self.odds, self.most = _others(powers), box_mean(powers.heard, 1, 1)
+        for frames in in_cache(self.odds):
+            own, others = _MARGIN * powers.chirp[frames], self.odds[frames] + FLOOR
+            if self._echoes.any():
+                echoes = np.minimum(
+                    np.outer(_ECHOES * self._spread.swell[frames], self._echoes), 0.97 * others
+                )
+                own, others = own + echoes, others - echoes
+            self.odds[frames] = odds = exp(log(own / others), _STEEPNESS)
+            most = 1 - np.sqrt(_KEPT * self._background / np.maximum(self.most[frames], FLOOR))
+            self.most[frames] = np.maximum(most, 0) * (odds >= _LEAST_ODDS)
 
     def _capped(self, frames: slice) -> Real:
         odds = self.odds[frames]
@@ -66,11 +71,11 @@ class Gain:
 
     def shares(self) -> Real:
         """The share of each cell to take away."""
-        gain = self._capped(slice(None))
+        gain = np.concatenate([self._capped(frames) for frames in in_cache(self.odds)])
         if len(gain) > 4:
             for whole, cut in (2, slice(2)), (-3, slice(-2, None)):
                 gain[cut] = np.maximum(gain[cut], _of_a_click(gain[whole], self._powers.heard[whole]))
-        gain[gain <= _LEAST_GAIN] = 0
+        gain *= gain > _LEAST_GAIN
         return gain
 
     def features(self, tile: Tile) -> Real:
@@ -96,9 +101,11 @@ class Gain:
         for first in range(0, len(self.odds), _BLOCK):
             frames = slice(first, first + _BLOCK)
             share = self._capped(frames)
-            error = np.cumsum((share * (1 - share) * self._powers.heard[frames]).sum(0))
-            if error[-1] > 0:
-                low, high = np.searchsorted(error, error[-1] * np.array([_SKIPPED[0], 1 - _SKIPPED[1]]))
+            taken = share * self._powers.heard[frames]
+            error = np.cumsum((taken * (1 - share)).sum(0))
+            below, above = np.maximum(error[-1] * np.array(_SKIPPED), [0, _NO_MATTER * taken.sum()])
+            if error[-1] > below + above:
+                low, high = np.searchsorted(error, [below, error[-1] - above])
                 yield frames, slice(low, high + 1)
 
     def correct(self) -> None:

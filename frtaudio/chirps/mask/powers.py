@@ -11,8 +11,10 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.mask.trails import Trails
-from frtaudio.kernels.cells import box_mean, rescaled
+from frtaudio.chirps.spectrogram import in_cache
+from frtaudio.kernels.cells import transposed
 from frtaudio.kernels.logarithms import exp, log
+from frtaudio.kernels.means import box_mean, misfit, rescaled
 
 FLOOR = 1e-7  # of the mean power
 FLAT_BINS, _NOTE_FRAMES = 45, 35  # to each side, over which the two parts of the other sounds hold
@@ -32,34 +34,34 @@ class Powers(NamedTuple):
     def background(self) -> Real:
         """The power in each bin that the other sounds keep up for most of the time."""
         step = len(self.flat) // 64 + 1
-        return np.quantile(self.steady[::step] + self.flat[::step], 0.25, axis=0)
+        by_bin = np.sort(transposed(self.steady[::step] + self.flat[::step]))
+        return by_bin[:, len(by_bin[0]) // 4]
 
 
 def _first_guess(power: Real, core: Real) -> tuple[Real, Real]:
     """The steady and the flat part, from geometric means."""
     cells = log(power)
-    flat = box_mean(cells, 0, FLAT_BINS)
-    cells -= core * np.maximum(cells - flat, 0)  # or a held top would pass for a note
-    return exp(box_mean(cells, _NOTE_FRAMES, 0)), exp(flat)
+    flat = np.empty_like(cells)
+    for frames in in_cache(cells):
+        mean = box_mean(part := cells[frames], 0, FLAT_BINS)
+        part -= core[frames] * np.maximum(part - mean, 0)  # or a held top would pass for a note
+        flat[frames] = exp(mean)
+    return exp(box_mean(cells, _NOTE_FRAMES, 0)), flat
 
 
 def split(power: Real, trails: Trails) -> Powers:
     """Fit the `trails` and the other sounds to a spectrogram whose mean is 1."""
-    steady, flat = _first_guess(power, trails.core())
-    for _ in range(_ROUNDS):  # a run's memory peaks here, so arrays are used again
-        own, others = trails.power(), steady + flat
+    steady, flat = _first_guess(power, core := trails.core())
+    for _ in range(_ROUNDS):
+        own = trails.power()
+        others: Real = steady + flat
         others += FLOOR
-        model = own + others
-        misfit, share = power / model, others / model
-        own += rescaled(others, misfit, share**2, 2, 2, 0.05)  # or a syllable would count as an echo
-        share /= model
-        precision = np.reciprocal(own, out=own)
-        surprise = np.multiply(power, precision, out=model)
-        surprise *= precision
-        del own, others, model
-        trails.update(surprise, precision)
-        steady = rescaled(steady, misfit, np.multiply(steady, share, out=surprise), _NOTE_FRAMES, 0, _PRIOR)
-        flat = rescaled(flat, misfit, np.multiply(flat, share, out=surprise), 0, FLAT_BINS, _PRIOR)
-        del misfit, share, surprise, precision
+        heard, due = misfit(power, own, others, True)
+        others = rescaled(others, heard, due, 2, 2, 0.05)  # or a syllable would count as an echo
+        steady = rescaled(steady, heard, due, _NOTE_FRAMES, 0, _PRIOR)
+        flat = rescaled(flat, heard, due, 0, FLAT_BINS, _PRIOR)
+        del heard, due  # a run's memory peaks here
+        trails.update(*misfit(power, own, others, False))
+        del own, others
     trails.end_tail()
-    return Powers(power, trails.power(), steady, flat, trails.core())
+    return Powers(power, trails.power(), steady, flat, core)

@@ -5,8 +5,8 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.spectrogram import Frames, mean_power
 from frtaudio.chirps.track import Track
-from frtaudio.kernels.cells import box_mean
 from frtaudio.kernels.logarithms import exp
+from frtaudio.kernels.means import box_mean
 from frtaudio.kernels.trails import paint_trails, read_trails
 
 _WINDOW = 2  # frames to each side in which the window hears a moment
@@ -108,8 +108,10 @@ class Trails:
         return read_trails(self._starts, cells, delays).reshape(*self._shape, delays)
 
     def _near_delays(self, values: Real) -> Real:
-        """The mean in each run of `(frames, delays)`, smoothed along the track and across the delays."""
-        runs = np.pad(values, ((0, -len(values) % _RUN), (0, 0))).reshape(len(self._decay), _RUN, -1).mean(1)
+        """The mean in each run of `(frames, harmonics, delays)`, smoothed along the track and the delays."""
+        rows, count = values.reshape(-1, values.shape[2]), _RUN * values.shape[1]
+        whole, mean = (len(self._decay) - 1) * count, np.full(count, 1 / _RUN, np.float32)
+        runs = np.vstack([mean @ rows[:whole].reshape(-1, count, rows.shape[1]), rows[whole:].sum(0) / _RUN])
         return _along((runs + _PRIOR) @ self._delays, _DECAY_FRAMES // _RUN) @ self._delays.T
 
     def _trail_power(self) -> Real:
@@ -146,7 +148,7 @@ class Trails:
     def update(self, surprise: Real, precision: Real) -> None:
         """Scale each factor by the ratio of the power that is heard to the model's, where it counts.
 
-        The `precision` is 1 over the model, and the `surprise` is the power over the model's square.
+        The `surprise` and the `precision` are what `misfit` gives.
         """
         share = self._trail_power()
         heard, due = (self._read(cells, share.shape[2]) for cells in (surprise, precision))
@@ -161,7 +163,7 @@ class Trails:
         change /= _along(all_due.sum(1, keepdims=True), self._swell)
         self._level *= change
         due *= np.sqrt(change)[..., None]
-        self._decay *= self._near_delays(heard.sum(1)) / self._near_delays(due.sum(1))
+        self._decay *= self._near_delays(heard) / self._near_delays(due)
         self._shares = due.mean(0).max(0)
         for side in self._decay[:, self._lead + _WINDOW + 1 :], self._decay[:, self._lead - 1 :: -1]:
             np.minimum.accumulate(side, axis=1, out=side)

@@ -16,7 +16,7 @@ from frtaudio.chirps.spectrogram import OVERLAP, Frames, excerpt, mean_power, sq
 from frtaudio.chirps.subtract.alignment import advancing, alignment
 from frtaudio.chirps.subtract.tone import fade_in
 from frtaudio.chirps.track import Event, joined
-from frtaudio.kernels.cells import box_mean
+from frtaudio.kernels.means import box_mean
 from frtaudio.kernels.template import RUN, add_gain_terms, add_repeats, fill_misfit
 from frtaudio.transforms import fourier as fft
 
