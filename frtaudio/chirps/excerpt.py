@@ -10,7 +10,7 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp, Points
 from frtaudio.chirps.find.corridor import follow_course
-from frtaudio.chirps.judge.leftovers import keeps_time, lingers, mean_square, part_along
+from frtaudio.chirps.judge.leftovers import lingers, mean_squares, part_along
 from frtaudio.chirps.judge.twins import judge_twins
 from frtaudio.chirps.kinds import FINDERS, Finder
 from frtaudio.chirps.separate import separated
@@ -21,7 +21,6 @@ from frtaudio.chirps.track import Event, Refusal, Track, joined
 
 _MOST_SOURCES = 3  # of one kind that sound at the same time
 _WORTH_MORE = 0.05  # of the loudest source's power: a round that takes less is the last
-_TRIFLE = 1e-3  # of a source's power: what repeats with it and is fainter stays
 _WHOLE = 0.85  # of a siren that tones must cover, or the mask takes the rest
 _LEFTOVER = 0.35  # of a find that must run along a known source for it to be no new one
 _LOWEST_RATE, _HIGHEST_RATE = 2000, 400_000  # Hz. Outside these the audio is no sound; only tones are sought
@@ -77,7 +76,7 @@ class Excerpt:
     def _search(self, kept: tuple[int, int], finders: Sequence[Finder]) -> None:
         # Tones fit a dry chirp far more exactly than a template or a mask can, so those wait for them.
         spared = {finder: self._take_all(finder, spare_dry=True) for finder in finders}
-        echoing = self._take_tones(kept)
+        echoing = self._take_tones(kept, [event for events in spared.values() for event in events])
         for finder, events in spared.items():
             for event in events:
                 if event.kind == "siren":
@@ -88,7 +87,7 @@ class Excerpt:
             parent = self.sources.parent(event)
             if parent and parent.event.kind == "sweep":  # another sweep that crosses it may have cut it short
                 parent = self.sources.parent(event, _WHOLE)
-            if not parent or parent.rate is not None:
+            if (not parent or parent.rate is not None) and (power or not self._is_trifle(event)):
                 self._take(event, power)
         for event in self._rough:
             if not self.sources.parent(event, _LEFTOVER):
@@ -104,14 +103,15 @@ class Excerpt:
         Its track may run on from that sweep into fainter sounds. A sweep that is faint itself is an overtone.
         """
         leg = self.sources.parent(siren, 0)
-        is_sweep = leg and leg.event.kind == "sweep" and leg.power > self._mean_square(siren)
+        is_sweep = (
+            leg
+            and leg.event.kind == "sweep"
+            and leg.power > mean_squares(siren, self._audio, self._samplerate)[0]
+        )
         if not is_sweep and not self.sources.parent(siren, _WHOLE):
             self._take(siren, leg.power if leg else 0)
 
-    def _mean_square(self, event: Event) -> float:
-        return mean_square(event, self._audio, self._samplerate)
-
-    def _take_tones(self, kept: tuple[int, int]) -> list[tuple[Event, float]]:
+    def _take_tones(self, kept: tuple[int, int], spared: list[Event]) -> list[tuple[Event, float]]:
         """Subtract the chirps that are tones. Returns those that have echoes too, with their powers."""
         sources = self.sources
         tones = Tones(
@@ -120,7 +120,7 @@ class Excerpt:
             self._request.sensitivity,
             lambda event: not sources.parent(event) and sources.wants(event.tracks[0], event),
         )
-        tones.search(kept, [source.event for source in sources.found])
+        tones.search(kept, [source.event for source in sources.found], spared)
         sources.refusals += tones.refusals
         echoing = [(event, 0.0) for event in judge_twins([each.track for each in tones.refusals])]
         for tone, kind, wet in tones.finish(self.taken):
@@ -156,9 +156,11 @@ class Excerpt:
         return spared
 
     def _is_trifle(self, event: Event) -> bool:
-        """Whether an event keeps time with a source that is gone, and is too faint to be worth the work."""
-        powers = [source.power for source in self.sources.found if keeps_time(event, [source.event])]
-        return bool(powers) and self._mean_square(event) < _TRIFLE * max(powers)
+        """Whether an event is so faint beside a source that is gone that it is not worth the work."""
+        if not (least := self.sources.least_power(event)):
+            return False
+        on, ahead = mean_squares(event, self._audio, self._samplerate)
+        return on - ahead < least
 
     def _suits_tones(self, event: Event) -> bool:
         if event.is_yelp or lingers(event, self._audio, self._samplerate):

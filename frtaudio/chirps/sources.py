@@ -15,6 +15,8 @@ _SAME_S = 0.05  # within which a folded ping and its fitted tone begin or end to
 # For a masked source: how many times fainter what it left is, and the seconds by which that may outlast it.
 _LEFT = {"siren": (100.0, _CUT_S), "sweep": (10_000.0, 2.5)}
 _OVERTONE = 10.0  # times fainter than a source, what keeps time with it is part of it
+_TRIFLE = 1e-3  # of a source's power: what repeats or runs along with it, and is fainter, stays
+_DISTORTION = 1e-6  # so does anything as faint during a siren
 
 
 class Source(NamedTuple):
@@ -51,6 +53,17 @@ class Sources:
         """The source of which a `share` of the event is an echo, an overtone or what was left."""
         index = parent_of(event, [source.event for source in self.found], share)
         return None if index is None else self.found[index]
+
+    def least_power(self, event: Event) -> float:
+        """The power under which an event is a trifle that some source has left."""
+        start, end, limits = event.tracks[0].start, event.tracks[-1].end, [0.0]
+        for source in self.found:
+            if keeps_time(event, [source.event]):
+                limits.append(_TRIFLE * source.power)
+            elif source.event.kind == "siren" and source.rate is None and source.event.during(start, end):
+                is_left = event.kind == "siren" and parent_of(event, [source.event]) == 0
+                limits.append((_TRIFLE if is_left else _DISTORTION) * source.power)
+        return max(limits)
 
     def went_dry(self, row: Track) -> bool:
         """Whether a tone without echoes has been subtracted that begins with a row."""

@@ -228,7 +228,7 @@ def follow_ridge(audio: Real, centre: int, step: int, frequency: float, rate: fl
                 if doubt == 0:
                     first, last = min(first, index), max(last, index)
             else:  # a miss says little where the ridge would be drowned anyway
-                doubt += 1.0 if level > 16 * noise or first == last else 0.25
+                doubt += 2.0 if first == last else 1.0 if level > 16 * noise else 0.25
             _predict(state, covariance, direction, agility)
             index += direction
     return rows[first : last + 1].copy()

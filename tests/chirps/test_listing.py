@@ -3,6 +3,8 @@ import pytest
 
 from frtaudio.chirps.chirp import describe, report_of
 from frtaudio.chirps.rows import across_modes, in_trains, join_pieces
+from frtaudio.chirps.sources import Place, Source, Sources
+from frtaudio.chirps.track import Event
 from frtaudio.cli import summaries
 from frtaudio.stages.remove_chirps import RemoveChirps, detect_chirps
 from tests.chirps.rooms import HORN, in_room, line, played, train, wail
@@ -105,3 +107,11 @@ def test_a_faint_sweep_during_a_loud_siren_has_its_own_row(rng):
     siren = in_room(rng, played(9, wail(0.5, 8.5)))
     audio = siren + 0.03 * played(9, line(3, 5000, 6, 7500)) + 0.003 * rng.normal(size=len(siren))
     assert [chirp.kind for chirp in detect_chirps(audio, RATE)] == ["siren", "sweep"]
+
+
+def test_only_what_is_far_fainter_than_a_siren_and_sounds_with_it_is_a_trifle():
+    sources, siren = Sources(Place(0, 20), lambda chirp, cut: True), Event("siren", (wail(1, 9),))
+    sources.found.append(Source(siren, [], 1.0))
+    overtone = Event("siren", (wail(1, 9).moved(0.05, 2),))
+    during, after = (Event("sweep", (line(at, 5000, at + 0.2, 7000),)) for at in (3, 12))
+    assert [sources.least_power(each) for each in (overtone, during, after)] == [1e-3, 1e-6, 0]

@@ -14,13 +14,14 @@ _EARLY_S, _LATE_S = 0.1, 0.5  # before and after a chirp, within which a ridge m
 _DRIFT = 0.08  # of a period, as a source drives past
 _MOST = 0.9  # nats of power
 _NEAR = 0.025  # of the frequency
+_HIGHEST = 8  # harmonic that its place alone tells from chance. Only a siren has many more
 _ENOUGH = 40  # repeats that speak for all
 _SLANT = 1.5  # times steeper or flatter than a track, a glimpse of it may seem
 _ECHO, _FAINTEST = 0.5, 8.0  # nats of power: above the cells ahead, and below the chirp
 
 
-def _near(seconds: Real, hertz: Real, known: Track) -> tuple[NDArray[np.bool_], Real]:
-    """Whether each point lies on the `known` track or a harmonic of it, as heard at each of some delays.
+def _near(seconds: Real, hertz: Real, known: Track, highest: float) -> tuple[NDArray[np.bool_], Real]:
+    """Whether each point lies on a `known` track's harmonic, up to the `highest`, at each of some delays.
 
     Returns `(points, delays)` of that, and of the moments of the track that would be heard.
     """
@@ -29,24 +30,24 @@ def _near(seconds: Real, hertz: Real, known: Track) -> tuple[NDArray[np.bool_], 
     earlier = seconds[:, None] - np.arange(-min(_EARLY_S, span / 2), min(_LATE_S, span), step)
     ratio = (hertz[:, None] / known.at(earlier)).astype(np.float32)
     ratio = np.maximum(ratio, 1 / ratio)
-    near = (abs(ratio / np.rint(ratio) - 1) < _NEAR / np.sqrt(ratio)) & (ratio < 8.5)
+    near = (abs(ratio / np.rint(ratio) - 1) < _NEAR / np.sqrt(ratio)) & (ratio < highest + 0.5)
     return near & (known.start - 0.02 < earlier) & (earlier < known.end + 0.02), earlier
 
 
 def _along(points: Track, known: Track) -> NDArray[np.bool_]:
     """Which points lie on the `known` track or a harmonic of it, at the delay at which most do."""
-    near, _ = _near(*points, known)
+    near, _ = _near(*points, known, _HIGHEST)
     return near[:, near.sum(0).argmax()]
 
 
 def are_left_by(event: Event, seconds: Real, hertz: Real, rates: Real) -> NDArray[np.bool_]:
     """Which of some glimpses of chirps, with their `rates` in Hz/s, lie and slant as an event's echoes do."""
-    left = np.zeros(len(seconds), bool)
+    left, highest = np.zeros(len(seconds), bool), np.inf if event.kind == "siren" else _HIGHEST
     for track in event.tracks:
         reach = min(_LATE_S, 2 * (track.end - track.start))
         (among,) = np.nonzero(~left & (track.start - _EARLY_S < seconds) & (seconds < track.end + reach))
         if len(among):
-            near, earlier = _near(seconds[among], hertz[among], track)
+            near, earlier = _near(seconds[among], hertz[among], track, highest)
             glimpse, moments = among[np.nonzero(near)[0]], earlier[near]
             slants = np.log(track.at(moments + 1e-3) / track.at(moments - 1e-3)) / 2e-3
             ratios = slants * hertz[glimpse] / rates[glimpse]
@@ -133,10 +134,13 @@ def _around(event: Event, audio: Real, samplerate: float) -> tuple[Evidence, Pas
     return Evidence(frames, log_power(frames, audio[:, first:last], top_hz)), passage
 
 
-def mean_square(event: Event, audio: Real, samplerate: float) -> float:
-    """Roughly that of what sounds on an event's tracks, which is taken to fill two bins."""
+def mean_squares(event: Event, audio: Real, samplerate: float) -> tuple[float, float]:
+    """Roughly those of what sounds on an event's tracks, and just ahead. Each is taken to fill two bins."""
     power, passage = _around(event, audio, samplerate)
-    return float(np.exp(passage.on(power)).mean()) * 4 / (OVERLAP * power.frames.hop**2)
+    on, ahead = (
+        np.exp([passage.on(power), passage.ahead(power)]).mean(1) * 4 / (OVERLAP * power.frames.hop**2)
+    )
+    return on, ahead
 
 
 def explains(template: Real, event: Event, audio: Real, samplerate: float) -> bool:

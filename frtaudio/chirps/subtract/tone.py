@@ -68,7 +68,7 @@ class Tone:
         """The sample at which it has faded out."""
         return self.edges[1].centre + self.edges[1].width / 2
 
-    @property
+    @cached_property
     def power(self) -> float:
         """The mean squared amplitude, summed over harmonics, in the loudest channel."""
         return float((abs(self.envelope) ** 2).sum(0).mean(-1).max())

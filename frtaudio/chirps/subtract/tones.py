@@ -4,6 +4,7 @@ from collections.abc import Callable
 from itertools import compress
 
 import numpy as np
+from numpy.typing import NDArray
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.follow import Ridge, best_ridge, follow_all, without_detours
@@ -20,6 +21,7 @@ from frtaudio.chirps.subtract.tone import Tone
 from frtaudio.chirps.track import Event, Refusal, Track
 
 _MOST_ROUNDS = 6
+_MOST_SETBACKS = 6
 _FAINT = 4.0  # clarity
 
 
@@ -35,19 +37,26 @@ class Tones:
         self._dry: dict[Tone, str] = {}  # with its kind
         self._wet: dict[Tone, str] = {}  # those with echoes
         self._copies: list[Tone] = []  # of dry tones: subtracted, but not listed
+        self._ignored: list[Event] = []
+        self._spared: list[Event] = []
+        self._setbacks: list[int] = []  # for each of those: ridges that gave no dry tone, less the others
 
-    def search(self, span: tuple[int, int], known: list[Event]) -> None:
-        """Take out the chirps that come to a focus in a `span` of samples, but for what `known` ones left.
+    def search(self, span: tuple[int, int], gone: list[Event], spared: list[Event]) -> None:
+        """Take out the chirps that come to a focus in a `span` of samples, but for what `gone` ones left.
 
+        The `spared` ones seemed dry. If their clearest ridges prove otherwise, they are left to the mask.
         A frame gives only its sharpest chirp, so wherever one has been taken out the search runs again.
         """
+        self._ignored, self._spared, self._setbacks = list(gone), spared, [0] * len(spared)
         for channel in range(0, len(self._audio), 2):
             pair = self._audio[channel : channel + 2]
             seeds = find_seeds(pair, self._samplerate, *span)
             for _ in range(_MOST_ROUNDS):
+                if not seeds:
+                    break
                 seeds = [
                     hidden
-                    for tone, seed in self._take_from(pair, seeds, known)
+                    for tone, seed in self._take_from(pair, seeds)
                     for hidden in find_seeds(pair, self._samplerate, int(tone.start), int(tone.end), seed)
                 ]
 
@@ -91,22 +100,23 @@ class Tones:
             for tone in copies.without_twins([*kinds], self._samplerate)
         ]
 
-    def _apart_from(self, event: Event, seeds: list[Seed]) -> list[Seed]:
+    def _apart_from(self, event: Event, seeds: list[Seed]) -> NDArray[np.bool_]:
         centres, _, frequencies, rates = np.reshape(seeds, (-1, 4)).T
         per_s = self._samplerate
-        left = are_left_by(event, centres / per_s, frequencies * per_s + 1e-3, rates * per_s**2)
-        return list(compress(seeds, ~left))
+        return ~are_left_by(event, centres / per_s, frequencies * per_s + 1e-3, rates * per_s**2)
 
-    def _take_from(self, pair: Real, seeds: list[Seed], known: list[Event]) -> list[tuple[Tone, Seed]]:
+    def _take_from(self, pair: Real, seeds: list[Seed]) -> list[tuple[Tone, Seed]]:
         """Take out the chirps that run through the seeds of a pair of channels. Returns the dry ones."""
-        for event in known:  # to follow what those left would take most of the time
-            seeds = self._apart_from(event, seeds)
-        followed = follow_all(pair, seeds, self._sensitivity)
-        ridges = [ridge for ridge in followed if judge.is_promising(ridge, self._sensitivity)]
+        for event in self._ignored:  # to follow what those left would take most of the time
+            seeds = list(compress(seeds, self._apart_from(event, seeds)))
+        ridges = sorted(follow_all(pair, seeds, self._sensitivity), key=lambda ridge: ridge.strength)
         taken: list[tuple[Tone, Seed]] = []
-        for ridge in sorted(ridges, key=lambda ridge: -ridge.strength):
+        while ridges:
+            if not judge.is_promising(ridge := ridges.pop(), self._sensitivity):
+                continue
             track = Track(ridge.samples / self._samplerate, abs(ridge.frequency) * self._samplerate + 1e-3)
-            if known and parent_of(Event("glide", (track,)), known) is not None:
+            glide = Event("glide", (track,))
+            if self._ignored and parent_of(glide, self._ignored) is not None:
                 continue
             if any(tone.start < ridge.samples[-1] and ridge.samples[0] < tone.end for tone, _ in taken):
                 ridge = best_ridge(pair, ridge.seed, self._sensitivity)
@@ -114,6 +124,11 @@ class Tones:
                     continue
             if tone := self._take(ridge):
                 taken.append((tone, ridge.seed))
+            if self._spared and (owner := parent_of(glide, self._spared)) is not None:
+                self._setbacks[owner] += -1 if tone in self._dry else 1
+                if self._setbacks[owner] == _MOST_SETBACKS:
+                    self._ignored.append(event := self._spared[owner])
+                    ridges = list(compress(ridges, self._apart_from(event, [each.seed for each in ridges])))
         return [(tone, seed) for tone, seed in taken if tone in self._dry]
 
     def _take(self, ridge: Ridge) -> Tone | None:
