@@ -10,6 +10,7 @@ from frtaudio.chirps.track import WAVER, Track
 
 LIST_VERSION = 1
 _FEWEST_POINTS, _POINTS_PER_SECOND, _POINTS_PER_PERIOD = 33, 16, 12  # of a track
+_BRIEF_S, _BRIEF_POINTS = 0.05, 5  # such pings may come a hundred times a second, and would fill the memory
 
 Points = tuple[tuple[float, float], ...]
 
@@ -60,6 +61,8 @@ class NearMiss:
 
 def _evenly(track: Track, period: float | None = None) -> Track:
     length = track.end - track.start
+    if length < _BRIEF_S and period:
+        return track.every(length / (_BRIEF_POINTS - 1.5) or 1)
     cycle_s = period or 2 * length / len(track.turns(WAVER))
     step = min(length / (_FEWEST_POINTS - 1.5), 1 / _POINTS_PER_SECOND, cycle_s / _POINTS_PER_PERIOD)
     return track.every(step or 1)

@@ -160,10 +160,10 @@ class Excerpt:
         if not (least := self.sources.least_power(event)):
             return False
         on, ahead = mean_squares(event, self._audio, self._samplerate)
-        return on - ahead < least
+        return max(on - ahead, on / 10) < least  # ahead of it may be its own echoes
 
     def _suits_tones(self, event: Event) -> bool:
-        if event.is_yelp or lingers(event, self._audio, self._samplerate):
+        if event.is_yelp or event.is_dense_train or lingers(event, self._audio, self._samplerate):
             return False
         return event.kind != "ping" or event.has_long_period or are_dry(event, self._audio, self._samplerate)
 

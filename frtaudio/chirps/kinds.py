@@ -4,12 +4,12 @@ A new kind is one more function from audio to verdicts, listed in `FINDERS`. Sub
 listing need only the tracks of its events.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.fronts import find_fronts
 from frtaudio.chirps.find.glides import find_glides
-from frtaudio.chirps.find.repeats import find_repeats
+from frtaudio.chirps.find.repeats import find_other_bands, find_repeats
 from frtaudio.chirps.find.sirens import find_sirens
 from frtaudio.chirps.judge.fronts import judge_fronts
 from frtaudio.chirps.judge.glides import judge_sweeps
@@ -21,6 +21,15 @@ from frtaudio.chirps.track import Event, Refusal, Track
 Finder = Callable[[Real, float, float], list[Event | Refusal]]
 
 
+def _other_bands(train: Event, audio: Real, samplerate: float, sensitivity: float) -> Iterator[Event]:
+    """A sonar may sweep in several bands. What is left of one would still hide the others from a search."""
+    for repeats in find_other_bands(train, audio, samplerate) if train.is_dense_train else ():
+        verdict = judge_repeats([repeats], sensitivity)
+        if not (isinstance(verdict, Event) and verdict.is_dense_train):
+            return
+        yield verdict
+
+
 def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event | Refusal]:
     """Yelps, alarms and trains of pings, up to the first. What is behind it shows better once it is gone."""
     verdicts: list[Event | Refusal] = []
@@ -29,7 +38,7 @@ def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event 
         if isinstance(verdict, Refusal):
             verdicts.append(verdict)
         elif verdict and not is_one_sweep(verdict, audio, samplerate):
-            return [*verdicts, verdict]
+            return [*verdicts, verdict, *_other_bands(verdict, audio, samplerate, sensitivity)]
     return verdicts
 
 

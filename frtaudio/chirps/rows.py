@@ -47,15 +47,16 @@ def join_pieces(earlier: list[Chirp], later: list[Chirp]) -> tuple[list[Chirp], 
 
     Returns the earlier ones that do not go on, and the later ones with their earlier pieces.
     """
-    ended, joined = list(earlier), []
+    first_s = min((chirp.start_s for chirp in later), default=np.inf)
+    going_on, joined = [each for each in earlier if first_s < each.end_s], []
     for chirp in later:
-        meeting = [each for each in ended if chirp.start_s < each.end_s]
+        meeting = [each for each in going_on if chirp.start_s < each.end_s]
         piece = min(meeting, key=lambda each: _apart(each, chirp), default=None)
         if piece and _apart(piece, chirp) < _TOGETHER:
-            ended.remove(piece)
+            going_on.remove(piece)
             chirp = _joined(piece, chirp)
         joined.append(chirp)
-    return ended, joined
+    return [each for each in earlier if each.end_s <= first_s] + going_on, joined
 
 
 def _switches_to(earlier: Chirp, later: Chirp) -> bool:

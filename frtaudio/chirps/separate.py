@@ -8,6 +8,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.find.laws import along_its_law
 from frtaudio.chirps.find.repeats import with_doppler
 from frtaudio.chirps.judge.leftovers import explains, lingers
+from frtaudio.chirps.mask.band import fills_a_band, masked_band
 from frtaudio.chirps.mask.masking import masked
 from frtaudio.chirps.subtract.pings import sharpened
 from frtaudio.chirps.subtract.template import repeated
@@ -50,8 +51,27 @@ def _may_be_tones(template: Real, yelp: Event, audio: Real, samplerate: float) -
     return _energy(audio[:, span] - tones) < _energy((audio - template)[:, span]) / 2
 
 
+def _where_it_explains(template: Real, event: Event, audio: Real, samplerate: float) -> Real:
+    """A template without the channels in which the source moves too much for it."""
+    pairs = zip(template[:, None], audio[:, None], strict=True)
+    return template * np.array([[explains(each, event, channel, samplerate)] for each, channel in pairs])
+
+
+def _dense_train(train: Event, audio: Real, samplerate: float) -> Real:
+    """Take out a train that fills a band. If nothing else sounds there, a template would only add errors."""
+    (rest, is_alone), sound = masked_band(train, audio, samplerate), np.zeros_like(audio)
+    if not is_alone:
+        sound = _where_it_explains(repeated(train, audio, samplerate), train, audio, samplerate)
+        rest, _ = masked_band(train, audio - sound, samplerate)
+    sound[rest.place] += rest.samples
+    audio -= sound
+    return sound
+
+
 def separated(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real]:
     """Take an event out of `(channels, samples)`. Returns it, with any better tracks, and its sound."""
+    if fills_a_band(event):
+        return event, _dense_train(event, audio, samplerate)
     sound, whole = np.zeros_like(audio), False
     if event.kind == "sweep":
         event = replace(event, tracks=(along_its_law(event.tracks[0], audio, samplerate),))
@@ -61,9 +81,7 @@ def separated(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real
             sound, whole = tones, covered
     elif event.period:
         template = repeated(event, audio, samplerate)
-        for channel in range(len(audio)):
-            if explains(template[channel, None], event, audio[channel, None], samplerate):
-                sound[channel] = template[channel]
+        sound = _where_it_explains(template, event, audio, samplerate)
         if event.is_yelp and not sound.any():
             event = with_doppler(event, audio, samplerate)
         elif event.is_yelp and _may_be_tones(sound, event, audio, samplerate):

@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from frtaudio.arrays import Complex, Real
@@ -132,3 +133,8 @@ def mean_power(cells: Real, frames: int, bins: int) -> Real:
     """The `box_mean` of powers. It is never negative, as the rounding of a running sum may be."""
     mean = box_mean(np.ascontiguousarray(cells, np.float32), frames, bins)
     return np.maximum(mean, 0, out=mean)
+
+
+def running_median(values: Real, reach: int) -> Real:
+    """The median of a row's values up to `reach` away from each. It keeps steps, and drops narrower bumps."""
+    return np.sort(sliding_window_view(np.pad(values, reach, "edge"), 2 * reach + 1))[:, reach]

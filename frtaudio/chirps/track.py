@@ -13,6 +13,8 @@ from frtaudio.chirps.short import median, spaced, steps
 
 WAVER = 0.08  # of its pitch: a siren that turns back by less goes on
 LONG_S = 1.7  # a siren with a longer period is traced, since it may change from one cycle to the next
+BREATHLESS = 0.7  # of its period, for which a repeat sounds that all but runs into the next
+DENSE_S = 0.15  # a room does not fall silent within so short a period
 
 
 class Track(NamedTuple):
@@ -114,6 +116,13 @@ class Event:
     @property
     def has_long_period(self) -> bool:
         return (self.period or 0) > LONG_S
+
+    @cached_property
+    def is_dense_train(self) -> bool:
+        """Whether it is quick pings that all but run into each other, as an FMCW sonar's do."""
+        if self.kind != "ping" or not self.period or self.period > DENSE_S:
+            return False
+        return bool(np.median(self.spans[1] - self.spans[0]) > BREATHLESS * self.period)
 
     @property
     def is_yelp(self) -> bool:

@@ -25,7 +25,7 @@ def _matches(evidence: Evidence, shape: Track, early: int) -> Real:
     frames, points = evidence.frames, shape.every(evidence.frames.hop_s / 2)
     lags = np.rint(points.seconds / frames.hop_s).astype(np.int64) - early
     total, count = np.zeros(len(evidence.cells) + early, np.float32), 0.0
-    for k, weight in enumerate(_WEIGHTS, 1):
+    for k, weight in enumerate(_WEIGHTS[: evidence.harmonics], 1):
         bins = np.rint(k * points.hertz / frames.bin_hz).astype(np.int64)
         heard = bins < len(evidence.by_bin)
         add_matches(evidence.by_bin, lags[heard], bins[heard], weight, total)

@@ -52,10 +52,11 @@ def front_evidence(cells: Real, back: int, reach: int, most: float) -> Real:
 
 @dataclass(frozen=True)
 class Evidence:
-    """A value for each cell of a spectrogram, `(frames, bins)`."""
+    """A value for each cell of a spectrogram, `(frames, bins)`, in which so many `harmonics` count."""
 
     frames: Frames
     cells: Real
+    harmonics: int = len(_WEIGHTS)
 
     @cached_property
     def _deviation(self) -> float:
@@ -76,7 +77,7 @@ class Evidence:
 
     def along(self, track: Track) -> Real:
         """The sum over the harmonics at each point of a track."""
-        return self._read(*track, _WEIGHTS, False)
+        return self._read(*track, _WEIGHTS[: self.harmonics], False)
 
     def _read(self, seconds: Real, hertz: Real, weights: Real, clamp: bool) -> Real:
         points = np.empty((2, *np.broadcast(seconds, hertz).shape))
@@ -86,7 +87,7 @@ class Evidence:
 
     def of_pitches(self, hertz: Real) -> Real:
         """The sum over the harmonics of each of some rising frequencies, `(frames, frequencies)`."""
-        return harmonic_sums(self.cells, hertz / self.frames.bin_hz, _WEIGHTS)
+        return harmonic_sums(self.cells, hertz / self.frames.bin_hz, _WEIGHTS[: self.harmonics])
 
     def fundamental(self, track: Track) -> Track:
         """The lowest member of the harmonic family that a track belongs to, or is half or a third of.
@@ -99,7 +100,7 @@ class Evidence:
         weights /= weights.sum()
         resolved = int(np.clip(median(points.hertz) / (3 * self.frames.bin_hz), 1, _HIGHEST))
         members = range(resolved, 1, -1)
-        times = [1, 2, 3, 5, 1 / 2, 1 / 3, *(1 + step / m for m in members for step in (-1, -0.5, 1))]
+        times = [1, 2, 3, 5, 1 / 2, 1 / 3, *(1 + step / m for m in members for step in (-1, -0.5, 0.5, 1))]
         heard = dict(
             zip(times, self.at(points.seconds, np.outer(times, points.hertz)) @ weights, strict=True)
         )
@@ -110,9 +111,10 @@ class Evidence:
                 return track.moved(times=k)
         for m in members:
             between = max(heard[1 - 0.5 / m], 0)  # a click has no gaps between its harmonics
-            if min(heard[1 - 1 / m], heard[1 + 1 / m]) - between > enough or (
-                m <= 3 and heard[1 / m] - between > enough
-            ):
+            below, above = heard[1 - 1 / m] - between, heard[1 + 1 / m] - between
+            # Other sounds are loudest below a low harmonic, so there one witness must do.
+            alone = max(heard[1 / m] - between, above - max(heard[1 + 0.5 / m], 0)) if m <= 3 else 0
+            if max(min(below, above), alone) > enough:
                 return track.moved(times=1 / m)
         return track
 

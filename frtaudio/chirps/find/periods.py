@@ -77,16 +77,26 @@ def _period(
     return lag, top
 
 
+def period_within(evidence: Evidence, frames: range, longest_s: float) -> Period | None:
+    """The period of some frames, if they have a clear one."""
+    hop_s = evidence.frames.hop_s
+    lag, clarity = _period(
+        evidence, frames, min(_LONGEST, int(longest_s / hop_s), len(frames) // 3), _SHORTEST
+    )
+    return (
+        Period(lag * hop_s, frames.start * hop_s, frames.stop * hop_s, clarity) if clarity > _CLEAR else None
+    )
+
+
 def find_periods(evidence: Evidence) -> list[Period]:
     """The period of each stretch that has a clear one."""
-    length, hop_s = len(evidence.cells), evidence.frames.hop_s
-    periods = []
-    for first in np.unique(np.linspace(0, max(length - _STRETCH, 0), length // _STRETCH + 1).astype(int)):
-        frames = range(length)[first : first + _STRETCH]
-        lag, clarity = _period(evidence, frames, min(_LONGEST, int(LONG_S / hop_s), len(frames) // 3))
-        if clarity > _CLEAR:
-            periods.append(Period(lag * hop_s, first * hop_s, frames.stop * hop_s, clarity))
-    return periods
+    frames = range(len(evidence.cells))
+    firsts = np.unique(
+        np.linspace(0, max(len(frames) - _STRETCH, 0), len(frames) // _STRETCH + 1).astype(int)
+    )
+    return [
+        period for first in firsts if (period := period_within(evidence, frames[first:][:_STRETCH], LONG_S))
+    ]
 
 
 def find_long_period(evidence: Evidence) -> Period | None:

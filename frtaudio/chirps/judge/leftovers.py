@@ -42,6 +42,10 @@ def _along(points: Track, known: Track) -> NDArray[np.bool_]:
 
 def are_left_by(event: Event, seconds: Real, hertz: Real, rates: Real) -> NDArray[np.bool_]:
     """Which of some glimpses of chirps, with their `rates` in Hz/s, lie and slant as an event's echoes do."""
+    if event.is_dense_train:  # it leaves every slant, all over its band
+        low, high = event.tracks[0].hertz.min(), event.tracks[0].hertz.max()
+        during = (event.tracks[0].start - _EARLY_S < seconds) & (seconds < event.tracks[-1].end + _LATE_S)
+        return during & (abs(hertz - (low + high) / 2) < 0.7 * (high - low))
     left, highest = np.zeros(len(seconds), bool), np.inf if event.kind == "siren" else _HIGHEST
     for track in event.tracks:
         reach = min(_LATE_S, 2 * (track.end - track.start))

@@ -9,11 +9,13 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.find.laws import along_its_law
 from frtaudio.chirps.find.repeats import Repeats
 from frtaudio.chirps.judge.glides import LOWEST_TOP_HZ, is_wide_or_high
-from frtaudio.chirps.track import Event, Refusal, joined
+from frtaudio.chirps.track import BREATHLESS, DENSE_S, Event, Refusal, joined
 
 _FEWEST, _FEWEST_IF_LONG = 4, 3  # repeats, and those of a long period, which no laugh has
 _LEAST_AREA, _TOTAL_AREA = 20.0, 1200.0  # of one repeat, and of all: a laugh or a bray has up to 500
-_WIDEST_VIBRATO, _WIDE_HZ = 1.25, 1000.0
+_WIDEST_VIBRATO, _NARROW_HZ, _WIDE_HZ = 1.25, 130.0, 1000.0
+_VIBRATO_S, _VIBRATO_TURN = 0.3, 0.03  # its longest period, and the least share by which it turns back
+_NOTE_S, _WIDEST_HELD = 5.0, 1.17  # a note that is held for longer has a narrower one
 _WIDEST_BEND, _ONE_WAY = 1.12, 0.7  # a shape that runs one way is no vibrato, but may be a bent note
 _FAINTEST, _LEAST_EVEN = 0.7, 0.35
 # A sampled drum repeats its speckle exactly, and so any short path through it. Three quarters of a shape
@@ -21,21 +23,24 @@ _FAINTEST, _LEAST_EVEN = 0.7, 0.35
 _SPECKLE_AREA, _FAINTEST_PART = 400.0, 0.55
 _LIKE = 0.5  # a click or a note that gathers this share of the evidence explains the sound as well
 _ATTACK_S, _BRIEF_CLICK = 0.03, 1.4  # a codec slants a drum's attack, so within one a click counts for more
+# Music hardly ever sweeps so many times without a pause, so an alarm that does may be blurred by its hall.
+_RELENTLESS, _FAINTEST_BLUR, _BLURRED_CLICK = 10, 0.6, 0.75
 _REGULAR = 0.45
 _JITTER = 0.035  # of the period
-_BREATHLESS = 0.7  # of the period: what sounds for longer may jitter twice as much, and repeat half as often
 _PING_DUTY = 0.6  # of the period: what sounds for less, or rises above this pitch, is a ping
 _PING_HZ = 4000.0
 _AS_FULL = 0.8  # of the greatest coverage: shorter frames then win, since they time the repeats better
+_LEAP = 1.6  # times the range that a shape would cover at its usual rate
 _OVERTONES = 8  # the most that are heard of a sweep
 
 
 def _is_breathless(repeats: Repeats) -> bool:
     """Whether each repeat all but runs into the next, as no series of calls or drum beats does."""
-    return repeats.shape.end > _BREATHLESS * repeats.period
+    return repeats.shape.end > BREATHLESS * repeats.period
 
 
 def _leeway(repeats: Repeats) -> int:
+    """What is breathless may jitter twice as much, and repeat half as often."""
     return 2 if _is_breathless(repeats) else 1
 
 
@@ -43,21 +48,52 @@ def _is_steady(repeats: Repeats) -> bool:
     return bool(np.mean(abs(np.diff(repeats.starts) / repeats.period - 1)) <= _leeway(repeats) * _JITTER)
 
 
+def _widest_note(repeats: Repeats) -> float:
+    """The most that a note may glide and repeat like this. One shape may hold several cycles of a vibrato."""
+    shape = repeats.shape
+    cycles = max(len(shape.legs(_VIBRATO_TURN)) / 2, 1)
+    if shape.end / cycles > _VIBRATO_S or (cycles == 1 and shape.directness > _ONE_WAY):
+        return _WIDEST_BEND
+    return _WIDEST_VIBRATO if len(repeats.starts) * repeats.period < _NOTE_S else _WIDEST_HELD
+
+
+def _is_narrow(repeats: Repeats) -> bool:
+    swing = np.ptp(repeats.shape.hertz)
+    return bool(swing < _NARROW_HZ or (swing < _WIDE_HZ and repeats.shape.width < _widest_note(repeats)))
+
+
+def _is_vibrato(repeats: Repeats) -> bool:
+    return _is_breathless(repeats) and repeats.shape.directness < _ONE_WAY / 2 and _is_narrow(repeats)
+
+
+def _jumps(repeats: Repeats) -> bool:
+    """Whether a dense train's shape leaps from one of its bands to another."""
+    shape = repeats.shape
+    return repeats.period < DENSE_S and bool(
+        np.ptp(shape.hertz) > max(_LEAP * shape.rate * shape.end, _WIDE_HZ)
+    )
+
+
 def _is_a_sweep(repeats: Repeats) -> bool:
     """Whether what repeats is a sweep at all, and no beat, note or texture."""
-    faintest = _FAINTEST_PART if repeats.shape.area < _SPECKLE_AREA and not _is_breathless(repeats) else 0
-    clear = repeats.strength > _FAINTEST and repeats.evenness > max(_LEAST_EVEN, faintest / repeats.strength)
-    as_click = repeats.as_click * (_BRIEF_CLICK if repeats.shape.end < _ATTACK_S else 1)
     may_be_a_siren = repeats.shape.directness < _ONE_WAY or not is_wide_or_high(repeats.shape)
     if may_be_a_siren and repeats.has_long_period:  # the tracer follows that better
         return False
+    if _is_breathless(repeats) and len(repeats.starts) >= _RELENTLESS:
+        return (
+            repeats.strength > _FAINTEST_BLUR
+            and repeats.as_click < _BLURRED_CLICK
+            and repeats.as_note < _LIKE
+        )
+    faintest = _FAINTEST_PART if repeats.shape.area < _SPECKLE_AREA and not _is_breathless(repeats) else 0
+    clear = repeats.strength > _FAINTEST and repeats.evenness > max(_LEAST_EVEN, faintest / repeats.strength)
+    as_click = repeats.as_click * (_BRIEF_CLICK if repeats.shape.end < _ATTACK_S else 1)
     return clear and max(as_click, repeats.as_note) < _LIKE
 
 
 def _objection(repeats: Repeats, sensitivity: float) -> str | None:
     shape, count = repeats.shape, len(repeats.starts) - len(repeats.missing)
-    widest = _WIDEST_BEND if shape.directness > _ONE_WAY else _WIDEST_VIBRATO
-    if shape.width < widest and np.ptp(shape.hertz) < _WIDE_HZ:
+    if _is_narrow(repeats):
         return "it repeats, but glides no further than a note with vibrato"
     if repeats.regularity < _REGULAR or not _is_steady(repeats):
         return "it repeats less steadily than a machine"
@@ -79,8 +115,11 @@ def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal |
     views = list(filter(_is_a_sweep, views))
     if not views or widest.shape.hertz.max() < LOWEST_TOP_HZ:  # the others then show a voice's overtones
         return None
+    views = [view for view in views if not _jumps(view)] or views
     if not _is_steady(fullest := max(views, key=_coverage)):
         views = [fullest]
+    elif _is_vibrato(views[-1]):  # shorter frames would blur its range
+        views = views[-1:]
     views = [view for view in views if not _objection(view, sensitivity)] or views
     best = next(view for view in views if _coverage(view) >= _AS_FULL * max(map(_coverage, views)))
     shape = best.shape

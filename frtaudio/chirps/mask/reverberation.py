@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.spectrogram import mean_power
+from frtaudio.chirps.spectrogram import mean_power, running_median
 
 _CYCLE_FRAMES = 60  # to each side, over which the siren's loudness is taken
 _BAND_BINS = 120  # to each side, within which a harmonic's band ends
@@ -36,16 +36,13 @@ class Spread(NamedTuple):
         return cls((swell * sounds / (share * loudness.sum() + 1e-30))[:, 0], share * chirp.sum(0))
 
 
-def _around(values: Real, reach: int) -> Real:
-    return sliding_window_view(np.pad(values, reach, "edge"), 2 * reach + 1)
-
-
 def reverberation(background: Real, band: Real, late: float) -> Real:
     """The part of each bin's steady `background` that may be the echoes of a siren with that `band`.
 
     A share `late` of the siren's power arrives in the last two thirds of its fitted tail.
     """
-    broad = np.sort(_around(background, _NOTE_BINS))[:, _NOTE_BINS]
-    outside = np.maximum(*(side.min(1) for side in np.array_split(_around(broad, _BAND_BINS), 2, axis=1)))
+    broad = running_median(background, _NOTE_BINS)
+    around = sliding_window_view(np.pad(broad, _BAND_BINS, "edge"), 2 * _BAND_BINS + 1)
+    outside = np.maximum(*(side.min(1) for side in np.array_split(around, 2, axis=1)))
     raised = np.clip(broad - outside, 0, min(_BEYOND * late**2, _MOST) * band)
     return raised * np.minimum(background / broad, _RIPPLE)

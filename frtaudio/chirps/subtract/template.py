@@ -24,6 +24,7 @@ _HOP_S, _LEAD_S = 0.018, 0.05
 _EARLY_S = 0.25  # by which a siren may sound before its track
 _SLIP_S, _SLIP = 0.012, 0.02  # by which a beat may be off: in seconds, or as a share of the period
 _MARGIN = 3  # hops on each side of a repeat, which hold its fade and the frames that hear that
+_SPILL = 0.25  # of a dense train's band, to each side
 _ROUNDS = 4
 _MISFIT = 2, 3  # frames and bins to each side that share a weight
 _BLOCK = 8  # bins that share a gain
@@ -96,13 +97,14 @@ def _fit(cells: Complex, inside: Real) -> Complex:
 
 
 def _shared(
-    channel: Real, firsts: Real, size: int, turns: Complex, frames: Frames, lowest_hz: float
+    channel: Real, firsts: Real, size: int, turns: Complex, frames: Frames, band_hz: tuple[float, float]
 ) -> Iterator[Real]:
     """What is shared of the `size` samples from each of `firsts` on, whose spectrograms `turns` align."""
     cells = np.empty((len(firsts), size // frames.hop + 1, turns.shape[1]), np.complex64)
     for spectra, repeat, turn in zip(cells, _cut(channel, firsts, size), turns, strict=True):
         np.multiply(frames.analyse(repeat)[:, : len(turn)], turn, out=spectra)
-    cells[..., : int(lowest_hz / frames.bin_hz)] = 0
+    cells[..., : int(band_hz[0] / frames.bin_hz)] = 0
+    cells[..., int(min(band_hz[1], frames.samplerate) / frames.bin_hz) + 2 :] = 0
     centres = firsts[:, None, None] + frames.hop * np.arange(cells.shape[1])[:, None]
     inside = ((centres > frames.hop) & (centres < len(channel) - frames.hop)).astype(np.float32)
     bands = 1 << (cells.size // _MOST_CELLS).bit_length()
@@ -122,6 +124,16 @@ def _starts(event: Event) -> Real:
     )
 
 
+def _repeating_band(event: Event, low_hz: float, high_hz: float) -> tuple[float, float]:
+    """The frequencies in which what repeats is the event's.
+
+    A ping's edges click. Below a siren only notes repeat, and they do at any pitch if the period is short.
+    """
+    if event.is_dense_train:
+        return max(low_hz - _SPILL * (high_hz - low_hz), 0), high_hz + _SPILL * (high_hz - low_hz)
+    return 0 if event.kind == "ping" else 0.75 * low_hz, np.inf
+
+
 def repeated(event: Event, audio: Real, samplerate: float) -> Real:
     """What repeats in `(channels, samples)` at the beats of an event that has a period."""
     assert event.period
@@ -133,8 +145,7 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
     groups = np.array_split(
         np.arange(len(starts)), max(len(starts) // max(_MOST_SAMPLES // size, _FEWEST), 1)
     )
-    # A ping's edges click; below any other source, only notes repeat.
-    lowest_hz = 0 if event.kind == "ping" else 0.75 * hertz.min()
+    shared_hz = _repeating_band(event, hertz.min(), hertz.max())
     band_hz = np.array([0.8 * hertz.min(), 1.2 * hertz.max()])
     out, rise = np.zeros_like(audio), fade_in(np.arange(2 * size, dtype=np.float32) - margin, frames.hop)
     for channel, sound in zip(audio, out, strict=True):
@@ -147,7 +158,7 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
         for group in groups:
             longest = int(lengths[group].max()) + 2 * margin
             turns = advancing(fractions[group], phases[group], range(2 * frames.hop), OVERLAP * frames.hop)
-            waves = _shared(channel, firsts[group], longest, turns, frames, lowest_hz)
+            waves = _shared(channel, firsts[group], longest, turns, frames, shared_hz)
             for first, length, wave in zip(
                 firsts[group].tolist(), lengths[group].tolist(), waves, strict=True
             ):

@@ -127,6 +127,16 @@ def test_fewer_repeats_will_do_if_they_leave_no_time_to_breathe(seconds, verdict
     assert isinstance(judge_repeats([repeats], 1), verdict)
 
 
+@pytest.mark.parametrize(
+    ("period", "count", "top_hz", "verdict"),
+    [(0.17, 20, 1200, Refusal), (0.17, 50, 1200, Event), (0.17, 50, 1150, Refusal), (1, 5, 1150, Event)],
+)
+def test_a_narrow_warble_is_an_alarm_if_too_slow_or_too_long_for_a_vibrato(period, count, top_hz, verdict):
+    shape = Track(period * np.array([0, 0.5, 1]), np.array([1000.0, top_hz, 1000]))
+    repeats = replace(CLEAR, shape=shape, starts=period * np.arange(count), period=period)
+    assert isinstance(judge_repeats([repeats], 1), verdict)
+
+
 @pytest.mark.parametrize("change", [{"as_click": 0.9}, {"as_note": 0.9}, {"strength": 0.1}])
 def test_a_beat_a_note_or_a_texture_is_not_even_a_near_miss(change):
     assert judge_repeats([replace(CLEAR, **change)], 1) is None

@@ -1,0 +1,88 @@
+"""Fold a spectrogram over a period, and trace the sweep that then stands out."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from frtaudio.arrays import Real
+from frtaudio.chirps.find.evidence import Evidence, above_flanks, log_power, paths, slopes_up_to
+from frtaudio.chirps.spectrogram import Frames
+from frtaudio.chirps.track import DENSE_S, Track
+from frtaudio.kernels.means import box_mean, subtract_mean
+
+_TOLLS = (0.15, 0.35)  # of the clearest evidence: the first keeps a whole yelp, the second only a ping
+_ABSENT = 0.05  # of the evidence along a shape's harmonics
+_BACK, _BEFORE = 7, 5  # frames: a cell is compared with those from 12 to 2 earlier
+_STEADY, _FLAT = 30, 24  # frames and bins to each side, over which evidence is 0 on average
+
+
+def repeat_evidence(audio: Real, frames: Frames) -> Evidence:
+    """How far each cell stands above the same frequency just before, which a room's echoes cannot raise."""
+    cells = log_power(frames, audio)
+    subtract_mean(cells, _BACK, _BEFORE, -0.5, 3.5)
+    subtract_mean(cells, 0, _STEADY, -np.inf, np.inf)
+    return Evidence(frames, above_flanks(cells, _FLAT))
+
+
+def fold(evidence: Evidence, starts: Real, first: float, last: float, trimmed: bool = False) -> Evidence:
+    """The mean of the evidence from `first` to `last` seconds after each start.
+
+    Few repeats do not average other sounds away. If `trimmed`, each cell's highest is left out.
+    """
+    hop_s = evidence.frames.hop_s
+    length = round((last - first) / hop_s) + 1
+    total, most = np.zeros((2, length, evidence.cells.shape[1]), np.float32)
+    count = np.zeros((length, 1), np.float32)
+    for start in np.rint((starts + first) / hop_s).astype(int):
+        part = evidence.cells[max(start, 0) : max(start + length, 0)]
+        rows = slice(max(-start, 0), max(-start, 0) + len(part))
+        total[rows] += part
+        count[rows] += 1
+        if trimmed:
+            np.maximum(most[rows], part, out=most[rows])
+    return replace(evidence, cells=(total - most) / np.maximum(count - trimmed, 1))
+
+
+def _one_cycle(track: Track, period: float, step: float) -> Track:
+    """One period of a longer track, from a low point that it passes again a period later."""
+    early = track.between(track.start, track.end - period).every(step)
+    start = early.seconds[np.argmin(abs(early.hertz - track.at(early.seconds + period)) + 0.2 * early.hertz)]
+    return track.between(start, start + period)
+
+
+def trace(folded: Evidence, period: float) -> Track | None:
+    """The strongest path through the middle one of three folded periods."""
+    frames = folded.frames
+    pitches = np.arange(2, folded.cells.shape[1] - 1, 0.5) * frames.bin_hz
+    cells = folded.of_pitches(pitches)
+    cells /= box_mean(cells.max(1, keepdims=True), 2, 0).max() + 1e-9
+    piece = int(np.clip(period / frames.hop_s / 24, 2, 4))
+    slopes = slopes_up_to(40 * piece, 4)
+    for toll in _TOLLS:
+        found = paths(cells, piece, slopes, piece * (toll + 0.1 * (slopes == 0)), (1.0, 0.06, 0.6))
+        tracks = [Track(knots * frames.hop_s, pitches[rows]) for knots, rows in found]
+        tracks = [
+            _one_cycle(track, period, frames.hop_s) if track.end - track.start > period else track
+            for track in tracks
+            if track.start < 2 * period and period < track.end
+        ]
+        heard = [folded.along(track.every(frames.hop_s)) for track in tracks]
+        if not heard:
+            return None
+        best = int(np.argmax([each.sum() for each in heard]))
+        if np.quantile(heard[best], 0.15) > 0.3 * heard[best].mean():
+            break
+    shape = tracks[best]
+    if folded.harmonics > 1:
+        points = (shape := folded.fundamental(shape)).every(frames.hop_s)
+        if period < DENSE_S and folded.at(*points).sum() < _ABSENT * folded.along(points).sum():
+            return trace(replace(folded, harmonics=1), period)  # a sonar's two bands passed for overtones
+    return shape.moved(-shape.start)
+
+
+def slant(folded: Real, patch: tuple[int, int]) -> float:
+    """How much some patch of a fold changes with time and frequency together, as no beat or note does."""
+    with_time, with_pitch = (folded[2:] - folded[:-2]) / 8, (folded[:, 2:] - folded[:, :-2]) / 8
+    with_time = with_time[:, :-2] + 2 * with_time[:, 1:-1] + with_time[:, 2:]  # Sobel's gradients
+    with_pitch = with_pitch[:-2] + 2 * with_pitch[1:-1] + with_pitch[2:]
+    return float(abs(box_mean(with_time * with_pitch, *patch)).max())

@@ -1,0 +1,77 @@
+"""Sweeps that follow each other without a pause: FMCW sonar, and narrow alarm tones."""
+
+import numpy as np
+import pytest
+from scipy import signal
+
+from frtaudio import remove_chirps
+from frtaudio.chirps.find.brief import find_brief_period
+from tests.chirps.rooms import HORN, channels, in_room
+from tests.chirps.scenes import RATE, babble, removal, tone
+from tests.signals import decibels
+
+HIGH_RATE, SECONDS = 3 * RATE, 4
+TIME = np.arange(SECONDS * HIGH_RATE) / HIGH_RATE
+
+
+def sonar(rng, period, lows):
+    """Sweeps of 3 kHz from each of `lows`, over three paths that a hand moves, with a room's tail."""
+    sound = 0
+    for path, gain in enumerate([1, 0.4, -0.3]):
+        since = (TIME - (1 + path + 0.2 * np.sin(2 * TIME + path)) / 343) % period
+        fades = np.minimum(1, np.minimum(since, period - since) / 0.001)
+        sound = sound + gain * fades * sum(signal.chirp(since, low, period, low + 3000) for low in lows)
+    return in_room(rng, sound, 1, 0.4)
+
+
+def speech(rng):
+    return signal.resample_poly(babble(rng, SECONDS), 3, 1)
+
+
+@pytest.mark.parametrize("period", [0.0107, 0.025, 0.043])
+def test_a_brief_period_is_found_and_not_a_multiple_of_it(rng, period):
+    found = find_brief_period(channels(speech(rng) + sonar(rng, period, [17_000])), HIGH_RATE)
+    assert found.seconds == pytest.approx(period, rel=0.02)
+
+
+def test_a_buzz_repeats_as_briefly_but_has_no_slant(rng):
+    buzz = signal.sawtooth(2 * np.pi * 80 * TIME) + 0.01 * rng.normal(size=len(TIME))
+    assert find_brief_period(channels(buzz), HIGH_RATE) is None
+
+
+@pytest.mark.parametrize("period", [0.0107, 0.025, 0.08])
+def test_a_moving_sonar_goes_from_both_its_bands_and_each_is_listed(rng, period):
+    score, chirps = removal(speech(rng), sonar(rng, period, [10_000, 17_000]), HIGH_RATE)
+    assert score > 20
+    for low in 10_000, 17_000:
+        pings = [each for each in chirps if low < (each.start_hz + each.end_hz) / 2 < low + 3000]
+        assert len(pings) == pytest.approx(SECONDS / period, rel=0.05)
+
+
+def test_steady_noise_and_a_loud_whistle_in_a_sonars_band_keep_their_level(rng):
+    noise, whistle = (
+        0.05 * rng.normal(size=len(TIME)),
+        tone(SECONDS, 2, np.full(9600, 18_000), [5], HIGH_RATE),
+    )
+    output = remove_chirps(noise + whistle + sonar(rng, 0.02, [17_000]), HIGH_RATE)
+    band = signal.butter(4, (17_300, 19_700), "band", fs=HIGH_RATE, output="sos")
+    before, during = slice(HIGH_RATE // 2, 3 * HIGH_RATE // 2), slice(2 * HIGH_RATE, 2 * HIGH_RATE + 9600)
+    assert abs(decibels(*signal.sosfilt(band, [output, noise])[:, before])) < 3
+    assert abs(decibels(output[during], whistle[during])) < 2
+
+
+def test_a_still_sonar_in_the_band_of_speech_is_subtracted(rng):
+    since = np.arange(SECONDS * RATE) / RATE % 0.04
+    score, _ = removal(babble(rng, SECONDS), in_room(rng, signal.chirp(since, 1000, 0.04, 5000), 0.3, 0.4))
+    assert score > 20
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "per_second", "rising"), [(800, 970, 7, 1), (800, 970, 2, 0.5), (1400, 1600, 1, 0.5)]
+)
+def test_a_narrow_alarm_in_a_hall_goes_with_its_fundamental(rng, low, high, per_second, rising):
+    cycles = signal.sawtooth(2 * np.pi * per_second * np.arange(10 * RATE) / RATE, rising)
+    alarm = in_room(rng, tone(10, 0, low + (high - low) * (cycles + 1) / 2, HORN), 1)
+    score, (row,) = removal(babble(rng, 10), alarm)
+    assert score > 12
+    assert (row.kind, min(hertz for _, hertz in row.track)) == ("siren", pytest.approx(low, rel=0.04))
