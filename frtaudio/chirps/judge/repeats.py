@@ -25,7 +25,10 @@ _LIKE = 0.5  # a click or a note that gathers this share of the evidence explain
 _ATTACK_S, _BRIEF_CLICK = 0.03, 1.4  # a codec slants a drum's attack, so within one a click counts for more
 # Music hardly ever sweeps so many times without a pause, so an alarm that does may be blurred by its hall.
 _RELENTLESS, _FAINTEST_BLUR, _BLURRED_CLICK = 10, 0.6, 0.75
-_REGULAR = 0.45
+_REGULAR, _MECHANICAL = (
+    0.45,
+    0.6,
+)  # the least regularity, and that which makes up for a narrow or blurred shape
 _JITTER = 0.035  # of the period
 _PING_DUTY = 0.6  # of the period: what sounds for less, or rises above this pitch, is a ping
 _PING_HZ = 4000.0
@@ -52,7 +55,11 @@ def _widest_note(repeats: Repeats) -> float:
     """The most that a note may glide and repeat like this. One shape may hold several cycles of a vibrato."""
     shape = repeats.shape
     cycles = max(len(shape.legs(_VIBRATO_TURN)) / 2, 1)
-    if shape.end / cycles > _VIBRATO_S or (cycles == 1 and shape.directness > _ONE_WAY):
+    if cycles == 1 and shape.directness > _ONE_WAY:
+        return _WIDEST_BEND
+    if repeats.regularity < _MECHANICAL:  # two notes that take turns look much the same
+        return _WIDEST_VIBRATO
+    if shape.end / cycles > _VIBRATO_S:
         return _WIDEST_BEND
     return _WIDEST_VIBRATO if len(repeats.starts) * repeats.period < _NOTE_S else _WIDEST_HELD
 
@@ -79,7 +86,7 @@ def _is_a_sweep(repeats: Repeats) -> bool:
     may_be_a_siren = repeats.shape.directness < _ONE_WAY or not is_wide_or_high(repeats.shape)
     if may_be_a_siren and repeats.has_long_period:  # the tracer follows that better
         return False
-    if _is_breathless(repeats) and len(repeats.starts) >= _RELENTLESS:
+    if _is_breathless(repeats) and len(repeats.starts) >= _RELENTLESS and repeats.regularity > _MECHANICAL:
         return (
             repeats.strength > _FAINTEST_BLUR
             and repeats.as_click < _BLURRED_CLICK

@@ -135,6 +135,7 @@ def test_a_narrow_warble_is_an_alarm_if_too_slow_or_too_long_for_a_vibrato(perio
     shape = Track(period * np.array([0, 0.5, 1]), np.array([1000.0, top_hz, 1000]))
     repeats = replace(CLEAR, shape=shape, starts=period * np.arange(count), period=period)
     assert isinstance(judge_repeats([repeats], 1), verdict)
+    assert isinstance(judge_repeats([replace(repeats, regularity=0.5)], 1), Refusal)
 
 
 @pytest.mark.parametrize("change", [{"as_click": 0.9}, {"as_note": 0.9}, {"strength": 0.1}])
