@@ -11,6 +11,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp, Points
 from frtaudio.chirps.find.corridor import follow_course
 from frtaudio.chirps.judge.leftovers import lingers, mean_squares, part_along
+from frtaudio.chirps.judge.pieces import whole_sweeps
 from frtaudio.chirps.judge.twins import judge_twins
 from frtaudio.chirps.kinds import FINDERS, Finder
 from frtaudio.chirps.separate import separated
@@ -76,7 +77,10 @@ class Excerpt:
     def _search(self, kept: tuple[int, int], finders: Sequence[Finder]) -> None:
         # Tones fit a dry chirp far more exactly than a template or a mask can, so those wait for them.
         spared = {finder: self._take_all(finder, spare_dry=True) for finder in finders}
-        echoing = self._take_tones(kept, [event for events in spared.values() for event in events])
+        dry = [event for events in spared.values() for event in events]
+        sweeps, echoing = whole_sweeps(self._take_tones(kept, dry), dry)
+        for sweep, power in sweeps:
+            self._take(sweep, power)
         for finder, events in spared.items():
             for event in events:
                 if event.kind == "siren":

@@ -6,7 +6,7 @@ from scipy import signal
 
 from frtaudio.chirps.mask import gain
 from frtaudio.chirps.mask.masking import masked
-from frtaudio.chirps.track import Event
+from frtaudio.chirps.track import Event, Track
 from frtaudio.stages.remove_chirps import remove_chirps
 from tests.chirps.rooms import HORN, channels, in_room, line, played, train, wail
 from tests.chirps.scenes import RATE, babble
@@ -169,3 +169,27 @@ def test_a_wails_template_changes_nothing_in_the_cycle_before_it(rng):
     siren = in_room(rng, played(21, wail(6, 20.4, period=4), harmonics=HORN))
     audio = siren + 0.02 * rng.normal(size=len(siren))
     assert 5.4 < np.flatnonzero(remove_chirps(audio, RATE) != audio)[0] / RATE < 6
+
+
+def test_the_fast_top_of_a_slow_measurement_sweep_goes_too(rng):
+    seconds = np.linspace(0.5, 3.5, 301)
+    sweep = Track(seconds, np.geomspace(4, 7800, len(seconds)))
+    audio = channels(in_room(rng, played(4.5, sweep), 0.3) + 1e-3 * rng.normal(size=int(4.5 * RATE)))
+    sound, top = masked(Event("sweep", (sweep,)), audio, RATE), slice(int(3.3 * RATE), None)
+    left = audio.copy()
+    left[sound.place] -= sound.samples
+    assert decibels(audio[0, top], left[0, top]) > 20
+
+
+def test_a_tail_that_is_long_only_at_low_pitches_goes(rng):
+    sweep = line(0.5, 200, 3.5, 7800)
+    dry = played(6, sweep)
+    low, high = (
+        signal.sosfilt(signal.butter(6, 1500, way, fs=RATE, output="sos"), dry) for way in ("low", "high")
+    )
+    wet = in_room(rng, low, 5, 6) + in_room(rng, high, 0.2, 0.5)
+    host = 0.1 * babble(rng, 6)
+    audio = channels(wet + host)
+    sound = masked(Event("sweep", (sweep,)), audio, RATE)
+    audio[sound.place] -= sound.samples
+    assert decibels(wet, audio[0] - host) > 18

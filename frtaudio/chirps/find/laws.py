@@ -4,7 +4,7 @@ The direct sound may fade, or be drowned by its echoes, long before the sweep en
 that the track has more power than the frequencies that it has yet to reach.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from frtaudio.chirps.curves import trend
 from frtaudio.chirps.find.evidence import Evidence, Passage, log_power
 from frtaudio.chirps.short import median, quantile
 from frtaudio.chirps.spectrogram import Frames
-from frtaudio.chirps.track import Track
+from frtaudio.chirps.track import Track, joined
 
 _LOWEST_HZ = 20.0
 _RISE, _FADED = 0.5, 7.0  # nats of power by which the track must stand out, and by which it may fade
@@ -22,6 +22,7 @@ _SLOWER = 2.0  # times slower at one end than in the middle, a sweep is sought a
 _WORSE = 2.0  # times as much as the other, a law must stray to be ruled out by the piece itself
 _PACES = 1, 0.975, 1.025  # echoes bend a piece, so its law may miss the sweep's far end
 _OTHER_PACE = 8.0  # evidence by which another pace must win
+_ON_A_LAW, _BLUR_HZ = 0.02, 300.0  # a piece may stray by this share of its frequency plus this one
 _REACH = 8  # times its own length, by which a piece may grow at each end
 
 
@@ -49,6 +50,20 @@ def carried_on(track: Track, start: float, end: float) -> Track:
     """The law that fits a track best, from `start` to `end` seconds."""
     seconds = np.linspace(start, end, 33)
     return Track(seconds, np.maximum(min(_laws(track, seconds), key=lambda law: law[1])[0], _LOWEST_HZ))
+
+
+def as_one(pieces: Sequence[Track]) -> Track | None:
+    """The sweep of which two tracks are pieces that overlap or lie near each other, if there is one."""
+    earlier, later = sorted(pieces, key=lambda piece: piece.start)
+    if later.start - earlier.end > max(each.end - each.start for each in pieces):
+        return None
+    whole = joined([earlier, later])
+    clear = whole.hertz > min(_BLUR_HZ, median(whole.hertz))
+    law = carried_on(Track(whole.seconds[clear], whole.hertz[clear]), whole.start, whole.end)
+    strays = max(
+        quantile(abs(each.hertz - law.at(each.seconds)) / (each.hertz + _BLUR_HZ), 0.8) for each in pieces
+    )
+    return law if strays < _ON_A_LAW else None
 
 
 def _onward(gains: Real) -> int:

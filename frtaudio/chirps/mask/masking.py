@@ -9,8 +9,9 @@ from frtaudio.chirps.find.evidence import Evidence, Passage
 from frtaudio.chirps.mask.gain import Gain
 from frtaudio.chirps.mask.powers import FLAT_BINS, FLOOR, split
 from frtaudio.chirps.mask.trails import Trails
-from frtaudio.chirps.spectrogram import Frames
-from frtaudio.chirps.track import Event, Sound
+from frtaudio.chirps.short import gradient
+from frtaudio.chirps.spectrogram import OVERLAP, Frames
+from frtaudio.chirps.track import Event, Sound, Track, joined
 from frtaudio.kernels.logarithms import log
 
 _HARMONICS, _PING_HARMONICS = 16, 3
@@ -19,6 +20,10 @@ _CONTEXT_S, _FADE_S = 1.0, 0.05  # by which each half goes beyond the middle, an
 _TAIL_S, _SIREN_TAIL_S = 2.5, 1.0  # at most. A siren's later echoes are taken as its reverberation
 _HOP = 0.55  # seconds, times the root of the rate
 _SLOW_HOP_S = 0.025  # for any slower glide. The nearest power of two is taken
+_CLICK_BINS, _FEWEST_FRAMES = (
+    16,
+    8,
+)  # crossed in a hop by a sweep that passes for a click; and in a part of it
 _SAMPLED = 9  # tracks that stand for all
 
 
@@ -90,8 +95,7 @@ def _at_once(event: Event, audio: Real, samplerate: float) -> Sound:
     return Sound(view.span.start, np.array([view.chirp_in(channel) for channel in audio]))
 
 
-def masked(event: Event, audio: Real, samplerate: float) -> Sound:
-    """The sound along an event's tracks in `(channels, samples)`, with its overtones and echoes."""
+def _in_halves(event: Event, audio: Real, samplerate: float) -> Sound:
     start, end = event.tracks[0].start, event.tracks[-1].end
     if (end - start) * samplerate < _MOST_SAMPLES or end - start < 8 * _CONTEXT_S:
         return _at_once(event, audio, samplerate)
@@ -107,4 +111,28 @@ def masked(event: Event, audio: Real, samplerate: float) -> Sound:
             since = np.arange(half.samples.shape[1], dtype=np.float32) + (half.first - middle * samplerate)
             rise = np.clip(since / (_FADE_S * samplerate), 0, 1)
             sound[half.place] += half.samples * (rise if low > start else 1 - rise)
+    return Sound(0, sound)
+
+
+def _by_pace(sweep: Event, samplerate: float) -> list[Track]:
+    """A sweep's fast part and its slow one, if the first would be a click in frames that suit the whole."""
+    whole, hop_s = joined(sweep.tracks), View(sweep, samplerate).frames.hop_s
+    seconds, hertz = whole.every(hop_s)
+    fast = np.flatnonzero(abs(gradient(hertz)) * OVERLAP * hop_s > _CLICK_BINS)
+    if not _FEWEST_FRAMES <= len(fast) <= len(hertz) - _FEWEST_FRAMES:
+        return []
+    is_falling = fast[0] == 0
+    seam = seconds[fast[-1] if is_falling else fast[0]]
+    parts = [whole.between(whole.start, seam + hop_s), whole.between(seam - hop_s, whole.end)]
+    return parts if is_falling else parts[::-1]
+
+
+def masked(event: Event, audio: Real, samplerate: float) -> Sound:
+    """The sound along an event's tracks in `(channels, samples)`, with its overtones and echoes."""
+    if event.kind != "sweep" or not (parts := _by_pace(event, samplerate)):
+        return _in_halves(event, audio, samplerate)
+    sound = np.zeros_like(audio)
+    for part in parts:
+        piece = _in_halves(replace(event, tracks=(part,)), audio - sound, samplerate)
+        sound[piece.place] += piece.samples
     return Sound(0, sound)

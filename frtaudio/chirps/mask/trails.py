@@ -15,6 +15,7 @@ _BLUR = 0.004  # of its frequency, by which a track may be off
 _COLOUR, _SWELL_S, _DECAY_FRAMES = 0.11, 0.6, 60  # over which level (in log Hz, and time) and decay hold
 _USUAL_TAIL_S = 1.0
 _RUN = 10  # frames along the track that share one decay
+_SECTIONS = 4  # of a sweep, as a hall rings far longer at low pitches than at high ones
 _SAMPLED = 1000  # frames along the track, at most, whose median starts the decay
 _LEAST_SHARE = 0.02  # of the power at a delay, on average along the track: there the tail ends
 _ECHOES = 0.5  # of the median power at a delay, with which its fit starts
@@ -83,25 +84,37 @@ class Trails:
             1.5 * starts[..., 2].astype(np.float32) * np.exp(colour + box_mean(swell, self._swell, 0))
         )
         self._level[:, 0] *= 3  # an overtone may be absent
-        self._start_tail(power, self._lead + int(_USUAL_TAIL_S / frames.hop_s) + 4)
+        sections = _SECTIONS if len(tracks) == 1 and tail_s > _USUAL_TAIL_S else 1
+        self._start_tail(power, self._lead + int(_USUAL_TAIL_S / frames.hop_s) + 4, sections)
 
-    def _start_tail(self, power: Real, usual: int) -> None:
-        """Start from the median power at each delay along the track, less that ahead of it.
+    def _echoes(self, power: Real, points: Real) -> tuple[Real, int]:
+        """The median power at each delay after some `points` of the track, less that ahead of them.
 
-        Beyond the `usual` number of delays, a tail goes on only while it is louder than the other sounds.
+        It is a share of the direct sound's. Also returns for how many delays it outweighs the other sounds.
         """
         loudest, lead = self._level.mean(0).argmax(), self._lead
-        spread = np.linspace(0, len(self._level) - 1, min(len(self._level), _SAMPLED)).round().astype(int)
-        starts = self._starts[spread * self._shape[1] + loudest]
+        points = points[np.linspace(0, len(points) - 1, min(len(points), _SAMPLED)).round().astype(int)]
+        starts = self._starts[points * self._shape[1] + loudest]
         heard = read_trails(starts, power, self._decay.shape[1])
-        heard *= starts[:, 2:].astype(np.float32) / self._level[spread, loudest, None]
+        heard *= starts[:, 2:].astype(np.float32) / self._level[points, loudest, None]
         missing = (heard == 0).sum(0)  # beyond the spectrogram's ends
         median = np.sort(heard, axis=0)[(len(heard) - 1 + missing) // 2, np.arange(len(missing))]
         echoes = np.minimum.accumulate(median[lead + 1 :]) - median[:lead].min()
         direct = median[lead - _WINDOW : lead + _WINDOW + 1].max() + 1e-20
-        tail = self._decay[:, lead + 1 :]
-        np.maximum(tail, _ECHOES * echoes / direct, out=tail)
-        count = max(usual, lead + 1 + int(np.sum(echoes > median[:lead].min())))
+        return echoes / direct, int(np.sum(echoes > median[:lead].min()))
+
+    def _start_tail(self, power: Real, usual: int, sections: int) -> None:
+        """Start from the `_echoes` along the whole track, or those along each of its `sections` if more.
+
+        Beyond the `usual` number of delays, a tail goes on only while it is louder than the other sounds.
+        """
+        count, runs = usual, np.arange(len(self._decay))
+        for part in runs, *(np.array_split(runs, sections) if 1 < sections <= len(runs) / 2 else ()):
+            points = np.arange(part[0] * _RUN, min((part[-1] + 1) * _RUN, len(self._level)))
+            echoes, heard = self._echoes(power, points)
+            tail = self._decay[part[0] : part[-1] + 1, self._lead + 1 :]
+            np.maximum(tail, _ECHOES * echoes, out=tail)
+            count = max(count, self._lead + 1 + heard)
         self._decay, self._delays = self._decay[:, :count].copy(), self._delays[:count]
 
     def _read(self, cells: Real, delays: int) -> Real:
