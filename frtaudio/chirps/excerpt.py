@@ -91,7 +91,8 @@ class Excerpt:
             parent = self.sources.parent(event)
             if parent and parent.event.kind == "sweep":  # another sweep that crosses it may have cut it short
                 parent = self.sources.parent(event, _WHOLE)
-            if (not parent or parent.rate is not None) and (power or not self._is_trifle(event)):
+            is_new, is_twin = not parent or parent.rate is not None, power == 0  # no twin has been subtracted
+            if is_new and not (is_twin and self._is_trifle(event)):
                 self._take(event, power)
         for event in self._rough:
             if not self.sources.parent(event, _LEFTOVER):

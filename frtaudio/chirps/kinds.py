@@ -7,9 +7,10 @@ listing need only the tracks of its events.
 from collections.abc import Callable, Iterator
 
 from frtaudio.arrays import Real
+from frtaudio.chirps.find.bands import find_other_bands, within_its_band
 from frtaudio.chirps.find.fronts import find_fronts
 from frtaudio.chirps.find.glides import find_glides
-from frtaudio.chirps.find.repeats import find_other_bands, find_repeats
+from frtaudio.chirps.find.repeats import find_repeats
 from frtaudio.chirps.find.sirens import find_sirens
 from frtaudio.chirps.judge.fronts import judge_fronts
 from frtaudio.chirps.judge.glides import judge_sweeps
@@ -21,13 +22,14 @@ from frtaudio.chirps.track import Event, Refusal, Track
 Finder = Callable[[Real, float, float], list[Event | Refusal]]
 
 
-def _other_bands(train: Event, audio: Real, samplerate: float, sensitivity: float) -> Iterator[Event]:
-    """A sonar may sweep in several bands. What is left of one would still hide the others from a search."""
-    for repeats in find_other_bands(train, audio, samplerate) if train.is_dense_train else ():
-        verdict = judge_repeats([repeats], sensitivity)
-        if not (isinstance(verdict, Event) and verdict.is_dense_train):
+def _in_its_bands(event: Event, audio: Real, samplerate: float, sensitivity: float) -> Iterator[Event]:
+    """An event, and a dense train in each band. What is left of one would hide the others from a search."""
+    yield (event := within_its_band(event, audio, samplerate) if event.fills_a_band else event)
+    for repeats in find_other_bands(event, audio, samplerate) if event.is_dense_train else ():
+        other = judge_repeats([repeats], sensitivity)
+        if not (isinstance(other, Event) and other.is_dense_train):
             return
-        yield verdict
+        yield within_its_band(other, audio, samplerate) if other.fills_a_band else other
 
 
 def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event | Refusal]:
@@ -38,7 +40,7 @@ def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event 
         if isinstance(verdict, Refusal):
             verdicts.append(verdict)
         elif verdict and not is_one_sweep(verdict, audio, samplerate):
-            return [*verdicts, verdict, *_other_bands(verdict, audio, samplerate, sensitivity)]
+            return [*verdicts, *_in_its_bands(verdict, audio, samplerate, sensitivity)]
     return verdicts
 
 

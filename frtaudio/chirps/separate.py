@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from frtaudio.arrays import Real
+from frtaudio.chirps.find.bands import sounds_in
 from frtaudio.chirps.find.laws import along_its_law
 from frtaudio.chirps.find.repeats import with_doppler
 from frtaudio.chirps.judge.leftovers import explains, lingers
-from frtaudio.chirps.mask.band import fills_a_band, masked_band
+from frtaudio.chirps.mask.band import masked_band
 from frtaudio.chirps.mask.masking import masked
 from frtaudio.chirps.subtract.pings import sharpened
 from frtaudio.chirps.subtract.template import repeated
@@ -17,6 +18,7 @@ from frtaudio.chirps.track import Event
 
 _WHOLE = 0.9  # of a track that tones must cover, or the mask takes the rest
 _LEFT_BY_TONES = 0.003  # of their power: if they leave more, the mask alone does better
+_LEFT_BY_TEMPLATE = 0.003  # of its power: a dense train that leaves less is still
 _SLOW_S = 1.0  # of a cycle
 
 
@@ -57,21 +59,25 @@ def _where_it_explains(template: Real, event: Event, audio: Real, samplerate: fl
     return template * np.array([[explains(each, event, channel, samplerate)] for each, channel in pairs])
 
 
-def _dense_train(train: Event, audio: Real, samplerate: float) -> Real:
-    """Take out a train that fills a band. If nothing else sounds there, a template would only add errors."""
-    (rest, is_alone), sound = masked_band(train, audio, samplerate), np.zeros_like(audio)
-    if not is_alone:
-        sound = _where_it_explains(repeated(train, audio, samplerate), train, audio, samplerate)
-        rest, _ = masked_band(train, audio - sound, samplerate)
-    sound[rest.place] += rest.samples
-    audio -= sound
-    return sound
+def _dense_train(train: Event, audio: Real, samplerate: float) -> tuple[Event, Real]:
+    """A train that fills a band: as its template, if it is still, and else as what the band's mask takes."""
+    template = repeated(train, audio, samplerate)
+    sound = _where_it_explains(template, train, audio, samplerate)
+    for own, channel in zip(sound, audio, strict=True):
+        if own.any() or sounds_in(train, channel[None], samplerate):
+            rest, _ = masked_band(train, channel - own, samplerate)
+            if _energy(rest) > _LEFT_BY_TEMPLATE * _energy(own):
+                whole, is_alone = masked_band(train, channel, samplerate)
+                own[:] = whole if is_alone else own + rest
+    return sharpened(train, template, samplerate), sound
 
 
 def separated(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real]:
     """Take an event out of `(channels, samples)`. Returns it, with any better tracks, and its sound."""
-    if fills_a_band(event):
-        return event, _dense_train(event, audio, samplerate)
+    if event.fills_a_band:
+        event, sound = _dense_train(event, audio, samplerate)
+        audio -= sound
+        return event, sound
     sound, whole = np.zeros_like(audio), False
     if event.kind == "sweep":
         event = replace(event, tracks=(along_its_law(event.tracks[0], audio, samplerate),))

@@ -15,6 +15,7 @@ WAVER = 0.08  # of its pitch: a siren that turns back by less goes on
 LONG_S = 1.7  # a siren with a longer period is traced, since it may change from one cycle to the next
 BREATHLESS = 0.7  # of its period, for which a repeat sounds that all but runs into the next
 DENSE_S = 0.15  # a room does not fall silent within so short a period
+_HUMPS_HZ = 4000.0
 
 
 class Track(NamedTuple):
@@ -123,6 +124,11 @@ class Event:
         if self.kind != "ping" or not self.period or self.period > DENSE_S:
             return False
         return bool(np.median(self.spans[1] - self.spans[0]) > BREATHLESS * self.period)
+
+    @property
+    def fills_a_band(self) -> bool:
+        """Whether it is a dense train above the pitches at which voices and instruments have steady humps."""
+        return self.is_dense_train and self.tracks[0].hertz.min() > _HUMPS_HZ
 
     @property
     def is_yelp(self) -> bool:

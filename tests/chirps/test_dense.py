@@ -60,6 +60,28 @@ def test_steady_noise_and_a_loud_whistle_in_a_sonars_band_keep_their_level(rng):
     assert abs(decibels(output[during], whistle[during])) < 2
 
 
+def test_a_channel_with_only_hiss_in_a_sonars_band_stays(rng):
+    band = signal.butter(8, (17_000, 20_000), "band", fs=HIGH_RATE, output="sos")
+    noise = rng.normal(size=(2, len(TIME)))
+    audio = np.transpose([sonar(rng, 0.04, [17_000]), signal.sosfilt(band, noise[0])] + 0.003 * noise)
+    output = remove_chirps(audio, HIGH_RATE)
+    assert decibels(audio[:, 0], output[:, 0]) > 20
+    assert np.array_equal(output[:, 1], audio[:, 1])
+
+
+def test_a_burst_goes_from_end_to_end_and_only_from_the_band_that_is_asked_for(rng):
+    during = abs(TIME - 2) < 1
+    lower, upper = (during * sonar(rng, 0.02, [low]) for low in (12_000, 18_000))
+    host = lower + 0.003 * rng.normal(size=len(TIME))
+    assert removal(host, upper, HIGH_RATE, band=(19_000, 20_000))[0] > 18
+
+
+def test_a_steady_tone_under_a_still_sonar_stays(rng):
+    pings, whine = signal.chirp(TIME % 0.02, 18_000, 0.02, 21_000), 0.3 * np.sin(2 * np.pi * 19_525 * TIME)
+    output = remove_chirps(pings + whine + 0.03 * rng.normal(size=len(TIME)), HIGH_RATE)
+    assert [output @ each / (each @ each) for each in (whine, pings)] == pytest.approx([1, 0], abs=0.1)
+
+
 def test_a_still_sonar_in_the_band_of_speech_is_subtracted(rng):
     since = np.arange(SECONDS * RATE) / RATE % 0.04
     score, _ = removal(babble(rng, SECONDS), in_room(rng, signal.chirp(since, 1000, 0.04, 5000), 0.3, 0.4))

@@ -23,7 +23,6 @@ from frtaudio.chirps.track import BREATHLESS, LONG_S, Event, Track
 _HOPS_S = (0.0012, 0.004, 0.0106)
 _SLOW_S = 0.6  # the period that parts yelps from whoops
 _FEWEST_FRAMES, _MOST_FRAMES = 10, 900  # in a period
-_BAND_FRAMES, _MOST_BANDS = 24, 3  # in the period of a dense train, and how many more it may have
 _LEAST_AREA = 10.0  # of a shape that is worth matching
 # A patch's frames and bins to each side, and its slant, in a fold that is worth tracing.
 _SLANT = (5, 5), 0.012  # half that of the faintest trains that are found
@@ -88,7 +87,8 @@ def _even_starts(period: Period) -> Real:
     return np.arange(period.start, period.end - period.seconds / 2, period.seconds)
 
 
-def _repeats(evidence: Evidence, starts: Real, period: Period) -> Repeats | None:
+def repeats_from(evidence: Evidence, starts: Real, period: Period) -> Repeats | None:
+    """What repeats, if a fold at some rough `starts` shows a shape."""
     rough = _improved(evidence, starts, period)
     if not (found := rough and _improved(evidence, *rough[1:])):
         return None
@@ -121,7 +121,7 @@ def _slanted_repeats(views: Iterable[Evidence], period: Period) -> list[Repeats]
     (patch, least), starts, found = _LONG_SLANT if period.is_long else _SLANT, _even_starts(period), []
     for view in views:
         folded = fold(view, starts, -0.1 * period.seconds, 1.1 * period.seconds, period.is_long)
-        if slant(folded.cells, patch) > least and (repeats := _repeats(view, starts, period)):
+        if slant(folded.cells, patch) > least and (repeats := repeats_from(view, starts, period)):
             found.append(repeats)
     return found
 
@@ -136,7 +136,7 @@ def find_repeats(audio: Real, samplerate: float) -> Iterator[list[Repeats]]:
     if brief := find_brief_period(audio, samplerate):  # longer frames would show a multiple of it
         hops = [hop_s for hop_s in (BRIEF_HOP_S, _HOPS_S[0]) if brief.seconds / hop_s >= _FEWEST_FRAMES]
         views = (
-            _repeats(replace(evidence(hop_s), harmonics=1), _even_starts(brief), brief) for hop_s in hops
+            repeats_from(replace(evidence(hop_s), harmonics=1), _even_starts(brief), brief) for hop_s in hops
         )
         yield list(filter(None, views))
     periods = [period for hop_s in _HOPS_S[1:] for period in find_periods(evidence(hop_s))]
@@ -149,21 +149,6 @@ def find_repeats(audio: Real, samplerate: float) -> Iterator[list[Repeats]]:
         yield _slanted_repeats(map(evidence, hops), period)
     if long := find_long_period(coarsest := evidence(_HOPS_S[-1])):
         yield _slanted_repeats([coarsest], long)
-
-
-def find_other_bands(train: Event, audio: Real, samplerate: float) -> Iterator[Repeats]:
-    """What repeats with a dense train above or below its band, and then beside that too."""
-    assert train.period
-    frames = Frames.every(np.clip(train.period / _BAND_FRAMES, BRIEF_HOP_S, _HOPS_S[1]), samplerate)
-    cells, hertz = repeat_evidence(audio, frames).cells, train.tracks[0].hertz
-    period = Period(train.period, max(train.beats[0], 0), train.beats[-1], np.inf)
-    for _ in range(_MOST_BANDS):
-        low, high = hertz.min() - np.ptp(hertz) / 3, hertz.max() + np.ptp(hertz) / 3
-        cells[:, max(int(low / frames.bin_hz), 0) : int(high / frames.bin_hz) + 2] = 0
-        if not (found := _repeats(Evidence(frames, cells, harmonics=1), np.array(train.beats), period)):
-            return
-        yield found
-        hertz = found.shape.hertz
 
 
 def with_doppler(yelp: Event, audio: Real, samplerate: float) -> Event:

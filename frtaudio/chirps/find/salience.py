@@ -37,9 +37,9 @@ def _bands(bins: int, bin_hz: float) -> list[tuple[slice, Real]]:
     centres, octaves = _AXIS[bins * bin_hz > _AXIS], []
     for rows in np.split(centres, range(_OCTAVE, len(centres), _OCTAVE)):
         weights = 1 - abs(np.arange(bins)[:, None] * bin_hz - rows) / np.maximum(ROW * rows, bin_hz)
-        first, *_, last = np.flatnonzero((weights > 0).any(1)).repeat(2)
-        weights = np.maximum(weights[first : last + 1], 0)
-        octaves.append((slice(first, last + 1), (weights / weights.sum(0)).astype(np.float32)))
+        heard = np.flatnonzero((weights > 0).any(1))
+        weights = np.maximum(weights[heard], 0)
+        octaves.append((slice(heard[0], heard[-1] + 1), (weights / weights.sum(0)).astype(np.float32)))
     return octaves
 
 

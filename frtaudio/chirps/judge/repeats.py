@@ -25,10 +25,8 @@ _LIKE = 0.5  # a click or a note that gathers this share of the evidence explain
 _ATTACK_S, _BRIEF_CLICK = 0.03, 1.4  # a codec slants a drum's attack, so within one a click counts for more
 # Music hardly ever sweeps so many times without a pause, so an alarm that does may be blurred by its hall.
 _RELENTLESS, _FAINTEST_BLUR, _BLURRED_CLICK = 10, 0.6, 0.75
-_REGULAR, _MECHANICAL = (
-    0.45,
-    0.6,
-)  # the least regularity, and that which makes up for a narrow or blurred shape
+_REGULAR = 0.45
+_MECHANICAL = 0.6  # the regularity that makes up for a narrow or blurred shape
 _JITTER = 0.035  # of the period
 _PING_DUTY = 0.6  # of the period: what sounds for less, or rises above this pitch, is a ping
 _PING_HZ = 4000.0

@@ -7,18 +7,16 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.spectrogram import Frames, mean_power, running_median, squared
-from frtaudio.chirps.track import Event, Sound
+from frtaudio.chirps.track import Event
 from frtaudio.kernels.logarithms import exp, log
-from frtaudio.kernels.means import box_mean
 
-_LOWEST_HZ = 4000.0  # below, voices and instruments have steady humps of their own
-_SHORTEST_HOP_S, _LEAD_S, _TAIL_S, _SWELL_S = 0.005, 0.1, 0.5, 0.1
+_SHORTEST_HOP_S, _LEAD_S, _TAIL_S, _SWELL_S = 0.005, 0.1, 0.5, 0.02
 _SKIRT, _FLANK = 0.6, 0.075  # of the band's width: how far it may spill, and what is read around a side
-_NOTE_BINS = 4  # to each side: a narrower bump is a held note
+_NOTE_BINS, _RIPPLE = 8, 3.0  # a narrower bump, of more times the power around it, is a held note
 _LOUDEST = 4.0  # times its usual power, that the train may swell
 _RAISED = 2.0  # times the power of its sides, that other sounds may have in the band
 _MARGIN = 8.0  # times the train's power, above which a cell holds another sound
-_ALONE = 0.01  # of the train's energy: a mask that errs by more is worth a template first
+_ALONE = 0.01  # of the train's energy: a mask that errs by less does better without a template
 _FLOOR = 1e-9  # of the mean power
 
 
@@ -37,11 +35,11 @@ def _sides(power: Real, usual: Real, swept: slice) -> tuple[slice, Real]:
 def _parts(power: Real, swept: slice, sounding: slice, hop_s: float) -> tuple[slice, Real, Real]:
     """The bins that a train fills, and in them its own power and that of the other sounds."""
     usual = np.median(mean_power(power[sounding], 1, 0)[::3], axis=0) + _FLOOR
-    usual = np.minimum(usual, _MARGIN * running_median(usual, _NOTE_BINS))
+    usual = np.minimum(usual, _RIPPLE * running_median(usual, _NOTE_BINS))
     bins, sides = _sides(power, usual, swept)
     over = log(power[:, swept] / usual[swept]).mean(1, keepdims=True)
-    swell = exp(box_mean(over - np.median(over[sounding]), int(_SWELL_S / hop_s), 0))
-    due = np.minimum(swell, _LOUDEST) * usual[bins]
+    swell = np.minimum(exp(over - np.median(over[sounding])), _LOUDEST)
+    due = mean_power(swell, int(_SWELL_S / hop_s) + 1, 0) * usual[bins]
     crossing = np.maximum(mean_power(power[:, bins], 1, 1) - _MARGIN * due, 0)
     return bins, np.maximum(due - _RAISED * sides, 0), sides + crossing
 
@@ -66,14 +64,9 @@ def _masked(train: Event, channel: Real, samplerate: float) -> tuple[Real, float
     return frames.synthesise(spectra, len(channel)), float((own * kept).sum() / (own.sum() + 1e-30))
 
 
-def fills_a_band(event: Event) -> bool:
-    """Whether an event is for this mask."""
-    return event.is_dense_train and event.tracks[0].hertz.min() > _LOWEST_HZ
-
-
-def masked_band(train: Event, audio: Real, samplerate: float) -> tuple[Sound, bool]:
-    """The sound of a dense train in `(channels, samples)`, and whether it all but has its band to itself."""
+def masked_band(train: Event, channel: Real, samplerate: float) -> tuple[Real, bool]:
+    """The sound of a dense train in one channel, and whether it all but has its band to itself."""
     first = max(int((train.tracks[0].start - _LEAD_S) * samplerate), 0)
-    part = audio[:, first : int((train.tracks[-1].end + _TAIL_S) * samplerate)]
-    sounds, errors = zip(*(_masked(train, channel, samplerate) for channel in part), strict=True)
-    return Sound(first, np.array(sounds)), max(errors) < _ALONE
+    sound, span = np.zeros_like(channel), slice(first, int((train.tracks[-1].end + _TAIL_S) * samplerate))
+    sound[span], error = _masked(train, channel[span], samplerate)
+    return sound, error < _ALONE

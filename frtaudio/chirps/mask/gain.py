@@ -53,17 +53,19 @@ class Gain:
         steady = powers.background() + FLOOR
         self._echoes = reverberation(steady, self._spread.band, late)
         self._background = steady - self._echoes
-        self.odds, self.most = _others(powers), box_mean(powers.heard, 1, 1)
-        for frames in in_cache(self.odds):
-            own, others = _MARGIN * powers.chirp[frames], self.odds[frames] + FLOOR
-            if self._echoes.any():
-                echoes = np.minimum(
-                    np.outer(_ECHOES * self._spread.swell[frames], self._echoes), 0.97 * others
-                )
-                own, others = own + echoes, others - echoes
-            self.odds[frames] = odds = exp(log(own / others), _STEEPNESS)
-            most = 1 - np.sqrt(_KEPT * self._background / np.maximum(self.most[frames], FLOOR))
+        self.odds, self.most = np.empty((2, *powers.heard.shape), np.float32)
+        others, around = _others(powers), box_mean(powers.heard, 1, 1)
+        for frames in in_cache(others):
+            self.odds[frames] = odds = self._odds(frames, others[frames] + FLOOR)
+            most = 1 - np.sqrt(_KEPT * self._background / np.maximum(around[frames], FLOOR))
             self.most[frames] = np.maximum(most, 0) * (odds >= _LEAST_ODDS)
+
+    def _odds(self, frames: slice, others: Real) -> Real:
+        own = _MARGIN * self._powers.chirp[frames]
+        if self._echoes.any():
+            echoes = np.minimum(np.outer(_ECHOES * self._spread.swell[frames], self._echoes), 0.97 * others)
+            own, others = own + echoes, others - echoes
+        return exp(log(own / others), _STEEPNESS)
 
     def _capped(self, frames: slice) -> Real:
         odds = self.odds[frames]

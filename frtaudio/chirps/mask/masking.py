@@ -20,10 +20,8 @@ _CONTEXT_S, _FADE_S = 1.0, 0.05  # by which each half goes beyond the middle, an
 _TAIL_S, _SIREN_TAIL_S = 2.5, 1.0  # at most. A siren's later echoes are taken as its reverberation
 _HOP = 0.55  # seconds, times the root of the rate
 _SLOW_HOP_S = 0.025  # for any slower glide. The nearest power of two is taken
-_CLICK_BINS, _FEWEST_FRAMES = (
-    16,
-    8,
-)  # crossed in a hop by a sweep that passes for a click; and in a part of it
+_CLICK_BINS = 16  # that a sweep crosses in a hop, where it passes for a click
+_FEWEST_FRAMES = 8  # of a part that is masked on its own
 _SAMPLED = 9  # tracks that stand for all
 
 
