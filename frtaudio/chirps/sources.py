@@ -129,8 +129,8 @@ def _is_part(source: Source, louder: list[Source]) -> bool:
         return False
     if any(_is_drowned(source, each) for each in louder):
         return True
-    if source.rate is not None:  # dry tones have told each other apart, but may be legs of a masked siren
-        louder = [each for each in louder if each.rate is None and each.event.kind == "siren"]
+    if source.rate is not None:  # dry tones have told each other apart, but may be pieces of a masked source
+        louder = [each for each in louder if each.rate is None and each.event.kind in ("siren", "sweep")]
     event, far_louder = source.event, [each.event for each in louder if each.power > _OVERTONE * source.power]
     sirens = [each.event for each in louder if each.event.kind == "siren" and event.kind == "ping"]
     return (
