@@ -110,8 +110,10 @@ def sweep(rng: Generator) -> tuple[Real, Event]:
     """One linear or exponential sweep, long or as brief as a ping, in a room."""
     start, seconds = rng.uniform(0.2, 1), between(rng, 0.1, 5) if rng.random() < 0.4 else rng.uniform(2, 5)
     ends = [between(rng, 60, 1200), rng.uniform(2500, 5800)][:: rng.choice([1, 1, -1])]
-    shares = np.clip((TIME - start) / seconds, 0, 1)
-    hertz = ends[0] * (ends[1] / ends[0]) ** shares if rng.random() < 0.6 else np.interp(shares, [0, 1], ends)
+    shares, is_exponential = np.clip((TIME - start) / seconds, 0, 1), rng.random() < 0.7
+    if is_exponential and seconds > 2 and rng.random() < 0.7:  # a room measurement, or its slow beginning
+        ends = [between(rng, 40, 250), between(rng, 1200, 5800)]
+    hertz = ends[0] * (ends[1] / ends[0]) ** shares if is_exponential else np.interp(shares, [0, 1], ends)
     sound = partials(rng, hertz, np.array([[1], [between(rng, 0.003, 0.3)], [between(rng, 0.003, 0.3)]]))
     sound *= np.minimum(np.minimum(shares, 1 - shares) * seconds / 0.005, 1)
     sound = in_a_room(
@@ -128,7 +130,7 @@ def chirp(rng: Generator) -> tuple[Real, Event]:
     A recording may begin when a siren's echoes already fill the air, and is then shorter than a scene.
     """
     kinds = wail, rotor, yelp, sweep
-    sound, event = kinds[rng.choice(len(kinds), p=[0.45, 0.12, 0.23, 0.2])](rng)
+    sound, event = kinds[rng.choice(len(kinds), p=[0.42, 0.12, 0.2, 0.26])](rng)
     first = int(max(rng.uniform(-1.5, 2.5), 0) * RATE) * (event.kind == "siren")
     later = (track.between(first / RATE - 0.2, SECONDS) for track in event.tracks if track.end > TIME[first])
     tracks = tuple(track.moved(-first / RATE) for track in later)

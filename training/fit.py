@@ -57,7 +57,7 @@ class _Recipe(NamedTuple):
 
 
 _RECIPES = {
-    "mask": _Recipe(mask.examples, _mask_loss, (10, 16, 48, 64), 28_000, (12, 2, 6000), MASK_FILE),
+    "mask": _Recipe(mask.examples, _mask_loss, (10, 16, 48, 64), 45_000, (12, 2, 6000), MASK_FILE),
     "salience": _Recipe(
         salience.examples, _salience_loss, (14, 16, 32, 48, 64, 64), 11_000, (8, 3, 2400), SALIENCE_FILE
     ),
