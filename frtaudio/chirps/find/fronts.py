@@ -27,6 +27,13 @@ class Front(NamedTuple):
     ripple: float
 
 
+def _front(track: Track, power: Evidence) -> Front:
+    points = track.every(power.frames.hop_s)
+    passage = Passage.of([points])
+    smeared = np.minimum(passage.on(power), passage.beside(power, -1).max(0))
+    return Front(points, float(np.mean(smeared - passage.ahead(power) > _RISEN)), ripple(power, points))
+
+
 def find_fronts(power: Evidence) -> list[Front]:
     """The fronts in a `log_power` that follow a linear or an exponential law."""
     frames, fronts = power.frames, []
@@ -34,9 +41,8 @@ def find_fronts(power: Evidence) -> list[Front]:
     for knots, rows in paths(cells, _PIECE, _SLOPES, _TOLLS, _COSTS):
         path = Track(knots * frames.hop_s, np.maximum(rows, 1) * _POOLED * frames.bin_hz)
         if path.area > _LEAST_AREA and straying(path) < _STRAYS:
-            points = longest_in(power, path).every(frames.hop_s)
-            passage = Passage.of([points])
-            smeared = np.minimum(passage.on(power), passage.beside(power, -1).max(0))
-            rises = smeared - passage.ahead(power)
-            fronts.append(Front(points, float(np.mean(rises > _RISEN)), ripple(power, points)))
+            whole = longest_in(power, path)
+            fronts.append(_front(whole, power))
+            if whole.start < path.start < whole.end:  # its slow start may be drowned
+                fronts.append(_front(whole.between(path.start, whole.end), power))
     return fronts

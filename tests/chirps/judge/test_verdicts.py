@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import signal
 
 from frtaudio.chirps.find.fronts import find_fronts
 from frtaudio.chirps.find.glides import find_glides
@@ -194,6 +195,15 @@ def test_a_long_held_top_proves_a_rotor_only_after_a_rise(rng, low_hz, count):
     sound = in_room(rng, played(7.1, rotor, harmonics=(1, 0.6, 0.5, 0.3, 0.2)), 1.5)
     found = gliding(channels(sound + 0.7 * rng.normal(size=len(sound))), RATE, 1)
     assert sum(isinstance(each, Event) for each in found) == count
+
+
+def test_a_front_counts_where_it_is_clear_though_a_din_drowns_its_slow_start(rng):
+    sweep = Track(np.linspace(0.5, 4, 200), np.geomspace(150, 7000, 200))
+    din = signal.sosfilt(
+        signal.butter(4, (550, 1100), "band", fs=RATE, output="sos"), rng.normal(size=5 * RATE)
+    )
+    sound = in_room(rng, played(5, sweep), 1, 5) / 5 + 10 * din + 0.03 * rng.normal(size=len(din))
+    assert judge_fronts(find_fronts(find_glides(channels(sound), RATE).power), 1)
 
 
 def test_a_fast_run_of_ringing_notes_has_a_front_but_is_no_sweep(rng):
