@@ -116,13 +116,10 @@ def fill_power(audio: Real, hop: int, window: Tapers, room: Complex, step: float
 
 
 @kernel
-def band_power(
-    by_bin: Real, first: int, last: int, edges: NDArray[np.int64], window: Tapers, room: Complex
-) -> Real:
-    """The power spectra of each bin's frames `first` up to `last`, summed between each two `edges`.
+def band_power(by_bin: Real, edges: NDArray[np.int64], window: Tapers, room: Complex) -> Real:
+    """The power spectra of the rows of `by_bin`, padded with zeros and summed between each two `edges`.
 
-    They are padded with zeros. Two bins share an FFT, so only the mean of a result and its mirror image is
-    that sum.
+    Two rows share an FFT, so only the mean of a result and its mirror image is that sum.
     """
     size = window[0].shape[1]
     out, pair = zeros((len(edges) - 1, size), np.float32), zeros((2, size), np.float32)
@@ -130,7 +127,7 @@ def band_power(
     for band in range(len(out)):
         for row in range(edges[band], edges[band + 1], 2):
             other = min(row + 1, edges[band + 1] - 1)
-            real, imaginary = by_bin[row, first:last], by_bin[other, first:last]
+            real, imaginary = by_bin[row], by_bin[other]
             for n in range(len(real)):
                 pair[0, n], pair[1, n] = real[n], imaginary[n] * np.float32(other - row)
             dechirped_power(pair[0], pair[1], window, room, power)

@@ -16,7 +16,7 @@ def test_power_is_summed_over_the_channels_and_read_between_bins(rng, channels, 
 
 
 def test_band_power_holds_the_autocorrelations_of_each_band(rng):
-    by_bin, edges = rng.normal(size=(9, 50)).astype(np.float32), np.array([1, 2, 4, 9])
-    alike = np.array([np.correlate(row, row, "full")[29:] for row in by_bin[:, 7:37]])
-    power = band_power(by_bin, 7, 37, edges, untapered(64), room_for(untapered(64)))
+    by_bin, edges = rng.normal(size=(9, 30)).astype(np.float32), np.array([1, 2, 4, 9])
+    alike = np.array([np.correlate(row, row, "full")[29:] for row in by_bin])
+    power = band_power(by_bin, edges, untapered(64), room_for(untapered(64)))
     assert np.fft.ifft(power).real[:, :30] == pytest.approx(np.add.reduceat(alike, edges[:-1]), abs=1e-3)

@@ -26,7 +26,7 @@ def find_brief_period(audio: Real, samplerate: float) -> Period | None:
     evidence = repeat_evidence(np.hstack([audio[:, first : first + size] for first in firsts]), frames)
     best, most = None, _LEAST_SLANT
     for index, first in enumerate(firsts):
-        if period := period_within(evidence, range(index * _GLIMPSE, (index + 1) * _GLIMPSE), _LONGEST_S):
+        if period := period_within(evidence, index * _GLIMPSE, _GLIMPSE, _LONGEST_S):
             starts = np.arange(period.start, period.end - period.seconds, period.seconds)
             slanted = slant(fold(evidence, starts, -0.2 * period.seconds, 1.2 * period.seconds).cells, _PATCH)
             if slanted > most:

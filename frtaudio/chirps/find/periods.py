@@ -9,6 +9,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.find.evidence import Evidence
 from frtaudio.chirps.spectrogram import OVERLAP
 from frtaudio.chirps.track import LONG_S
+from frtaudio.kernels.cells import transposed
 from frtaudio.kernels.power import band_power, padded_size, room_for, untapered
 from frtaudio.transforms import fourier as fft
 
@@ -44,29 +45,27 @@ class Period(NamedTuple):
         )
 
 
-def _peaks(evidence: Evidence, frames: range, longest: int, shortest: int) -> Real:
+def _peaks(cells: Real, longest: int, shortest: int) -> Real:
     """How far each lag stands above the troughs on both sides, in the band where one does so most."""
-    size = padded_size(len(frames) + longest + _PEAK)
-    edges, window = np.unique(np.geomspace(1, len(evidence.by_bin), _BANDS + 2).astype(int)), untapered(size)
-    power = band_power(evidence.by_bin, frames.start, frames.stop, edges, window, room_for(window))
+    size = padded_size(len(cells) + longest + _PEAK)
+    edges, window = np.unique(np.geomspace(1, cells.shape[1], _BANDS + 2).astype(int)), untapered(size)
+    power = band_power(transposed(cells), edges, window, room_for(window))
     bands = np.column_stack([power, np.diff(edges)])
     bands = np.vstack([bands[:-1] + bands[1:], bands.sum(0)])  # overlapping pairs, and all together
     lags = np.arange(longest + _PEAK)
-    alike = fft.rfft(bands[:, :-1])[:, lags].real / size / np.sqrt(1 - lags / len(frames))
-    alike *= np.sqrt(bands[:, -1:] * len(frames) / OVERLAP) / (alike[:, :1] + 1e-9)
+    alike = fft.rfft(bands[:, :-1])[:, lags].real / size / np.sqrt(1 - lags / len(cells))
+    alike *= np.sqrt(bands[:, -1:] * len(cells) / OVERLAP) / (alike[:, :1] + 1e-9)
     troughs = sliding_window_view(alike, _PEAK, axis=1).min(-1)
     beside = np.maximum(troughs[:, _SHORTEST - _PEAK : longest - _PEAK], troughs[:, _SHORTEST + 1 :])
     peaks = np.pad(alike[:, _SHORTEST:longest] - np.maximum(beside, 0), ((0, 0), (_SHORTEST, 1)))
     return peaks[peaks[:, shortest:].max(1).argmax()]
 
 
-def _period(
-    evidence: Evidence, frames: range, longest: int, shortest: int = _SHORTEST
-) -> tuple[float, float]:
-    """The period of some `frames`, in frames, and its clarity."""
+def _period(cells: Real, longest: int, shortest: int = _SHORTEST) -> tuple[float, float]:
+    """The period of a stretch of evidence, in frames, and its clarity."""
     if longest < shortest + _SHORTEST:
         return 0.0, 0.0
-    peaks = _peaks(evidence, frames, longest, shortest)
+    peaks = _peaks(cells, longest, shortest)
     best = shortest + int(peaks[shortest:-1].argmax())
     left, top, right = peaks[best - 1 : best + 2]
     lag = best + (right - left) / (2 * (2 * top - left - right) + 1e-9)
@@ -77,31 +76,24 @@ def _period(
     return lag, top
 
 
-def period_within(evidence: Evidence, frames: range, longest_s: float) -> Period | None:
-    """The period of some frames, if they have a clear one."""
-    hop_s = evidence.frames.hop_s
-    lag, clarity = _period(
-        evidence, frames, min(_LONGEST, int(longest_s / hop_s), len(frames) // 3), _SHORTEST
-    )
-    return (
-        Period(lag * hop_s, frames.start * hop_s, frames.stop * hop_s, clarity) if clarity > _CLEAR else None
-    )
+def period_within(evidence: Evidence, first: int, count: int, longest_s: float) -> Period | None:
+    """The period of up to `count` frames from the `first`, if they have a clear one."""
+    cells, hop_s = evidence.cells[first : first + count], evidence.frames.hop_s
+    lag, clarity = _period(cells, min(_LONGEST, int(longest_s / hop_s), len(cells) // 3))
+    period = Period(lag * hop_s, first * hop_s, (first + len(cells)) * hop_s, clarity)
+    return period if clarity > _CLEAR else None
 
 
 def find_periods(evidence: Evidence) -> list[Period]:
     """The period of each stretch that has a clear one."""
-    frames = range(len(evidence.cells))
-    firsts = np.unique(
-        np.linspace(0, max(len(frames) - _STRETCH, 0), len(frames) // _STRETCH + 1).astype(int)
-    )
-    return [
-        period for first in firsts if (period := period_within(evidence, frames[first:][:_STRETCH], LONG_S))
-    ]
+    length = len(evidence.cells)
+    firsts = np.unique(np.linspace(0, max(length - _STRETCH, 0), length // _STRETCH + 1).astype(int))
+    return [period for first in firsts if (period := period_within(evidence, first, _STRETCH, LONG_S))]
 
 
 def find_long_period(evidence: Evidence) -> Period | None:
     """The period of all the evidence, if it is clear and longer than `find_periods` looks for."""
     hop_s, longest_s = evidence.frames.hop_s, min(_LONGEST_S, evidence.seconds / _FEWEST)
-    lag, clarity = _period(evidence, range(len(evidence.cells)), int(longest_s / hop_s), int(LONG_S / hop_s))
+    lag, clarity = _period(evidence.cells, int(longest_s / hop_s), int(LONG_S / hop_s))
     period = Period(lag * hop_s, 0, evidence.seconds, clarity)
     return period if clarity > _CLEAR and period.is_long else None
