@@ -24,12 +24,12 @@ Finder = Callable[[Real, float, float], list[Event | Refusal]]
 
 def _in_its_bands(event: Event, audio: Real, samplerate: float, sensitivity: float) -> Iterator[Event]:
     """An event, and a dense train in each band. What is left of one would hide the others from a search."""
-    yield (event := within_its_band(event, audio, samplerate) if event.fills_a_band else event)
+    yield (event := within_its_band(event, audio, samplerate))
     for repeats in find_other_bands(event, audio, samplerate) if event.is_dense_train else ():
         other = judge_repeats([repeats], sensitivity)
         if not (isinstance(other, Event) and other.is_dense_train):
             return
-        yield within_its_band(other, audio, samplerate) if other.fills_a_band else other
+        yield within_its_band(other, audio, samplerate)
 
 
 def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event | Refusal]:

@@ -64,11 +64,13 @@ def _dense_train(train: Event, audio: Real, samplerate: float) -> tuple[Event, R
     template = repeated(train, audio, samplerate)
     sound = _where_it_explains(template, train, audio, samplerate)
     for own, channel in zip(sound, audio, strict=True):
-        if own.any() or sounds_in(train, channel[None], samplerate):
+        if own.any():
             rest, _ = masked_band(train, channel - own, samplerate)
             if _energy(rest) > _LEFT_BY_TEMPLATE * _energy(own):
                 whole, is_alone = masked_band(train, channel, samplerate)
                 own[:] = whole if is_alone else own + rest
+        elif sounds_in(train, channel[None], samplerate):
+            own[:], _ = masked_band(train, channel, samplerate)
     return sharpened(train, template, samplerate), sound
 
 

@@ -30,9 +30,8 @@ def _middle(train: Event, audio: Real, samplerate: float) -> tuple[list[Track], 
     """The pings in the middle of a train and the audio there, from whose start their seconds count."""
     tracks = train.tracks[max(len(train.tracks) - _ENOUGH, 0) // 2 :][:_ENOUGH]
     first = max(int(tracks[0].start * samplerate), 0)
-    return [each.moved(-first / samplerate) for each in tracks], audio[
-        :, first : int(tracks[-1].end * samplerate)
-    ]
+    part = audio[:, first : int(tracks[-1].end * samplerate)]
+    return [each.moved(-first / samplerate) for each in tracks], part
 
 
 def sounds_in(train: Event, audio: Real, samplerate: float) -> bool:
@@ -45,7 +44,9 @@ def sounds_in(train: Event, audio: Real, samplerate: float) -> bool:
 
 
 def within_its_band(train: Event, audio: Real, samplerate: float) -> Event:
-    """The train without the ends of its tracks that follow only the clicks between its pings."""
+    """A train that fills a band, without the ends of its tracks that follow only its clicks. Others stay."""
+    if not train.fills_a_band:
+        return train
     (tracks, part), frames = _middle(train, audio, samplerate), Frames.binary(_LONGEST_HOP_S / 2, samplerate)
     power = mean_power(frames.power(part).mean(0, keepdims=True), 0, 2)[0]
     hertz, passed = frames.bin_hz * np.arange(len(power)), tracks[0].every(BRIEF_HOP_S / 2).hertz

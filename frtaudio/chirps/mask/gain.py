@@ -53,8 +53,8 @@ class Gain:
         steady = powers.background() + FLOOR
         self._echoes = reverberation(steady, self._spread.band, late)
         self._background = steady - self._echoes
-        self.odds, self.most = np.empty((2, *powers.heard.shape), np.float32)
         others, around = _others(powers), box_mean(powers.heard, 1, 1)
+        self.odds, self.most = np.empty((2, *others.shape), np.float32)
         for frames in in_cache(others):
             self.odds[frames] = odds = self._odds(frames, others[frames] + FLOOR)
             most = 1 - np.sqrt(_KEPT * self._background / np.maximum(around[frames], FLOOR))
