@@ -6,11 +6,10 @@ These are not SciPy's `ShortTimeFFT`, since importing `scipy.signal` would doubl
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
 from frtaudio.arrays import Complex, Real
 from frtaudio.kernels.butterflies import SMALLEST
@@ -21,7 +20,6 @@ from frtaudio.transforms import fourier as fft
 
 OVERLAP = 4
 _LONGEST_HOP_S = 0.03  # longer frames would blur the syllables around a slow tone
-_AT_ONCE = 1 << 17  # samples that are copied for one call of a kernel: they stay in the cache
 _CACHED = 1 << 16  # cells
 
 
@@ -34,6 +32,10 @@ def _window(size: int) -> Real:
 @lru_cache(maxsize=16)
 def _padded_window(size: int) -> Tapers:
     return prepare(np.pad(_window(size), (0, padded_size(size) - size))[None] + 0j)
+
+
+def _for_kernels(audio: Real) -> Real:
+    return np.require(audio, np.float32, ["C", "W"])
 
 
 @dataclass(frozen=True)
@@ -69,13 +71,6 @@ class Frames:
     def _shape(self, length: int, top_hz: float) -> tuple[int, int]:
         return length // self.hop + 1, int(min(top_hz / self.bin_hz, OVERLAP * self.hop / 2)) + 1
 
-    def _pieces(self, audio: Real, out: NDArray[Any]) -> Iterator[tuple[Real, NDArray[Any]]]:
-        """Some rows of `out` at a time, with the audio from the start of their first frame on."""
-        size, count = OVERLAP * self.hop, _AT_ONCE // self.hop + 1
-        for first in range(0, len(out), count):
-            rows, start = out[first : first + count], first * self.hop - size // 2
-            yield excerpt(audio, start, start + len(rows) * self.hop + padded_size(size)), rows
-
     def power(self, audio: Real, top_hz: float = np.inf) -> Real:
         """The power in each cell up to `top_hz`, summed over the channels of `(channels, samples)`.
 
@@ -83,8 +78,7 @@ class Frames:
         """
         out, size = np.empty(self._shape(audio.shape[1], top_hz), np.float32), OVERLAP * self.hop
         room = room_for(window := _padded_window(size))
-        for piece, rows in self._pieces(audio, out):
-            fill_power(piece, self.hop, window, room, padded_size(size) / size, rows)
+        fill_power(_for_kernels(audio), -size // 2, self.hop, window, room, padded_size(size) / size, out)
         return out
 
     def analyse(self, channel: Real, top_hz: float = np.inf) -> Complex:
@@ -92,8 +86,7 @@ class Frames:
         out, size = np.empty(self._shape(len(channel), top_hz), np.complex64), OVERLAP * self.hop
         assert padded_size(size) == size
         room = room_for(window := _padded_window(size))
-        for (piece,), rows in self._pieces(channel[None], out):
-            fill_spectra(piece, self.hop, window, room, rows.view(np.float32))
+        fill_spectra(_for_kernels(channel), -size // 2, self.hop, window, room, out.view(np.float32))
         return out
 
     def synthesise(self, spectra: Complex, length: int) -> Real:

@@ -202,11 +202,12 @@ def follow_ridge(audio: Real, centre: int, step: int, frequency: float, rate: fl
     take it away; the ridge ends at the last frame that was free of doubt.
     """
     hop = FRAME_POINTS // 2 * step
-    rows = np.zeros((audio.shape[1] // hop + 1, 4))  # with `zeros`, the filter would round differently
+    rows = empty((audio.shape[1] // hop + 1, 4), np.float64)  # to clear them all would outlast most ridges
     first = last = centre // hop
+    rows[first, 0] = rows[first, 1] = rows[first, 2] = rows[first, 3] = 0
     start_level = 0.0
     for direction in (1, -1):
-        state, covariance, level = np.zeros(3), np.zeros((3, 3)), start_level
+        state, covariance, level = zeros(3, np.float64), zeros((3, 3), np.float64), start_level
         state[0], state[1] = frequency, rate
         covariance[0, 0], covariance[1, 1], covariance[2, 2] = 0.25, 1.0, (4 * agility) ** 2
         index, doubt = centre // hop, 0.0

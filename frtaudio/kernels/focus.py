@@ -1,12 +1,14 @@
 """The chirp search's inner loop: where in each frame a chirp comes to a focus."""
 
+from functools import reduce
+
 import numpy as np
 
 from frtaudio.arrays import Complex, Real
 from frtaudio.kernels.allocate import empty
 from frtaudio.kernels.jit import inlined, kernel
 from frtaudio.kernels.power import Tapers, dechirped_power
-from frtaudio.kernels.vectors import Row, Vector, unrolled
+from frtaudio.kernels.vectors import LANES, Row, Vector, folded, unrolled
 
 BLOCK = 16  # bins; a peak's background is its own block and the two beside it
 _SPILL = 0.1  # of the next two blocks, which dechirping smears into these
@@ -16,35 +18,42 @@ _SILENCE = 1e-5  # a fainter tone may be the rounding of samples whose peak is 1
 
 @unrolled
 def _summarise(power: Row, peaks: Row, totals: Row) -> None:
-    """Set `peaks` to the highest bin of each block, and `totals` to the sums of the first spectrum."""
-    vectors = BLOCK // power.lanes
+    """Set `peaks` to the highest bin of each block, and `totals` to the sums of the first blocks."""
+    lanes, vectors = power.lanes, BLOCK // power.lanes
     for out, combine in (peaks, Vector.larger), (totals, Vector.__add__):
-        for block in out.size.range():
-            out.fold(block, combine, [power[block * vectors + k] for k in range(vectors)])
+        for n in out.count.range():
+            blocks = ([power[(n * lanes + k) * vectors + j] for j in range(vectors)] for k in range(lanes))
+            out[n] = folded([reduce(combine, block) for block in blocks], combine)
 
 
 @inlined
-def _sharpest_peak(power: Real, peaks: Real, totals: Real, out: Real) -> None:
-    """Judge one frame's power spectra, the plain one first. The next two arguments are room to work in."""
+def _sharpest_peak(power: Real, peaks: Real, totals: Real, lines: Real, out: Real) -> None:
+    """Judge one frame's power spectra, the plain one first. The next three arguments are room to work in."""
     count, blocks = peaks.shape
     _summarise(power, peaks, totals)
-    floor = _SILENCE * power.shape[1] * (_SILENCE * power.shape[1])
-    for block in range(blocks):
-        floor += _LEAKAGE * float(totals[block])
+    plain, highest, background, steady = lines[0], lines[1], lines[2], lines[3]
+    whole = np.float32(0)
+    for n in range(blocks):
+        plain[n + 2], highest[n + 2] = totals[n], peaks[0, n]
+        whole += totals[n]
+    for n in range(2):  # the spectrum wraps around
+        plain[n], plain[blocks + 2 + n] = plain[blocks + n], plain[2 + n]
+        highest[n], highest[blocks + 2 + n] = highest[blocks + n], highest[2 + n]
+    floor = np.float32(_SILENCE * power.shape[1] * (_SILENCE * power.shape[1]) + _LEAKAGE * whole)
+    for n in range(blocks):
+        near = plain[n + 1] + plain[n + 2] + plain[n + 3]
+        background[n] = near + np.float32(_SPILL) * (plain[n] + plain[n + 4]) + floor
+        steady[n] = max(highest[n + 1], highest[n + 2], highest[n + 3])
 
-    best, best_row, best_block = 0.0, 0, 0
-    for block in range(blocks):
-        after = block + 1 - blocks  # negative indices wrap around, as the spectrum does
-        near = totals[block - 1] + totals[block] + totals[after]
-        background = (near + _SPILL * (totals[block - 2] + totals[after + 1]) + floor) / (3 * BLOCK)
-        steady = max(peaks[0, block - 1], peaks[0, block], peaks[0, after])
-        for row in range(1, count):
-            if peaks[row, block] > max(steady, best * background):
-                best, best_row, best_block = peaks[row, block] / background, row, block
+    best, best_row, best_block = np.float32(0), 0, 0
+    for row in range(1, count):
+        for n in range(blocks):
+            if (peaks[row, n] > steady[n]) & (peaks[row, n] > best * background[n]):
+                best, best_row, best_block = peaks[row, n] / background[n], row, n
     peak = best_block * BLOCK
     for _ in range(BLOCK - 1):
         peak += power[best_row, peak] != peaks[best_row, best_block]
-    out[0], out[1], out[2] = best, best_row, peak
+    out[0], out[1], out[2] = best * 3 * BLOCK, best_row, peak
 
 
 @kernel
@@ -58,7 +67,7 @@ def sharpest_peaks(real: Real, imaginary: Real, hop: int, tapers: Tapers, room: 
     count, size = tapers[0].shape
     power = empty((count, size), np.float32)
     peaks = empty((count, size // BLOCK), np.float32)
-    totals = empty(size // BLOCK, np.float32)
+    totals, lines = empty(max(size // BLOCK, LANES), np.float32), empty((4, size // BLOCK + 4), np.float32)
     for frame in range(len(out)):
         dechirped_power(real[frame * hop :], imaginary[frame * hop :], tapers, room, power)
-        _sharpest_peak(power, peaks, totals, out[frame])
+        _sharpest_peak(power, peaks, totals, lines, out[frame])

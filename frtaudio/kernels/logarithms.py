@@ -18,7 +18,7 @@ _OCTAVES = np.float32(126)  # to each side of 1, within which numbers are normal
 
 
 @kernel
-def _logs(values: Real, floor: float, out: Real) -> None:
+def _logs(values: Real, floor: float) -> None:
     for n in range(len(values)):
         bits = np.float32(values[n] + np.float32(floor)).view(np.int32)
         octaves = np.int32(bits - _ROOT_HALF) >> 23
@@ -26,7 +26,7 @@ def _logs(values: Real, floor: float, out: Real) -> None:
         ratio, series = (rest - _ONE) / (rest + _ONE), np.float32(0)
         for k in range(len(_ARTANH)):
             series = series * ratio * ratio + _ARTANH[k]
-        out[n] = series * ratio + np.float32(np.int32(octaves)) * _LOG_2
+        values[n] = series * ratio + np.float32(np.int32(octaves)) * _LOG_2
 
 
 @kernel
@@ -40,10 +40,10 @@ def _exps(values: Real, times: float, out: Real) -> None:
         out[n] = series * np.int32((np.int32(whole) + 127) << 23).view(np.float32)
 
 
-def log(values: Real, floor: float = 1e-30) -> Real:
-    """The natural logarithm of `values + floor`, which must be above 1e-37."""
-    out = np.empty(values.shape, np.float32)
-    _logs(np.ravel(values.astype(np.float32, copy=False)), floor, out.reshape(-1))
+def log(values: Real, floor: float = 1e-30, overwrite: bool = False) -> Real:
+    """The natural logarithm of `values + floor`, which must be above 1e-37. It may `overwrite` them."""
+    out = values.astype(np.float32, order="C", copy=not overwrite)
+    _logs(out.reshape(-1), floor)
     return out
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.kernels.allocate import empty, zeros
-from frtaudio.kernels.jit import inlined, kernel
+from frtaudio.kernels.jit import inlined, kernel, subroutine
 from frtaudio.kernels.vectors import LANES, Index, Row, unrolled
 
 
@@ -16,7 +16,7 @@ def _add(first: Row, second: Row, skip: Index, out: Row) -> None:
         out[n] = first[n] + later[n]
 
 
-@inlined
+@subroutine
 def _sum_across(line: Real, bins: int, runs: Real, total: Real) -> None:
     """Set `total` to the sums of `2 * bins + 1` values of `line` from each on, unless `bins` is 0."""
     span = covered = 1
@@ -75,6 +75,27 @@ def box_mean(cells: Real, frames: int, bins: int) -> Real:
 
 
 @kernel
+def above_flanks(cells: Real, bins: int) -> Real:
+    """Take from each of the `cells`, in place, the mean of those up to `bins` away, from 1 up."""
+    width = cells.shape[1]
+    size, room, shares = (
+        (width + 2 * bins) // LANES * LANES + LANES,
+        _lines(3, width, bins),
+        _shares(width, bins),
+    )
+    line, runs, total = room[0, :size], room[1, :size], room[2, : width // LANES * LANES + LANES]
+    middle = line[bins:]
+    for frame in range(len(cells)):
+        row = cells[frame]
+        for n in range(width):
+            middle[n] = row[n]
+        _sum_across(line, bins, runs, total)
+        for n in range(width):
+            row[n] -= total[n] * shares[n]
+    return cells
+
+
+@kernel
 def subtract_mean(cells: Real, back: int, reach: int, low: float, high: float) -> None:
     """Take from each cell the mean within `reach` of the frame `back` earlier, and hold it within two limits.
 
@@ -82,7 +103,7 @@ def subtract_mean(cells: Real, back: int, reach: int, low: float, high: float) -
     """
     (length, width), least, most = cells.shape, np.float32(low), np.float32(high)
     # A frame is kept as it was until it leaves the mean.
-    kept, total = zeros((back + reach + 2, width), np.float32), zeros(width, np.float64)
+    kept, total = zeros((back + reach + 2, width), np.float32), zeros(width, np.float32)
     for frame in range(min(back - reach, 0), length):
         first, last = frame - back - reach, frame - back + reach
         leaves = kept[(first - 1) % len(kept)]  # zeros, before the first frame
@@ -92,14 +113,14 @@ def subtract_mean(cells: Real, back: int, reach: int, low: float, high: float) -
         if 0 <= last < length:
             enters = cells[last] if last > frame else kept[last % len(kept)]
             for n in range(width):
-                total[n] += np.float64(enters[n]) - leaves[n]
+                total[n] += enters[n] - leaves[n]
         elif first > 0:
             for n in range(width):
                 total[n] -= leaves[n]
         if frame >= 0:
-            share, row = 1 / max(min(last, length - 1) - max(first, 0) + 1, 1), cells[frame]
+            share, row = np.float32(1 / max(min(last, length - 1) - max(first, 0) + 1, 1)), cells[frame]
             for n in range(width):
-                rise = row[n] - np.float32(share * total[n]) if frame >= back else np.float32(0)
+                rise = row[n] - share * total[n] if frame >= back else np.float32(0)
                 row[n] = most if rise > most else least if rise < least else rise
 
 

@@ -84,11 +84,23 @@ def dechirped_power(real: Real, imaginary: Real, tapers: Tapers, room: Complex, 
         _square(spectrum, power[row])
 
 
+@subroutine
+def frame_at(samples: Real, first: int, spare: Real) -> Real:
+    """The samples from the `first` on. If fewer exist than `spare` holds, it gets them, and silence."""
+    if 0 <= first <= len(samples) - len(spare):
+        return samples[first:]
+    for n in range(len(spare)):
+        spare[n] = samples[first + n] if 0 <= first + n < len(samples) else 0
+    return spare
+
+
 @kernel
-def fill_power(audio: Real, hop: int, window: Tapers, room: Complex, step: float, out: Real) -> None:
+def fill_power(
+    audio: Real, first: int, hop: int, window: Tapers, room: Complex, step: float, out: Real
+) -> None:
     """Fill `out`, `(frames, bins)`, with the sum of the channels' power spectra, read every `step` bins.
 
-    Frames start every `hop` samples. Each FFT takes two of them, as its real and imaginary part.
+    Frames start every `hop` samples from the `first`. Each FFT takes two, as its real and imaginary part.
     """
     (frames, bins), channels = out.shape, len(audio)
     below, shares = empty(bins, np.uint32), empty(bins, np.float32)
@@ -97,11 +109,13 @@ def fill_power(audio: Real, hop: int, window: Tapers, room: Complex, step: float
         shares[n] = n * step - below[n]
     width = (int(bins * step) // LANES + 2) * LANES
     parts, total = empty((2, width), np.float32), empty(width, np.float32)
+    spare = empty((2, room.shape[1]), np.float32)
     for item in range(frames * channels):
         frame, channel = divmod(item, channels)
         if item % 2 == 0:
             later, other = divmod(min(item + 1, frames * channels - 1), channels)
-            join(audio[channel, frame * hop :], audio[other, later * hop :], room[0])
+            real = frame_at(audio[channel], first + frame * hop, spare[0])
+            join(real, frame_at(audio[other], first + later * hop, spare[1]), room[0])
             transform(room[0], window[0][0], window[1], room[2], room[1])
             _square_parts(room[1], parts[0], parts[1])
         for n in range(width):
@@ -116,20 +130,23 @@ def fill_power(audio: Real, hop: int, window: Tapers, room: Complex, step: float
 
 
 @kernel
-def band_power(by_bin: Real, edges: NDArray[np.int64], window: Tapers, room: Complex) -> Real:
+def band_power(by_bin: Real, edges: NDArray[np.int64], pooled: int, window: Tapers, room: Complex) -> Real:
     """The power spectra of the rows of `by_bin`, padded with zeros and summed between each two `edges`.
 
-    Two rows share an FFT, so only the mean of a result and its mirror image is that sum.
+    So many rows of a band as are `pooled` are added up before their FFT. Two such pools share one, so only
+    the mean of a result and its mirror image is that sum.
     """
     size = window[0].shape[1]
     out, pair = zeros((len(edges) - 1, size), np.float32), zeros((2, size), np.float32)
     power = empty((1, size), np.float32)
     for band in range(len(out)):
-        for row in range(edges[band], edges[band + 1], 2):
-            other = min(row + 1, edges[band + 1] - 1)
-            real, imaginary = by_bin[row], by_bin[other]
-            for n in range(len(real)):
-                pair[0, n], pair[1, n] = real[n], imaginary[n] * np.float32(other - row)
+        for first in range(edges[band], edges[band + 1], 2 * pooled):
+            for n in range(by_bin.shape[1]):
+                pair[0, n] = pair[1, n] = 0
+            for row in range(first, min(first + 2 * pooled, edges[band + 1])):
+                pool, line = pair[(row - first) // pooled], by_bin[row]
+                for n in range(len(line)):
+                    pool[n] += line[n]
             dechirped_power(pair[0], pair[1], window, room, power)
             for n in range(size):
                 out[band, n] += power[0, n]

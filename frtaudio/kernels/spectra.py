@@ -8,7 +8,7 @@ import numpy as np
 from frtaudio.arrays import Complex, Real
 from frtaudio.kernels.allocate import empty
 from frtaudio.kernels.jit import inlined, kernel
-from frtaudio.kernels.power import Tapers, join, transform
+from frtaudio.kernels.power import Tapers, frame_at, join, transform
 from frtaudio.kernels.vectors import Row, unrolled
 
 _HALF = np.float32(0.5)
@@ -29,14 +29,15 @@ def _transform_parts(real: Real, imaginary: Real, taper: Tapers, room: Complex, 
 
 
 @kernel
-def fill_spectra(samples: Real, hop: int, window: Tapers, room: Complex, out: Real) -> None:
-    """Fill `out` with the first bins of the frames that start every `hop`, real and imaginary in turn."""
+def fill_spectra(samples: Real, start: int, hop: int, window: Tapers, room: Complex, out: Real) -> None:
+    """Fill `out` with the first bins of a frame every `hop` from `start` on, real and imaginary in turn."""
     size = room.shape[1]
-    both = empty((2, size + 1), np.float32)
+    both, spare = empty((2, size + 1), np.float32), empty((2, size), np.float32)
     real, imaginary, bins = both[0], both[1], out.shape[1] // 2
     for first in range(0, len(out), 2):
         second = min(first + 1, len(out) - 1)
-        _transform_parts(samples[first * hop :], samples[second * hop :], window, room, both)
+        early = frame_at(samples, start + first * hop, spare[0])
+        _transform_parts(early, frame_at(samples, start + second * hop, spare[1]), window, room, both)
         real[size], imaginary[size] = real[0], imaginary[0]
         one, other = out[first], out[second]
         for n in range(bins):

@@ -11,7 +11,7 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.kernels.allocate import empty, zeros
 from frtaudio.kernels.jit import kernel, subroutine
-from frtaudio.kernels.vectors import LANES, Index, Row, Total, Vector, unrolled
+from frtaudio.kernels.vectors import LANES, Index, Row, Total, Vector, folded, unrolled
 
 _REACH = 3.5  # widths, where a bell is 27 dB down
 
@@ -53,7 +53,7 @@ def _read(bell: Row, cells: Row, first: Index, bins: Index, out: Row) -> None:
         total = Total(bell[delay * 0].by_parts(later[delay * 0]))
         for part in (bell.count - 1).range():
             total.add(bell[part + 1].by_parts(later[part + 1]))
-        out.fold(delay, Vector.__add__, [total.value])
+        out.put(delay, folded([total.value] * out.lanes, Vector.__add__))
 
 
 @kernel

@@ -9,7 +9,6 @@ import inspect
 from collections.abc import Callable, Iterable, Iterator
 from copy import copy
 from dataclasses import dataclass
-from functools import reduce
 from typing import Any
 
 from llvmlite import ir
@@ -143,6 +142,17 @@ def exchanged(x: list[Vector]) -> list[Vector]:
     return [x[k].mixed(x[k + half], [n + shift for n in halves]) for shift in (0, half) for k in range(half)]
 
 
+def folded(x: list[Vector], combine: Callable[[Vector, Vector], Vector]) -> Vector:
+    """A vector whose lane k combines all lanes of `x[k]`. Only the last shuffles cross the middle."""
+    lanes, half = len(x), len(x) // 2
+    evens = [n // half * half + n % half * 2 % half + n % half * 2 // half * lanes for n in range(lanes)]
+    while len(x) > 2:
+        pairs = zip(x[::2], x[1::2], strict=True)
+        x = [combine(a.mixed(b, evens), a.mixed(b, [n + 1 for n in evens])) for a, b in pairs]
+    halves = [n // half * lanes + n % half for n in range(lanes)]
+    return combine(*(x[0].mixed(x[1], [n + shift for n in halves]) for shift in (0, half)))
+
+
 class Row:
     """A contiguous array, indexed by whole vectors. Nothing checks an index.
 
@@ -197,14 +207,10 @@ class Row:
         parts = (self._code.load(address, align=self._bytes) for address in addresses)
         return Vector(self._code, *(_shuffle(self._code, part, part, [0] * self.lanes) for part in parts))
 
-    def fold(self, place: Index, combine: Callable[[Vector, Vector], Vector], vectors: list[Vector]) -> None:
-        """Combine all lanes of all `vectors` into one element of a real row."""
-        total = reduce(combine, vectors)
-        for bit in range(self.lanes.bit_length() - 1):
-            total = combine(total, total.mixed(total, [n ^ self.lanes >> bit + 1 for n in range(self.lanes)]))
-        self._code.store(
-            self._code.extract_element(total.real, _INT(0)), self._address(place, self._type.element)
-        )
+    def put(self, place: Index, vector: Vector) -> None:
+        """Write the first lane of a vector to one element of a real row."""
+        lane = self._code.extract_element(vector.real, _INT(0))
+        self._code.store(lane, self._address(place, self._type.element))
 
     def prefetch(self, index: Index) -> None:
         """Start bringing a vector into the second-level cache."""

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import convolve2d
 
-from frtaudio.kernels.means import box_mean, misfit, rescaled, subtract_mean
+from frtaudio.kernels.means import above_flanks, box_mean, misfit, rescaled, subtract_mean
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (7, 13), (20, 3), (3, 64)])
@@ -33,6 +33,15 @@ def test_each_cell_loses_the_mean_of_some_frames_earlier_and_is_held_within_limi
         )
     subtract_mean(cells, back, reach, -0.5, 1.5)
     assert cells == pytest.approx(expected.clip(-0.5, 1.5), abs=1e-6)
+
+
+@pytest.mark.parametrize("width", [1, 13, 64])
+@pytest.mark.parametrize("bins", [1, 6, 24])
+def test_each_cell_loses_the_mean_of_its_flanks(rng, width, bins):
+    cells = rng.normal(size=(3, width)).astype(np.float32)
+    means = [cells[:, max(bin - bins, 0) : bin + bins + 1].mean(1) for bin in range(width)]
+    expected = cells - np.transpose(means)
+    assert above_flanks(cells, bins) == pytest.approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize("by_share", [False, True])

@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.short import gradient, median
-from frtaudio.chirps.spectrogram import Frames, in_cache
+from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track
 from frtaudio.kernels.cells import harmonic_sums, read_harmonics, transposed
 from frtaudio.kernels.logarithms import log
-from frtaudio.kernels.means import box_mean, subtract_mean
+from frtaudio.kernels.means import above_flanks, subtract_mean
 from frtaudio.kernels.paths import best_paths
 
 _WEIGHTS = np.array([1.0, 0.7, 0.6, 0.4, 0.3])  # of the harmonics, falling so that half the pitch scores less
@@ -31,17 +31,7 @@ _HIGHEST = 12  # harmonic that a path may have followed in place of its fundamen
 def log_power(frames: Frames, audio: Real, top_hz: float = np.inf) -> Real:
     """The natural logarithm of the spectrogram of `(channels, samples)`."""
     power = frames.power(audio, top_hz)
-    floor = _FLOOR * float(power.mean()) + 1e-20
-    for each in in_cache(power):  # a whole copy would double the memory
-        power[each] = log(power[each], floor)
-    return power
-
-
-def above_flanks(cells: Real, bins: int) -> Real:
-    """Take from each of the `cells`, in place, the mean of those up to `bins` away."""
-    for each in in_cache(cells):
-        cells[each] -= box_mean(cells[each], 0, bins)
-    return cells
+    return log(power, _FLOOR * float(power.mean()) + 1e-20, overwrite=True)
 
 
 def front_evidence(cells: Real, back: int, reach: int, most: float) -> Real:

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.find.evidence import Evidence, above_flanks, log_power, paths, slopes_up_to
+from frtaudio.chirps.find.evidence import Evidence, log_power, paths, slopes_up_to
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import DENSE_S, Track
-from frtaudio.kernels.means import box_mean, subtract_mean
+from frtaudio.kernels.means import above_flanks, box_mean, subtract_mean
 
 _TOLLS = (0.15, 0.35)  # of the clearest evidence: the first keeps a whole yelp, the second only a ping
 _ABSENT = 0.05  # of the evidence along a shape's harmonics

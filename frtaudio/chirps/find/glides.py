@@ -9,12 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.find.evidence import Evidence, above_flanks, log_power, paths, slopes_up_to
+from frtaudio.chirps.find.evidence import Evidence, log_power, paths, slopes_up_to
 from frtaudio.chirps.find.legs import GENTLE, PIECE, ROW, Leg, cut
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track
 from frtaudio.kernels.logarithms import exp, log
-from frtaudio.kernels.means import box_mean
+from frtaudio.kernels.means import above_flanks, box_mean
 
 HOP_S, _TOP_HZ = 0.02, 7000.0
 _FLANK_HZ, _NOTE_S = 250.0, 0.3  # to each side of a cell

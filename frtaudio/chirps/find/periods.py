@@ -1,9 +1,9 @@
 """Find the periods with which a spectrogram repeats, by its autocorrelation along time."""
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.evidence import Evidence
@@ -19,7 +19,8 @@ _LONGEST_S, _FEWEST = 8.0, 2.2  # of a long period, and how many such must fit i
 _PEAK = 8  # frames to each side within which the autocorrelation must fall again
 _ALIKE = 0.03  # of a period
 _BANDS = 8
-_CLEAR = 10.0  # standard deviations
+_POOLED = 4  # bins: the width of the window's main lobe, within which cells say much the same
+_CLEAR = 7.0  # standard deviations
 
 
 class Period(NamedTuple):
@@ -49,13 +50,13 @@ def _peaks(cells: Real, longest: int, shortest: int) -> Real:
     """How far each lag stands above the troughs on both sides, in the band where one does so most."""
     size = padded_size(len(cells) + longest + _PEAK)
     edges, window = np.unique(np.geomspace(1, cells.shape[1], _BANDS + 2).astype(int)), untapered(size)
-    power = band_power(transposed(cells), edges, window, room_for(window))
-    bands = np.column_stack([power, np.diff(edges)])
+    power = band_power(transposed(cells), edges, _POOLED, window, room_for(window))
+    bands = np.column_stack([power, -(-np.diff(edges) // _POOLED)])
     bands = np.vstack([bands[:-1] + bands[1:], bands.sum(0)])  # overlapping pairs, and all together
     lags = np.arange(longest + _PEAK)
     alike = fft.rfft(bands[:, :-1])[:, lags].real / size / np.sqrt(1 - lags / len(cells))
     alike *= np.sqrt(bands[:, -1:] * len(cells) / OVERLAP) / (alike[:, :1] + 1e-9)
-    troughs = sliding_window_view(alike, _PEAK, axis=1).min(-1)
+    troughs = reduce(np.minimum, (alike[:, k : k + longest + 1] for k in range(_PEAK)))
     beside = np.maximum(troughs[:, _SHORTEST - _PEAK : longest - _PEAK], troughs[:, _SHORTEST + 1 :])
     peaks = np.pad(alike[:, _SHORTEST:longest] - np.maximum(beside, 0), ((0, 0), (_SHORTEST, 1)))
     return peaks[peaks[:, shortest:].max(1).argmax()]

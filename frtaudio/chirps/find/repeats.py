@@ -4,7 +4,7 @@ Folded over its period, a sweep that is too faint to see alone stands out, and i
 then matched at every moment, and the matches are chained, so that the period may drift.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -116,14 +116,23 @@ def repeats_from(evidence: Evidence, starts: Real, period: Period) -> Repeats | 
     )
 
 
-def _slanted_repeats(views: Iterable[Evidence], period: Period) -> list[Repeats]:
-    """The repeats in each of the `views` whose fold is worth tracing."""
-    (patch, least), starts, found = _LONG_SLANT if period.is_long else _SLANT, _even_starts(period), []
-    for view in views:
-        folded = fold(view, starts, -0.1 * period.seconds, 1.1 * period.seconds, period.is_long)
-        if slant(folded.cells, patch) > least and (repeats := repeats_from(view, starts, period)):
-            found.append(repeats)
-    return found
+def _slanted_repeats(
+    evidence: Callable[[float], Evidence], hops: list[float], period: Period
+) -> list[Repeats]:
+    """The repeats in the `evidence` at each of some rising `hops` whose fold is worth tracing.
+
+    The finest evidence is dear, and a sweep that it shows also slants a little in coarser ones.
+    """
+    (patch, least), starts = _LONG_SLANT if period.is_long else _SLANT, _even_starts(period)
+    slants: dict[float, float] = {}
+    for hop_s in reversed(hops):
+        if hop_s > _HOPS_S[0] or max(slants.values(), default=least) >= least:
+            folded = fold(
+                evidence(hop_s), starts, -0.1 * period.seconds, 1.1 * period.seconds, period.is_long
+            )
+            slants[hop_s] = slant(folded.cells, patch)
+    found = (repeats_from(evidence(hop_s), starts, period) for hop_s in hops if slants.get(hop_s, 0) > least)
+    return list(filter(None, found))
 
 
 def find_repeats(audio: Real, samplerate: float) -> Iterator[list[Repeats]]:
@@ -146,9 +155,9 @@ def find_repeats(audio: Real, samplerate: float) -> Iterator[list[Repeats]]:
             continue
         tried.append(period := period.refined(periods))
         hops = [hop_s for hop_s in _HOPS_S if _FEWEST_FRAMES <= period.seconds / hop_s <= _MOST_FRAMES]
-        yield _slanted_repeats(map(evidence, hops), period)
-    if long := find_long_period(coarsest := evidence(_HOPS_S[-1])):
-        yield _slanted_repeats([coarsest], long)
+        yield _slanted_repeats(evidence, hops, period)
+    if long := find_long_period(evidence(_HOPS_S[-1])):
+        yield _slanted_repeats(evidence, [_HOPS_S[-1]], long)
 
 
 def with_doppler(yelp: Event, audio: Real, samplerate: float) -> Event:

@@ -10,12 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.find.evidence import above_flanks
 from frtaudio.chirps.find.glides import PITCHES as FINE_PITCHES, Glides
 from frtaudio.chirps.network import load, respond, stacked
 from frtaudio.chirps.spectrogram import Frames, mean_power
 from frtaudio.kernels.logarithms import exp, log
-from frtaudio.kernels.means import subtract_mean
+from frtaudio.kernels.means import above_flanks, subtract_mean
 
 WEIGHTS_FILE = Path(__file__).with_name("salience.npz")
 _QUICK_HOP_S = 0.008

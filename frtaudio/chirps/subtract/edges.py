@@ -24,7 +24,8 @@ class _Surroundings:
         edge = tone.edges[side]
         self.half = half = fft.next_fast_len(int(2 * _REACH * tone.step + edge.width))
         self._size = padded_size(2 * half)
-        first = round(edge.centre) - half
+        self._window = untapered(self._size)
+        self._room, first = room_for(self._window), round(edge.centre) - half
         samples = np.arange(first, first + 2 * half, dtype=float)
         taper = fade_in(0.75 * half - abs(samples - first - half), half / 2)
         taper *= (samples >= 0) & (samples < residual.shape[1])
@@ -45,10 +46,9 @@ class _Surroundings:
         return rows
 
     def _power_left(self, edges: Real) -> Real:
-        power, window = np.empty((len(edges), self._size // 2 + 1), np.float32), untapered(self._size)
-        fill_power(
-            self._left(edges, self._wave).reshape(1, -1), self._size, window, room_for(window), 1.0, power
-        )
+        power = np.empty((len(edges), self._size // 2 + 1), np.float32)
+        rows = self._left(edges, self._wave).reshape(1, -1)
+        fill_power(rows, 0, self._size, self._window, self._room, 1.0, power)
         return power
 
     def trust(self, edge: Edge) -> None:
