@@ -12,6 +12,7 @@ from frtaudio.chirps.judge.leftovers import explains, lingers
 from frtaudio.chirps.mask.band import masked_band
 from frtaudio.chirps.mask.masking import masked
 from frtaudio.chirps.subtract.pings import sharpened
+from frtaudio.chirps.subtract.strays import with_strays
 from frtaudio.chirps.subtract.template import repeated
 from frtaudio.chirps.subtract.tones import Tones
 from frtaudio.chirps.track import Event
@@ -89,6 +90,9 @@ def separated(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real
             sound, whole = tones, covered
     elif event.period:
         template = repeated(event, audio, samplerate)
+        if event.kind == "ping" and not (event.has_long_period or event.is_dense_train):
+            event, folded = with_strays(event, template, audio, samplerate), event
+            template = template if event is folded else repeated(event, audio, samplerate)
         sound = _where_it_explains(template, event, audio, samplerate)
         if event.is_yelp and not sound.any():
             event = with_doppler(event, audio, samplerate)

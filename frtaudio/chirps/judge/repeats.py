@@ -30,7 +30,7 @@ _MECHANICAL = 0.6  # the regularity that makes up for a narrow or blurred shape
 _JITTER = 0.035  # of the period
 _PING_DUTY = 0.6  # of the period: what sounds for less, or rises above this pitch, is a ping
 _PING_HZ = 4000.0
-_AS_FULL = 0.8  # of the greatest coverage: shorter frames then win, since they time the repeats better
+_AS_FULL = 0.8  # of the greatest fullness: shorter frames then win, since they time the repeats better
 _LEAP = 1.6  # times the range that a shape would cover at its usual rate
 _OVERTONES = 8  # the most that are heard of a sweep
 
@@ -110,23 +110,29 @@ def _objection(repeats: Repeats, sensitivity: float) -> str | None:
 
 
 def _coverage(repeats: Repeats) -> float:
-    """Evidence times the extent of the shape, in a measure that no overtone gains by."""
-    return repeats.strength * abs(np.diff(np.log(repeats.shape.hertz))).sum() * repeats.shape.end
+    """The evidence of all repeats times the extent of the shape, in a measure that no overtone gains by."""
+    extent = abs(np.diff(np.log(repeats.shape.hertz))).sum() * repeats.shape.end
+    return len(repeats.starts) * repeats.strength * extent
+
+
+def _fullness(repeats: Repeats) -> float:
+    """The coverage times the evidence of the shape's faint parts, where it may have left the sweep."""
+    return _coverage(repeats) * repeats.strength * max(repeats.evenness, 1e-3)
 
 
 def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal | None:
     """The verdict on one period, from the first full one of the `views`. None if nothing sweeps."""
-    widest = max(views, key=lambda view: _coverage(view) * len(view.starts))
+    widest = max(views, key=_coverage)
     views = list(filter(_is_a_sweep, views))
     if not views or widest.shape.hertz.max() < LOWEST_TOP_HZ:  # the others then show a voice's overtones
         return None
     views = [view for view in views if not _jumps(view)] or views
-    if not _is_steady(fullest := max(views, key=_coverage)):
+    if not _is_steady(fullest := max(views, key=_fullness)):
         views = [fullest]
     elif _is_vibrato(views[-1]):  # shorter frames would blur its range
         views = views[-1:]
     views = [view for view in views if not _objection(view, sensitivity)] or views
-    best = next(view for view in views if _coverage(view) >= _AS_FULL * max(map(_coverage, views)))
+    best = next(view for view in views if _fullness(view) >= _AS_FULL * max(map(_fullness, views)))
     shape = best.shape
     tracks = tuple(shape.moved(start) for index, start in enumerate(best.starts) if index not in best.missing)
     if reason := _objection(best, sensitivity):

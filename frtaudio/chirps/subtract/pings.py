@@ -7,7 +7,7 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.follow import follow_all, without_detours
 from frtaudio.chirps.find.laws import along_its_law, carried_on
-from frtaudio.chirps.find.search import seeds_along
+from frtaudio.chirps.find.search import find_seeds, seeds_along
 from frtaudio.chirps.spectrogram import excerpt
 from frtaudio.chirps.subtract.echoes import has_echoes
 from frtaudio.chirps.subtract.refine import lock
@@ -25,7 +25,9 @@ def _middle_ping(pings: Event, template: Real, samplerate: float) -> tuple[Tone 
     margin = 2 * (model.end - model.start)
     first = int((model.start - margin) * samplerate)
     audio = excerpt(template, first, int((model.end + margin) * samplerate))
-    seeds = seeds_along(model.moved(-first / samplerate), samplerate, audio.shape[1])
+    start, end = (int(each * samplerate) - first for each in (model.start, model.end))
+    seeds = [seed for seed in find_seeds(audio[:2], samplerate, start, end) if start < seed.centre < end]
+    seeds += seeds_along(model.moved(-first / samplerate), samplerate, audio.shape[1])
     ridge = max(follow_all(audio[:2], seeds, 1), key=lambda ridge: ridge.strength, default=None)
     tone = ridge and lock(without_detours(ridge), audio)
     return tone if tone and tone.track(samplerate).area > model.area / 4 else None, audio, first

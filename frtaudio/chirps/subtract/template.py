@@ -113,12 +113,13 @@ def _shared(
     return (frames.synthesise(each * turn.conj(), size) for each, turn in zip(cells, turns, strict=True))
 
 
-def _starts(event: Event) -> Real:
+def _starts(event: Event, seconds: float) -> Real:
     """The seconds at which the repeats begin, with one more at each end where the source sounds there."""
     assert event.period
     starts = np.array(event.beats) - min(_LEAD_S, event.period / 4)
     before = starts[0] < event.period or event.tracks[0].start < starts[0]
-    after = event.tracks[-1].end > starts[-1] + event.period
+    is_last = event.beats[-1] + event.period < seconds < event.tracks[-1].end + event.period  # cut short
+    after = is_last or event.tracks[-1].end > starts[-1] + event.period
     return np.concatenate(
         [starts[: int(before)] - event.period, starts, starts[len(starts) - int(after) :] + event.period]
     )
@@ -139,9 +140,12 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
     assert event.period
     frames, hertz = Frames.binary(min(_HOP_S, event.period / 12), samplerate), joined(event.tracks).hertz
     slip = int(min(max(_SLIP_S, _SLIP * event.period), event.period / 6) * samplerate) + 2
-    starts = np.rint(_starts(event) * samplerate).astype(int)
+    starts = np.rint(_starts(event, audio.shape[1] / samplerate) * samplerate).astype(int)
     cycle, margin = round(event.period * samplerate), _MARGIN * frames.hop
     size = fft.next_fast_len(int(np.diff(starts).max(initial=cycle)) + 2 * (margin + slip))
+    # Between its pings, music whose beat has the same period would decide how they align.
+    sounding_s = event.tracks[0].end - event.tracks[0].start if event.kind == "ping" else np.inf
+    heard = fft.next_fast_len(int(min((_LEAD_S + 2 * sounding_s) * samplerate + 2 * slip, size)))
     groups = np.array_split(
         np.arange(len(starts)), max(len(starts) // max(_MOST_SAMPLES // size, _FEWEST), 1)
     )
@@ -150,7 +154,7 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
     out, rise = np.zeros_like(audio), fade_in(np.arange(2 * size, dtype=np.float32) - margin, frames.hop)
     for channel, sound in zip(audio, out, strict=True):
         white = _whitened(channel, frames, *band_hz)
-        cuts = (_cut(white, starts[group] - margin - slip, size) for group in groups)
+        cuts = (_cut(white, starts[group] - slip, heard) for group in groups)
         delays, phases = np.hstack([alignment(each, band_hz / samplerate, slip) for each in cuts])
         # Whole samples of a delay move the cut. What is left is so little that the frames hardly move.
         firsts, fractions = starts - margin + np.rint(delays).astype(int), delays - np.rint(delays)

@@ -5,7 +5,7 @@ from scipy import signal
 from frtaudio.chirps.subtract.alignment import alignment
 from frtaudio.chirps.subtract.template import repeated
 from frtaudio.chirps.track import Event
-from tests.chirps.rooms import channels, in_room, played, train
+from tests.chirps.rooms import channels, in_room, line, played, train
 from tests.chirps.scenes import RATE, babble
 from tests.signals import decibels
 
@@ -56,3 +56,23 @@ def test_alignment_finds_fractional_delays_and_phases(rng, band):
     found, turned = alignment(repeats.astype(np.float32), np.array(band), 50)
     errors = 2 * np.pi * np.outer(found - delays, band) + (turned - phases)[:, None]
     assert abs(np.angle(np.exp(1j * (errors - errors[0])))).max() < 0.02
+
+
+def test_a_ping_that_the_end_cuts_short_goes_too(rng):
+    end, last = int((PINGS[-1].start + 0.05) * RATE), int(PINGS[-1].start * RATE)
+    pings = in_room(rng, played(SECONDS, *PINGS), 0.2)[:end]
+    event = Event("ping", PINGS[:-1], PERIOD, tuple(ping.start for ping in PINGS[:-1]))
+    (taken,) = repeated(event, channels(pings + 0.01 * rng.normal(size=end)), RATE)
+    assert decibels(pings[last:], (pings - taken)[last:]) > 10
+
+
+def test_a_sampled_beat_between_the_pings_does_not_align_them(rng):
+    beats = [ping.start for ping in PINGS]
+    late = rng.uniform(-0.004, 0.004, len(PINGS))
+    pings = played(SECONDS, *(line(at, 1000, at + 0.02, 5000) for at in beats + late))
+    drums, sample = np.zeros(SECONDS * RATE), 0.3 * rng.normal(size=int(0.08 * RATE))
+    for beat in beats:
+        drums[int((beat + 0.15) * RATE) :][: len(sample)] = sample
+    event = Event("ping", tuple(line(at, 1000, at + 0.02, 5000) for at in beats), PERIOD, tuple(beats))
+    (taken,) = repeated(event, channels(pings + drums + 0.01 * rng.normal(size=len(drums))), RATE)
+    assert decibels(pings, (pings - taken)[pings != 0]) > 15
