@@ -88,7 +88,7 @@ def fit_edges(tone: Tone, residual: Real) -> Tone:
     return _with_edges(tone, _fit_edge(tone, residual, RISE), _fit_edge(tone, residual, FALL))
 
 
-def _delay(tone: Tone, model: Tone) -> float | None:
+def delay_after(tone: Tone, model: Tone) -> float | None:
     """How many samples after `model` the tone repeats it, if it does."""
     if abs(np.log((tone.end - tone.start) / (model.end - model.start))) > 0.3:
         return None
@@ -128,7 +128,9 @@ def share_edges(tones: list[Tone], residual: Real) -> list[Tone]:
     waiting = list(range(len(tones)))
     while waiting:
         model = tones[waiting.pop(0)]
-        delays = {index: delay for index in waiting if (delay := _delay(tones[index], model)) is not None}
+        delays = {
+            index: delay for index in waiting if (delay := delay_after(tones[index], model)) is not None
+        }
         group = [tones.index(model), *delays][:_MOST_REPEATS]
         waiting = [index for index in waiting if index not in group]
         if len(group) > 1:

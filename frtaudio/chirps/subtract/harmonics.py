@@ -15,7 +15,7 @@ _HIGHEST = 40  # harmonic number
 _FINEST = 1000  # bins below the tone; finer ones would split a real line
 _FLANK = 24  # bins on each side of a line that give its noise level
 _LINE = 30.0  # times the flanks' median: noise gives one tone in 10,000 a family
-_FEW, _LARGE_AREA = 4, 1000.0  # a higher harmonic of a larger area needs two neighbours
+_FEW, _LARGE_AREA, _WIDE = 4, 1000.0, 3.0  # a higher harmonic needs two neighbours, if larger or wider
 _FAINTEST = 0.01  # of the tone's power. Fainter lines are a loudspeaker's distortion, not a voice
 
 
@@ -61,7 +61,8 @@ def harmonic_number(tone: Tone, audio: Real) -> int | None:
     lines = _are_lines(power, own, 1 + steps / numbers)
     fits = (lines & ((abs(steps) == 1) | (numbers % 2 == 1))).any(1)
     fits |= _are_lines(power, own, np.array([1, 2, 3]) / numbers).all(1)
-    if np.ptp(tone.frequency) * (tone.end - tone.start) > _LARGE_AREA:
+    is_wide = tone.frequency.max() > _WIDE * tone.frequency.min()
+    if is_wide or np.ptp(tone.frequency) * (tone.end - tone.start) > _LARGE_AREA:
         fits[_FEW:] &= lines[_FEW:].sum(1) > 1
     if fits[:_FEW].any():
         fits[_FEW:] &= lines[_FEW:, ::2].any(1) & lines[_FEW:, 1::2].any(1)

@@ -14,7 +14,7 @@ from frtaudio.chirps.judge.leftovers import are_left_by, parent_of
 from frtaudio.chirps.subtract import copies
 from frtaudio.chirps.subtract.channels import arrivals
 from frtaudio.chirps.subtract.echoes import has_echoes
-from frtaudio.chirps.subtract.edges import fit_edges, share_edges
+from frtaudio.chirps.subtract.edges import delay_after, fit_edges, share_edges
 from frtaudio.chirps.subtract.harmonics import harmonic_number, with_harmonics
 from frtaudio.chirps.subtract.refine import grow, lock, polish, regrown
 from frtaudio.chirps.subtract.tone import Tone
@@ -85,7 +85,7 @@ class Tones:
         Adds all that was subtracted to `taken`. Returns each chirp, its kind, and whether it has echoes.
         """
         for tone in list(self._wet):  # a neighbour may have passed for its echo
-            if not has_echoes(tone, self._audio):
+            if not has_echoes(tone, self._audio) or self._repeats_dry_ones(tone):
                 self._dry[tone] = self._wet.pop(tone)
         dry = [self._refit(tone) for tone in self._dry]
         dry = [
@@ -99,6 +99,13 @@ class Tones:
             (tone, kinds[tone], tone in self._wet)
             for tone in copies.without_twins([*kinds], self._samplerate)
         ]
+
+    def _repeats_dry_ones(self, tone: Tone) -> bool:
+        """Whether most repeats of a tone have no echoes. A room would answer them all."""
+        dry, wet = (
+            sum(delay_after(tone, other) is not None for other in each) for each in (self._dry, self._wet)
+        )
+        return dry > 2 * wet
 
     def _apart_from(self, event: Event, seeds: list[Seed]) -> NDArray[np.bool_]:
         centres, _, frequencies, rates = np.reshape(seeds, (-1, 4)).T
