@@ -10,7 +10,7 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp, Points
 from frtaudio.chirps.find.corridor import follow_course
-from frtaudio.chirps.judge.leftovers import lingers, mean_squares, part_along
+from frtaudio.chirps.judge.leftovers import lingers, mean_squares, part_along, stands_out
 from frtaudio.chirps.judge.pieces import whole_sweeps
 from frtaudio.chirps.judge.twins import judge_twins
 from frtaudio.chirps.kinds import FINDERS, Finder
@@ -94,8 +94,8 @@ class Excerpt:
             is_new, is_twin = not parent or parent.rate is not None, power == 0  # no twin has been subtracted
             if is_new and not (is_twin and self._is_trifle(event)):
                 self._take(event, power)
-        for event in self._rough:
-            if not self.sources.parent(event, _LEFTOVER):
+        for event in self._rough:  # it may have gone since, along a track that lies a little beside its own
+            if not self.sources.parent(event, _LEFTOVER) and stands_out(event, self._audio, self._samplerate):
                 self._take(event)
 
     def _went_as_tone(self, sweep: Event) -> bool:
@@ -108,13 +108,13 @@ class Excerpt:
         Its track may run on from that sweep into fainter sounds. A sweep that is faint itself is an overtone.
         """
         leg = self.sources.parent(siren, 0)
-        is_sweep = (
-            leg
-            and leg.event.kind == "sweep"
-            and leg.power > mean_squares(siren, self._audio, self._samplerate)[0]
-        )
-        if not is_sweep and not self.sources.parent(siren, _WHOLE):
-            self._take(siren, leg.power if leg else 0)
+        if leg:
+            on, ahead = mean_squares(siren, self._audio, self._samplerate)
+            is_sweep = leg.event.kind == "sweep" and leg.power > on
+            is_gone = leg.rate is not None and on - ahead < _WORTH_MORE * leg.power
+            if is_sweep or is_gone or self.sources.parent(siren, _WHOLE):
+                return
+        self._take(siren, leg.power if leg else 0)
 
     def _take_tones(self, kept: tuple[int, int], spared: list[Event]) -> list[tuple[Event, float]]:
         """Subtract the chirps that are tones. Returns those that have echoes too, with their powers."""
@@ -168,9 +168,11 @@ class Excerpt:
         return max(on - ahead, on / 10) < least  # ahead of it may be its own echoes
 
     def _suits_tones(self, event: Event) -> bool:
-        if event.is_yelp or event.is_dense_train or lingers(event, self._audio, self._samplerate):
+        if event.is_yelp or event.is_dense_train:
             return False
-        return event.kind != "ping" or event.has_long_period or are_dry(event, self._audio, self._samplerate)
+        if event.kind == "ping" and not event.has_long_period:
+            return are_dry(event, self._audio, self._samplerate)
+        return not lingers(event, self._audio, self._samplerate)
 
     def _take_leftover(self, event: Event, parent: Source) -> float:
         """Take what a source has left, or its other harmonics. It is wanted if that source is."""

@@ -14,7 +14,7 @@ from frtaudio.chirps.find.repeats import find_repeats
 from frtaudio.chirps.find.sirens import find_sirens
 from frtaudio.chirps.judge.fronts import judge_fronts
 from frtaudio.chirps.judge.glides import judge_sweeps
-from frtaudio.chirps.judge.leftovers import parent_of
+from frtaudio.chirps.judge.leftovers import parent_of, runs_through_silence
 from frtaudio.chirps.judge.repeats import is_one_sweep, judge_repeats
 from frtaudio.chirps.judge.sirens import judge_sirens
 from frtaudio.chirps.track import Event, Refusal, Track
@@ -39,7 +39,9 @@ def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event 
         verdict = judge_repeats(views, sensitivity)
         if isinstance(verdict, Refusal):
             verdicts.append(verdict)
-        elif verdict and not is_one_sweep(verdict, audio, samplerate):
+        elif verdict and not any(
+            test(verdict, audio, samplerate) for test in (is_one_sweep, runs_through_silence)
+        ):
             return [*verdicts, *_in_its_bands(verdict, audio, samplerate, sensitivity)]
     return verdicts
 
@@ -53,7 +55,7 @@ def gliding(audio: Real, samplerate: float, sensitivity: float) -> list[Event | 
     def is_new(track: Track) -> bool:
         return not sweeps or parent_of(Event("siren", (track,)), sweeps) is None
 
-    for sweep in judge_fronts(find_fronts(glides.power), sensitivity):
+    for sweep in judge_fronts(find_fronts(glides.power), sensitivity, legs):
         if is_new(sweep.tracks[0]):
             sweeps.append(sweep)
             verdicts.append(sweep)

@@ -13,7 +13,7 @@ from frtaudio.chirps.track import Event, Refusal, Track, joined
 _CUT_S = 0.15  # a track that comes this near to a window's end may go on beyond it
 _SAME_S = 0.05  # within which a folded ping and its fitted tone begin or end together
 # For a masked source: how many times fainter what it left is, and the seconds by which that may outlast it.
-_LEFT = {"siren": (100.0, _CUT_S), "sweep": (10_000.0, 2.5)}
+_LEFT = {"siren": (100.0, _CUT_S), "sweep": (1000.0, 2.5)}
 _OVERTONE = 10.0  # times fainter than a source, what keeps time with it is part of it
 _TRIFLE = 1e-3  # of a source's power: what repeats or runs along with it, and is fainter, stays
 _DISTORTION = 1e-6  # so does anything as faint during a siren

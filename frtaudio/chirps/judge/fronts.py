@@ -3,7 +3,12 @@
 The limits describe voices and instruments, not noise, so they are measured and not derived.
 """
 
+from collections.abc import Sequence
+
 from frtaudio.chirps.find.fronts import Front
+from frtaudio.chirps.find.legs import Leg
+from frtaudio.chirps.judge.glides import is_slide
+from frtaudio.chirps.judge.leftovers import parent_of
 from frtaudio.chirps.track import Event
 
 _LEAST_AREA = 3000.0  # a syllable's onset has up to 1200
@@ -12,9 +17,13 @@ _RISEN = 0.8  # of the track: a singer's phrase has up to 0.7
 _RIPPLE = 0.45  # nats: a run of notes has more
 
 
-def judge_fronts(fronts: list[Front], sensitivity: float) -> list[Event]:
-    """The fronts that are sweeps."""
-    return [
+def _slides(sweep: Event, legs: Sequence[Leg]) -> bool:
+    return any(parent_of(sweep, [Event("glide", (leg.track,))]) == 0 and is_slide(leg) for leg in legs)
+
+
+def judge_fronts(fronts: list[Front], sensitivity: float, legs: Sequence[Leg] = ()) -> list[Event]:
+    """The fronts that are sweeps, unless one of some `legs` shows an instrument's slide there."""
+    sweeps = [
         Event("sweep", (track,), is_rough=True)
         for track, risen, ripple in fronts
         if track.area * sensitivity**2 > _LEAST_AREA
@@ -22,3 +31,4 @@ def judge_fronts(fronts: list[Front], sensitivity: float) -> list[Event]:
         and risen > _RISEN
         and ripple < _RIPPLE
     ]
+    return [sweep for sweep in sweeps if not _slides(sweep, legs)]

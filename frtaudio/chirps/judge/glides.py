@@ -46,9 +46,17 @@ def is_wide_or_high(track: Track) -> bool:
     return bool(track.width > _SWEEP_WIDTH or track.hertz.max() > _SWEEP_HZ)
 
 
+def _is_lawful(track: Track) -> bool:
+    return straying(track) < _SWEEP_STRAYS * max(np.log(track.width), 1)
+
+
+def _is_playable(track: Track) -> bool:
+    return track.area <= _GLISSANDO_AREA and track.width <= _GLISSANDO_WIDTH
+
+
 def _as_sweep(leg: Leg) -> Track | None:
     """The whole sweep of which a leg is a part, if any. Another sound may have drawn the path away."""
-    if straying(leg.track) >= _SWEEP_STRAYS * max(np.log(leg.track.width), 1):
+    if not _is_lawful(leg.track):
         return None
     if is_wide_or_high(leg.track):
         return leg.track
@@ -57,10 +65,13 @@ def _as_sweep(leg: Leg) -> Track | None:
 
 
 def is_slide(leg: Leg) -> bool:
-    """Whether a leg glides from a held note to another."""
-    playable = leg.track.area <= _GLISSANDO_AREA and leg.track.width <= _GLISSANDO_WIDTH
+    """Whether a leg glides from a held note to another. Notes may also draw a path off a longer sweep."""
     ends = (-1, 0), (1, leg.ridges.seconds)
-    return playable and all(held_on(leg.ridges, leg.track, way, limit, _NOTE_S) for way, limit in ends)
+    return (
+        _is_playable(leg.track)
+        and all(held_on(leg.ridges, leg.track, way, limit, _NOTE_S) for way, limit in ends)
+        and (not _is_lawful(leg.track) or _is_playable(longest_in(leg.power, leg.track)))
+    )
 
 
 def judge_sweeps(legs: list[Leg], sensitivity: float) -> list[Event | Refusal]:

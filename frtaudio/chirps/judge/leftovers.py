@@ -17,6 +17,7 @@ _NEAR = 0.025  # of the frequency
 _HIGHEST = 8  # harmonic that its place alone tells from chance. Only a siren has many more
 _ENOUGH = 40  # repeats that speak for all
 _SLANT = 1.5  # times steeper or flatter than a track, a glimpse of it may seem
+_SILENT = 1 / 3  # of a track: less may be its overshoot at both ends
 _ECHO, _FAINTEST = 0.5, 8.0  # nats of power: above the cells ahead, and below the chirp
 
 
@@ -145,6 +146,18 @@ def mean_squares(event: Event, audio: Real, samplerate: float) -> tuple[float, f
         np.exp([passage.on(power), passage.ahead(power)]).mean(1) * 4 / (OVERLAP * power.frames.hop**2)
     )
     return on, ahead
+
+
+def stands_out(event: Event, audio: Real, samplerate: float) -> bool:
+    """Whether most of an event's tracks have more power than what lies ahead of them."""
+    power, passage = _around(event, audio, samplerate)
+    return median(passage.on(power) - passage.ahead(power)) > _MOST
+
+
+def runs_through_silence(event: Event, audio: Real, samplerate: float) -> bool:
+    """Whether much of an event lies where nothing sounds. Above a codec's cutoff, that stands out too."""
+    power, passage = _around(event, audio, samplerate)
+    return bool(np.mean(passage.on(power) < power.cells.min() + _ECHO) > _SILENT)
 
 
 def explains(template: Real, event: Event, audio: Real, samplerate: float) -> bool:

@@ -29,6 +29,7 @@ _WAIL_AREA = 500.0
 _WINDING_AREA = 2000.0  # of any shape, with or without overtones
 _SYLLABLE_AREA = 75.0  # the most that one rise or fall of a speaker's pitch covers
 _SYLLABLE_S = 0.05  # and the least time that it takes
+_FAINTEST = 1e-3  # of the power of a voice or an instrument: its high overtones glide as far, and are fainter
 _WIDEST_VIBRATO, _WIDEST_SLIDE = 1.2, 2.5  # highest over lowest frequency
 
 _RIDGE_SLACK = 2.0  # a ridge may be this much smaller than the tone that grows from it
@@ -129,6 +130,13 @@ def _is_exact(tone: Tone, clarity: float, samplerate: float, sensitivity: float)
     return _may_waver(area, waver)
 
 
+def _is_lost(tone: Tone, track: Track, audio: Real, sensitivity: float) -> bool:
+    """Whether a tone is as small as an overtone of a syllable, and lost in the sounds that go with it."""
+    around = audio[tone.loudest_channel, max(int(tone.start), 0) : int(tone.end) + 1]
+    is_small = track.area * sensitivity**2 < 2 * _SYLLABLE_AREA
+    return is_small and tone.mean_square() * len(around) < _FAINTEST * float(around @ around)
+
+
 def _is_wail(frequency: Real, step: float) -> bool:
     """Whether the frequency rises and falls along an exact sinusoid, as a synthesised siren's does."""
     area, even = float(np.ptp(frequency) * step * len(frequency)), np.ones(len(frequency))
@@ -159,6 +167,8 @@ def judge_tone(
         reason = "it is short and has overtones, like a voice"
     elif not _is_exact(tone, clarity, samplerate, sensitivity):
         reason = "it is too short or uneven for a machine's sweep, like a bird or a whistle"
+    elif _is_lost(tone, track, audio, sensitivity):
+        reason = "it is brief and far fainter than the sounds around it, like one of their overtones"
     elif _is_slide(tone, audio):
         reason = "it slides from or to a held note, as an instrument does"
     else:

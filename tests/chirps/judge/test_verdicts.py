@@ -10,7 +10,14 @@ from frtaudio.chirps.find.legs import Leg
 from frtaudio.chirps.find.repeats import Repeats
 from frtaudio.chirps.judge.fronts import judge_fronts
 from frtaudio.chirps.judge.glides import judge_sweeps
-from frtaudio.chirps.judge.leftovers import are_left_by, keeps_step, lingers, parent_of
+from frtaudio.chirps.judge.leftovers import (
+    are_left_by,
+    keeps_step,
+    lingers,
+    parent_of,
+    runs_through_silence,
+    stands_out,
+)
 from frtaudio.chirps.judge.repeats import judge_repeats
 from frtaudio.chirps.judge.twins import judge_twins
 from frtaudio.chirps.kinds import gliding
@@ -151,6 +158,21 @@ def test_echoes_and_overtones_belong_to_their_source_and_a_crossing_sweep_does_n
     assert [parent_of(Event("sweep", (track,)), known) for track in tracks] == [1, 1, 0, None]
 
 
+@pytest.mark.parametrize(("cutoff_hz", "silent"), [(2500, True), (6000, False)])
+def test_a_shape_that_runs_above_a_codecs_cutoff_is_no_sound(rng, cutoff_hz, silent):
+    hiss = signal.sosfilt(
+        signal.ellip(16, 0.1, 120, cutoff_hz, fs=RATE, output="sos"), rng.normal(size=3 * RATE)
+    )
+    assert runs_through_silence(Event("ping", train(8, 0.3), 0.3), channels(hiss), RATE) == silent
+
+
+@pytest.mark.parametrize("gain", [0, 1])
+def test_a_sweep_stands_out_until_it_is_gone(rng, gain):
+    sweep = line(0.5, 400, 2.5, 4000)
+    audio = channels(gain * played(3, sweep) + rng.normal(size=3 * RATE))
+    assert stands_out(Event("sweep", (sweep,)), audio, RATE) == bool(gain)
+
+
 def test_only_a_chirp_with_echoes_lingers(rng):
     event = Event("sweep", (line(0.5, 500, 2.5, 5000),))
     dry, noise = played(3.5, *event.tracks), 0.05 * rng.normal(size=int(3.5 * RATE))
@@ -231,3 +253,27 @@ def test_a_glimpse_is_left_by_a_ping_only_if_it_lies_and_slants_as_an_echo_or_ov
         (0.95, 3000, 50_000): False,
     }
     assert are_left_by(pings, *np.transpose(list(glimpses))).tolist() == list(glimpses.values())
+
+
+@pytest.mark.parametrize("hertz", [(400, 5000), (5000, 400)], ids=["rising", "falling"])
+def test_a_slow_sweep_of_which_only_echoes_arrive_has_a_front(rng, hertz):
+    sweep = line(0.5, hertz[0], 4.5, hertz[1])
+    sound = in_room(rng, played(6, sweep), 2, wet=30) / 30 + 0.02 * rng.normal(size=6 * RATE)
+    found, *_ = judge_fronts(find_fronts(find_glides(channels(sound), RATE).power), 1)
+    assert found.tracks[0].at(sweep.seconds[4:-4]) == pytest.approx(sweep.hertz[4:-4], abs=80)
+
+
+def test_a_leg_between_two_notes_is_no_slide_if_its_sweep_goes_on(rng):
+    sweep = line(0.5, 6000, 5.5, 500)
+    part = sweep.between(2, 4.5)
+    notes = line(1, part.hertz[0], 2, part.hertz[0]), line(4.5, part.hertz[-1], 5.5, part.hertz[-1])
+    for sounding, verdict in (sweep, Event), (part, Refusal):
+        glides = find_glides(channels(played(6, sounding, *notes) + 0.1 * rng.normal(size=6 * RATE)), RATE)
+        (judged,) = judge_sweeps([Leg(part, glides.moving, glides.ridges, glides.power)], 1)
+        assert isinstance(judged, verdict)
+
+
+def test_a_shape_that_strays_into_the_bass_loses_to_one_that_is_heard_throughout():
+    exact = replace(CLEAR, shape=line(0, 6000, 0.09, 900), strength=2.5)
+    strayed = replace(CLEAR, shape=line(0, 6000, 0.22, 120), strength=1, evenness=0.2)
+    assert judge_repeats([exact, strayed], 1).tracks[0].hertz.min() == 900
