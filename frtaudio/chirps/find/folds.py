@@ -7,7 +7,7 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.evidence import Evidence, log_power, paths, slopes_up_to
 from frtaudio.chirps.spectrogram import Frames
-from frtaudio.chirps.track import DENSE_S, Track
+from frtaudio.chirps.track import DENSE_S, LONG_S, SWEEP_WIDTH, Track
 from frtaudio.kernels.means import above_flanks, box_mean, subtract_mean
 
 _TOLLS = (0.15, 0.35)  # of the clearest evidence: the first keeps a whole yelp, the second only a ping
@@ -52,6 +52,10 @@ def _one_cycle(track: Track, period: float, step: float) -> Track:
 
 def trace(folded: Evidence, period: float) -> Track | None:
     """The strongest path through the middle one of three folded periods."""
+    if period > LONG_S and folded.harmonics > 1:  # paths below a wide sweep gather its echoes as overtones
+        alone = trace(replace(folded, harmonics=1), period)
+        if alone is None or alone.width > SWEEP_WIDTH:
+            return alone
     frames = folded.frames
     pitches = np.arange(2, folded.cells.shape[1] - 1, 0.5) * frames.bin_hz
     cells = folded.of_pitches(pitches)

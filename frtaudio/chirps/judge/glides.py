@@ -8,7 +8,7 @@ import numpy as np
 from frtaudio.chirps.find.corridor import held_on
 from frtaudio.chirps.find.laws import longest_in, straying
 from frtaudio.chirps.find.legs import Leg
-from frtaudio.chirps.track import Event, Refusal, Track
+from frtaudio.chirps.track import SWEEP_WIDTH, Event, Refusal, Track
 
 _LEAST_AREA = 320.0  # a slow slide of a voice or a string has up to 200
 _OCTAVE_S = 1.25  # the least time for an octave: a baby or a singer takes up to 1 s
@@ -19,7 +19,7 @@ _NEAR = 0.15  # of the least size: what counts towards a run of legs. Twice that
 _TOGETHER = 1.6  # the size that smaller legs must reach in an unbroken run
 _GLISSANDO_AREA, _GLISSANDO_WIDTH = 10_000.0, 6.0  # enough even between two held notes
 _NOTE_S = 0.4  # the least that an instrument holds a note
-_SWEEP_WIDTH, _SWEEP_HZ, _SWEEP_STRAYS = 3.5, 3000.0, 0.02  # no siren is so wide or high in one lawful leg
+_SWEEP_HZ, _SWEEP_STRAYS = 3000.0, 0.02  # no siren is so high in one lawful leg
 
 _SMALL = "it glides no further or longer than a voice can"
 _GAPS = "it has gaps or steps, like a path from one syllable or note to the next"
@@ -43,7 +43,7 @@ def joint_size(sizes: list[float]) -> float:
 
 def is_wide_or_high(track: Track) -> bool:
     """Whether a rise or fall is too much so for a siren's."""
-    return bool(track.width > _SWEEP_WIDTH or track.hertz.max() > _SWEEP_HZ)
+    return bool(track.width > SWEEP_WIDTH or track.hertz.max() > _SWEEP_HZ)
 
 
 def _is_lawful(track: Track) -> bool:

@@ -90,3 +90,12 @@ def test_a_piece_of_an_echoing_sweep_grows_to_the_whole(rng, law):
     whole = along_its_law(true.between(1.6, 2.4), audio, RATE)
     assert (whole.start, whole.end) == pytest.approx((0.5, 3.5), abs=0.1)
     assert whole.hertz == pytest.approx(true.at(whole.seconds), rel=0.03, abs=100)
+
+
+def test_exponential_sweeps_that_come_every_few_seconds_are_traced_into_their_fast_part(rng):
+    sweep = Track(np.linspace(0.4, 1.15, 100), np.geomspace(100, 7000, 100))
+    sweeps = in_room(rng, played(10, *map(sweep.moved, 3.1 * np.arange(3))), decay_s=1, wet=3)
+    audio = channels(sweeps + 0.2 * rng.normal(size=len(sweeps)))
+    *_, (repeats,) = find_repeats(audio, RATE)
+    assert repeats.shape.hertz.min() < 300
+    assert repeats.shape.hertz.max() > 1800
