@@ -12,7 +12,7 @@ from frtaudio.chirps.find.fronts import find_fronts
 from frtaudio.chirps.find.glides import find_glides
 from frtaudio.chirps.find.repeats import find_repeats
 from frtaudio.chirps.find.sirens import find_sirens
-from frtaudio.chirps.judge.fronts import judge_fronts
+from frtaudio.chirps.judge.fronts import is_on_a_slide, judge_fronts
 from frtaudio.chirps.judge.glides import judge_sweeps
 from frtaudio.chirps.judge.leftovers import parent_of, runs_through_silence
 from frtaudio.chirps.judge.repeats import is_one_sweep, judge_repeats
@@ -55,8 +55,8 @@ def gliding(audio: Real, samplerate: float, sensitivity: float) -> list[Event | 
     def is_new(track: Track) -> bool:
         return not sweeps or parent_of(Event("siren", (track,)), sweeps) is None
 
-    for sweep in judge_fronts(find_fronts(glides.power), sensitivity, legs):
-        if is_new(sweep.tracks[0]):
+    for sweep in judge_fronts(find_fronts(glides.power), sensitivity):
+        if is_new(sweep.tracks[0]) and not is_on_a_slide(sweep, legs):
             sweeps.append(sweep)
             verdicts.append(sweep)
     legs = [leg for leg in legs if is_new(leg.track)]

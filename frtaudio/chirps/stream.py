@@ -163,7 +163,8 @@ class ChirpRemover(Stage):
             return untouched
         scale = np.ldexp(1.0, np.clip(math.frexp(peak)[1], -1022, 1022))  # a power of two scales exactly
         audio = np.multiply(window.T, 1 / scale, out=np.empty(window.T.shape, np.float32))
-        audio -= (centres[:, None] / scale).astype(np.float32)
+        if centres.any():
+            audio -= (centres[:, None] / scale).astype(np.float32)
         cuts = kept[0] > 0, kept[1] < len(window)
         place = Place(offset / samplerate, len(window) / samplerate, 20 * math.log10(scale), cuts)
         excerpt = Excerpt(audio, samplerate, request, place)

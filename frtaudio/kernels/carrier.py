@@ -205,17 +205,19 @@ def follow_ridge(audio: Real, centre: int, step: int, frequency: float, rate: fl
     rows = empty((audio.shape[1] // hop + 1, 4), np.float64)  # to clear them all would outlast most ridges
     first = last = centre // hop
     rows[first, 0] = rows[first, 1] = rows[first, 2] = rows[first, 3] = 0
-    start_level = 0.0
+    opening = 0.0, 0.0, 0.0  # both ways begin with the same frame
     for direction in (1, -1):
-        state, covariance, level = zeros(3, np.float64), zeros((3, 3), np.float64), start_level
+        state, covariance, level = zeros(3, np.float64), zeros((3, 3), np.float64), opening[1]
         state[0], state[1] = frequency, rate
         covariance[0, 0], covariance[1, 1], covariance[2, 2] = 0.25, 1.0, (4 * agility) ** 2
         index, doubt = centre // hop, 0.0
         while 0 <= index < len(rows) and 0 < state[0] < hop and doubt < 4 and covariance[0, 0] < 9:
             sample = centre % hop + index * hop
-            offset, power, noise = _look(audio, sample, step, state, math.sqrt(covariance[0, 0]))
-            if start_level == 0:
-                level = start_level = power
+            offset, power, noise = opening
+            if level == 0 or sample != centre:
+                offset, power, noise = _look(audio, sample, step, state, math.sqrt(covariance[0, 0]))
+            if level == 0:
+                level, opening = power, (offset, power, noise)
             surprise = (math.sqrt(power / level) - 1) ** 2 * level / power
             variance = 0.5 * noise / power + 0.05 * surprise + 1e-4
             miss = offset**2 / (covariance[0, 0] + variance + 0.01)

@@ -1,7 +1,7 @@
 """Find sweeps that a room has smeared into a band. They leave no ridge, but their front is sharp."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,19 +21,23 @@ _LEAST_AREA, _STRAYS = 700.0, 0.1  # of a path that is worth carrying on along i
 _RISEN = 1.0  # nats of power, over the cells ahead
 
 
-class Front(NamedTuple):
-    """A lawful track, the share of it where the power has `risen` and stays, and the `ripple` behind it."""
+@dataclass(frozen=True)
+class Front:
+    """A lawful track through a `log_power`, with a point in each frame."""
 
     track: Track
-    risen: float
-    ripple: float
+    power: Evidence
 
+    @property
+    def risen(self) -> float:
+        """The share of the track where the power has risen, and stays."""
+        passage = Passage.of([self.track])
+        smeared = np.minimum(passage.on(self.power), passage.beside(self.power, -1).max(0))
+        return float(np.mean(smeared - passage.ahead(self.power) > _RISEN))
 
-def _front(track: Track, power: Evidence) -> Front:
-    points = track.every(power.frames.hop_s)
-    passage = Passage.of([points])
-    smeared = np.minimum(passage.on(power), passage.beside(power, -1).max(0))
-    return Front(points, float(np.mean(smeared - passage.ahead(power) > _RISEN)), ripple(power, points))
+    @property
+    def ripple(self) -> float:
+        return ripple(self.power, self.track)
 
 
 def _at_the_rise(path: Track, power: Evidence, reach: int) -> Track:
@@ -59,12 +63,11 @@ def _paths(power: Evidence) -> Iterator[Track]:
 
 def find_fronts(power: Evidence) -> list[Front]:
     """The fronts in a `log_power` that follow a linear or an exponential law."""
-    fronts = []
+    tracks = []
     for path in _paths(power):
-        whole = longest_in(power, path)
-        fronts.append(_front(whole, power))
+        tracks.append(whole := longest_in(power, path))
         if whole.start < path.start < whole.end:  # its slow start may be drowned
-            fronts.append(_front(whole.between(path.start, whole.end), power))
+            tracks.append(whole.between(path.start, whole.end))
         if whole.start < path.end < whole.end:  # or its law may run on through the echoes of its end
-            fronts.append(_front(whole.between(whole.start, path.end), power))
-    return fronts
+            tracks.append(whole.between(whole.start, path.end))
+    return [Front(track.every(power.frames.hop_s), power) for track in tracks]

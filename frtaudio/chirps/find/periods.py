@@ -1,9 +1,10 @@
 """Find the periods with which a spectrogram repeats, by its autocorrelation along time."""
 
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.evidence import Evidence
@@ -46,19 +47,27 @@ class Period(NamedTuple):
         )
 
 
+@lru_cache(maxsize=16)
+def _bands(bins: int) -> tuple[NDArray[np.int64], Real, Real]:
+    """The edges of some bands, the rows that join them in pairs and all together, and the pools in each."""
+    edges = np.unique(np.geomspace(1, bins, _BANDS + 2).astype(int))
+    single = np.eye(len(edges) - 1, dtype=np.float32)
+    joins = np.vstack([single[:-1] + single[1:], single.sum(0)])
+    return edges, joins, joins @ np.ceil(np.diff(edges) / _POOLED)[:, None]
+
+
 def _peaks(cells: Real, longest: int, shortest: int) -> Real:
     """How far each lag stands above the troughs on both sides, in the band where one does so most."""
     size = padded_size(len(cells) + longest + _PEAK)
-    edges, window = np.unique(np.geomspace(1, cells.shape[1], _BANDS + 2).astype(int)), untapered(size)
-    power = band_power(transposed(cells), edges, _POOLED, window, room_for(window))
-    bands = np.column_stack([power, -(-np.diff(edges) // _POOLED)])
-    bands = np.vstack([bands[:-1] + bands[1:], bands.sum(0)])  # overlapping pairs, and all together
+    (edges, joins, pools), window = _bands(cells.shape[1]), untapered(size)
+    power = joins @ band_power(transposed(cells), edges, _POOLED, window, room_for(window))
     lags = np.arange(longest + _PEAK)
-    alike = fft.rfft(bands[:, :-1])[:, lags].real / size / np.sqrt(1 - lags / len(cells))
-    alike *= np.sqrt(bands[:, -1:] * len(cells) / OVERLAP) / (alike[:, :1] + 1e-9)
+    alike = fft.rfft(power)[:, : len(lags)].real / (size * np.sqrt(1 - lags / len(cells)))
+    alike *= np.sqrt(pools * len(cells) / OVERLAP) / (alike[:, :1] + 1e-9)
     troughs = reduce(np.minimum, (alike[:, k : k + longest + 1] for k in range(_PEAK)))
     beside = np.maximum(troughs[:, _SHORTEST - _PEAK : longest - _PEAK], troughs[:, _SHORTEST + 1 :])
-    peaks = np.pad(alike[:, _SHORTEST:longest] - np.maximum(beside, 0), ((0, 0), (_SHORTEST, 1)))
+    peaks = np.zeros((len(alike), longest + 1))
+    peaks[:, _SHORTEST:-1] = alike[:, _SHORTEST:longest] - np.maximum(beside, 0)
     return peaks[peaks[:, shortest:].max(1).argmax()]
 
 

@@ -48,7 +48,7 @@ def _placed(chances: Real, frames: NDArray[np.int64], rows: Real) -> tuple[Real,
 def _along(track: Track, hop_s: float) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
     """The frames that a track passes, and in each the rows near it."""
     frames = np.arange(np.ceil(track.start / hop_s), track.end / hop_s).astype(np.int64)
-    return frames, abs(np.log(track.at(frames * hop_s)[:, None] / PITCHES)) < _NEAR[-1] * ROW
+    return frames, abs(np.log(track.at(frames * hop_s))[:, None] - np.log(PITCHES)) < _NEAR[-1] * ROW
 
 
 def _vouched(salience: Real, legs: list[Leg], hop_s: float) -> Real:

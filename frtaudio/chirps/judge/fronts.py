@@ -3,8 +3,6 @@
 The limits describe voices and instruments, not noise, so they are measured and not derived.
 """
 
-from collections.abc import Sequence
-
 from frtaudio.chirps.find.fronts import Front
 from frtaudio.chirps.find.legs import Leg
 from frtaudio.chirps.judge.glides import is_slide
@@ -17,18 +15,18 @@ _RISEN = 0.8  # of the track: a singer's phrase has up to 0.7
 _RIPPLE = 0.45  # nats: a run of notes has more
 
 
-def _slides(sweep: Event, legs: Sequence[Leg]) -> bool:
-    return any(parent_of(sweep, [Event("glide", (leg.track,))]) == 0 and is_slide(leg) for leg in legs)
-
-
-def judge_fronts(fronts: list[Front], sensitivity: float, legs: Sequence[Leg] = ()) -> list[Event]:
-    """The fronts that are sweeps, unless one of some `legs` shows an instrument's slide there."""
-    sweeps = [
-        Event("sweep", (track,), is_rough=True)
-        for track, risen, ripple in fronts
-        if track.area * sensitivity**2 > _LEAST_AREA
-        and track.width > _WIDTH
-        and risen > _RISEN
-        and ripple < _RIPPLE
+def judge_fronts(fronts: list[Front], sensitivity: float) -> list[Event]:
+    """The fronts that are sweeps."""
+    return [
+        Event("sweep", (front.track,), is_rough=True)
+        for front in fronts
+        if front.track.area * sensitivity**2 > _LEAST_AREA
+        and front.track.width > _WIDTH
+        and front.risen > _RISEN
+        and front.ripple < _RIPPLE
     ]
-    return [sweep for sweep in sweeps if not _slides(sweep, legs)]
+
+
+def is_on_a_slide(sweep: Event, legs: list[Leg]) -> bool:
+    """Whether a sweep that was found by its front is one of some `legs` that an instrument plays."""
+    return any(parent_of(sweep, [Event("glide", (leg.track,))]) == 0 and is_slide(leg) for leg in legs)
