@@ -23,6 +23,7 @@ from frtaudio.chirps.track import Event, Refusal, Track, joined
 _MOST_SOURCES = 3  # of one kind that sound at the same time
 _WORTH_MORE = 0.05  # of the loudest source's power: a round that takes less is the last
 _WHOLE = 0.85  # of a siren that tones must cover, or the mask takes the rest
+_DRY_WHOLE = 0.5  # of a dry one, whose track may run on into voices. What more there is of it is found again
 _LEFTOVER = 0.35  # of a find that must run along a known source for it to be no new one
 _LOWEST_RATE, _HIGHEST_RATE = 2000, 400_000  # Hz. Outside these the audio is no sound; only tones are sought
 _SHORTEST_S = 0.3
@@ -108,13 +109,14 @@ class Excerpt:
         Its track may run on from that sweep into fainter sounds. A sweep that is faint itself is an overtone.
         """
         leg = self.sources.parent(siren, 0)
-        if leg:
-            on, ahead = mean_squares(siren, self._audio, self._samplerate)
-            is_sweep = leg.event.kind == "sweep" and leg.power > on
-            is_gone = leg.rate is not None and on - ahead < _WORTH_MORE * leg.power
-            if is_sweep or is_gone or self.sources.parent(siren, _WHOLE):
-                return
-        self._take(siren, leg.power if leg else 0)
+        is_sweep = (
+            leg
+            and leg.event.kind == "sweep"
+            and leg.power > mean_squares(siren, self._audio, self._samplerate)[0]
+        )
+        is_dry = leg and leg.rate is not None
+        if not is_sweep and not self.sources.parent(siren, _DRY_WHOLE if is_dry else _WHOLE):
+            self._take(siren, leg.power if leg else 0)
 
     def _take_tones(self, kept: tuple[int, int], spared: list[Event]) -> list[tuple[Event, float]]:
         """Subtract the chirps that are tones. Returns those that have echoes too, with their powers."""

@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 import soundfile
 
-from benchmarks.chirp_field import host_for, measure, recording
+from benchmarks.chirp_field import Case, host_for, measure, recording
 from frtaudio.stages.remove_chirps import detect_chirps, remove_chirps
+from tests.chirps.rooms import HORN, played, wail
+from tests.chirps.scenes import RATE
 
 
 def test_clean_recordings_come_back_bit_for_bit(corpus):
@@ -25,6 +27,12 @@ def test_a_phones_sonar_is_listed_and_lowered_under_speech(corpus):
 def test_a_real_siren_is_lowered_under_speech(corpus):
     siren = recording(corpus / "chirps" / "siren.wav")
     assert measure(siren, host_for(siren, sorted((corpus / "clean").glob("speech*.wav"))))[0] > 12
+
+
+@pytest.mark.parametrize("period", [1.9, 3.1])
+def test_a_dry_siren_does_not_take_the_whoops_of_a_louder_crowd_with_it(corpus, period):
+    siren = Case("wail", played(10, wail(1, 9, period), harmonics=HORN), RATE)
+    assert measure(siren, 3 * host_for(siren, sorted((corpus / "clean").glob("*crowd*.wav"))))[0] > 25
 
 
 @pytest.mark.parametrize(
