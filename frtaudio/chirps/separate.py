@@ -46,7 +46,7 @@ def _may_be_tones(template: Real, yelp: Event, audio: Real, samplerate: float) -
 
     A slow siren has few cycles, and a cycle's cut ends would count for too much.
     """
-    cycle = yelp.tracks[len(yelp.tracks) // 2]
+    cycle = yelp.middle
     if cycle.end - cycle.start > _SLOW_S:
         return not lingers(yelp, audio, samplerate)
     span = slice(int(cycle.start * samplerate), int(cycle.end * samplerate))

@@ -1,7 +1,7 @@
 """The plain values that pass from finding to judging, subtracting and masking."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress, pairwise
 from typing import NamedTuple
@@ -110,6 +110,16 @@ class Event:
     def spans(self) -> Real:
         """The start and the end of each track, `(2, tracks)`."""
         return np.array([(track.start, track.end) for track in self.tracks]).T
+
+    @property
+    def middle(self) -> Track:
+        """The track that stands for all of a train's."""
+        return self.tracks[len(self.tracks) // 2]
+
+    def few(self, count: int) -> "Event":
+        """The event with at most `count` tracks, and their beats, from its middle."""
+        first = max(len(self.tracks) - count, 0) // 2
+        return replace(self, tracks=self.tracks[first:][:count], beats=self.beats[first:][:count])
 
     def during(self, start: float, end: float) -> list[Track]:
         """The tracks that reach into some seconds."""

@@ -28,7 +28,7 @@ def _frames(train: Event, samplerate: float) -> Frames:
 
 def _middle(train: Event, audio: Real, samplerate: float) -> tuple[list[Track], Real]:
     """The pings in the middle of a train and the audio there, from whose start their seconds count."""
-    tracks = train.tracks[max(len(train.tracks) - _ENOUGH, 0) // 2 :][:_ENOUGH]
+    tracks = train.few(_ENOUGH).tracks
     first = max(int(tracks[0].start * samplerate), 0)
     part = audio[:, first : int(tracks[-1].end * samplerate)]
     return [each.moved(-first / samplerate) for each in tracks], part

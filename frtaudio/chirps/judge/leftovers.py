@@ -116,7 +116,7 @@ def keeps_time(event: Event, others: list[Event]) -> bool:
 
 def keeps_step(event: Event, others: list[Event]) -> bool:
     """Whether an event's pitch is a steady multiple of one of the `others`', as a high overtone's is."""
-    track = event.tracks[len(event.tracks) // 2]
+    track = event.middle
     points = track.every((track.end - track.start) / 32 + 1e-9)
     for other in map(joined, (each.tracks for each in others)):
         if other.start < np.median(points.seconds) < other.end:
@@ -130,8 +130,7 @@ def keeps_step(event: Event, others: list[Event]) -> bool:
 
 def _around(event: Event, audio: Real, samplerate: float) -> tuple[Evidence, Passage]:
     """The log power around an event, or the middle of a long train, and the points of its tracks in that."""
-    spare = max(len(event.tracks) - _ENOUGH, 0) // 2
-    tracks = event.tracks[spare : len(event.tracks) - spare]
+    tracks = event.few(_ENOUGH).tracks
     frames = Frames.resolving(tracks[0].rate, samplerate)
     first, last = int(max(tracks[0].start - 1, 0) * samplerate), int((tracks[-1].end + 1) * samplerate)
     top_hz = 1.5 * max(track.hertz.max() for track in tracks) + 16 * frames.bin_hz

@@ -48,7 +48,7 @@ def _masked(train: Event, channel: Real, samplerate: float) -> tuple[Real, float
     """A train that begins with the `channel`, and the least share of its energy by which a mask errs."""
     assert train.period
     frames = Frames.binary(max(train.period / 2, _SHORTEST_HOP_S), samplerate)
-    hertz = train.tracks[len(train.tracks) // 2].hertz
+    hertz = train.middle.hertz
     spectra = frames.analyse(channel, hertz.max() + _SKIRT * np.ptp(hertz))
     low, high = (
         min(round(each / frames.bin_hz), spectra.shape[1] - 1) for each in (hertz.min(), hertz.max())

@@ -16,12 +16,12 @@ from frtaudio.chirps.subtract.tone import Tone
 from frtaudio.chirps.track import Event
 
 _LEFT = 0.2  # of the power that repeats: what a tone may leave of a dry ping
-_ENOUGH = 6  # pings to each side of the middle one, for a template that shows its echoes
+_ENOUGH = 12  # pings, for a template that shows its echoes
 
 
 def _middle_ping(pings: Event, template: Real, samplerate: float) -> tuple[Tone | None, Real, int]:
     """The middle ping as a tone in an excerpt of the template, that excerpt, and its first sample."""
-    model = pings.tracks[len(pings.tracks) // 2]
+    model = pings.middle
     margin = 2 * (model.end - model.start)
     first = int((model.start - margin) * samplerate)
     audio = excerpt(template, first, int((model.end + margin) * samplerate))
@@ -36,8 +36,8 @@ def _middle_ping(pings: Event, template: Real, samplerate: float) -> tuple[Tone 
 def are_dry(pings: Event, audio: Real, samplerate: float) -> bool:
     """Whether each ping of a train is a tone without echoes."""
     assert pings.period
-    middle = slice(max(len(pings.tracks) // 2 - _ENOUGH, 0), len(pings.tracks) // 2 + _ENOUGH)
-    tracks, beats = pings.tracks[middle], np.array(pings.beats[middle])
+    few = pings.few(_ENOUGH)
+    tracks, beats = few.tracks, np.array(few.beats)
     first = int(max(beats[0] - 3 * pings.period, 0) * samplerate)
     last = int((beats[-1] + 3 * pings.period) * samplerate)
     early = -first / samplerate
@@ -55,7 +55,7 @@ def are_dry(pings: Event, audio: Real, samplerate: float) -> bool:
 def sharpened(pings: Event, template: Real, samplerate: float) -> Event:
     """The pings with the law of one in their `template`, if a tone fits that or their period is long."""
     tone, _, first = _middle_ping(pings, template, samplerate)
-    model = pings.tracks[len(pings.tracks) // 2]
+    model = pings.middle
     if tone:
         track = tone.track(samplerate).moved(first / samplerate)
         track = carried_on(track, min(track.start, model.start), max(track.end, model.end))
