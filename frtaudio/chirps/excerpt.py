@@ -23,7 +23,7 @@ from frtaudio.chirps.track import Event, Refusal, Track, joined
 _MOST_SOURCES = 3  # of one kind that sound at the same time
 _WORTH_MORE = 0.05  # of the loudest source's power: a round that takes less is the last
 _WHOLE = 0.85  # of a siren that tones must cover, or the mask takes the rest
-_DRY_WHOLE = 0.5  # of a dry one, whose track may run on into voices. What more there is of it is found again
+_DRY_WHOLE = 0.5  # of a dry one, whose track may run on into voices. The rest must be found on its own
 _LEFTOVER = 0.35  # of a find that must run along a known source for it to be no new one
 _LOWEST_RATE, _HIGHEST_RATE = 2000, 400_000  # Hz. Outside these the audio is no sound; only tones are sought
 _SHORTEST_S = 0.3

@@ -90,9 +90,9 @@ def separated(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real
             sound, whole = tones, covered
     elif event.period:
         template = repeated(event, audio, samplerate)
-        if event.kind == "ping" and not (event.has_long_period or event.is_dense_train):
-            event, folded = with_strays(event, template, audio, samplerate), event
-            template = template if event is folded else repeated(event, audio, samplerate)
+        may_stray = event.kind == "ping" and not (event.has_long_period or event.is_dense_train)
+        if may_stray and (completed := with_strays(event, template, audio, samplerate)):
+            event, template = completed, repeated(completed, audio, samplerate)
         sound = _where_it_explains(template, event, audio, samplerate)
         if event.is_yelp and not sound.any():
             event = with_doppler(event, audio, samplerate)

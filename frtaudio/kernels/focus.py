@@ -5,7 +5,7 @@ from functools import reduce
 import numpy as np
 
 from frtaudio.arrays import Complex, Real
-from frtaudio.kernels.allocate import empty
+from frtaudio.kernels.allocate import empty, zeros
 from frtaudio.kernels.jit import inlined, kernel
 from frtaudio.kernels.power import Tapers, dechirped_power
 from frtaudio.kernels.vectors import LANES, Row, Vector, folded, unrolled
@@ -65,8 +65,8 @@ def sharpest_peaks(real: Real, imaginary: Real, hop: int, tapers: Tapers, room: 
     Each row of `out` receives the peak's power over the mean plain power, its taper's row, and its bin.
     """
     count, size = tapers[0].shape
-    power = empty((count, size), np.float32)
-    peaks = empty((count, size // BLOCK), np.float32)
+    rows = count + count % 2  # in the shortest frame, it takes two rows' blocks to fill a vector
+    power, peaks = zeros((rows, size), np.float32), empty((rows, size // BLOCK), np.float32)
     totals, lines = empty(max(size // BLOCK, LANES), np.float32), empty((4, size // BLOCK + 4), np.float32)
     for frame in range(len(out)):
         dechirped_power(real[frame * hop :], imaginary[frame * hop :], tapers, room, power)

@@ -76,7 +76,7 @@ def box_mean(cells: Real, frames: int, bins: int) -> Real:
 
 @kernel
 def above_flanks(cells: Real, bins: int) -> Real:
-    """Take from each of the `cells`, in place, the mean of those up to `bins` away, from 1 up."""
+    """Take from each of the `cells`, in place, the mean of those up to `bins` away. That is 1 or more."""
     width = cells.shape[1]
     size, room, shares = (
         (width + 2 * bins) // LANES * LANES + LANES,

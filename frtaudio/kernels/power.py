@@ -74,7 +74,7 @@ def transform(frame: Complex, table: Complex, constants: Twiddles, room: Complex
 def dechirped_power(real: Real, imaginary: Real, tapers: Tapers, room: Complex, power: Real) -> None:
     """Set each row of `power` to |DFT|^2 of a taper times the frame that `real + 1j * imaginary` begins with.
 
-    All are contiguous and in single precision, and `power` has the tapers' shape.
+    All are contiguous and in single precision, and `power` has a row for each taper.
     """
     tables, constants = tapers
     frame, spectrum = room[0], room[1]

@@ -60,6 +60,12 @@ def test_a_yelp_with_overtones_is_one_siren(rng, rising):
     assert score > 35
 
 
+def test_an_alarm_without_a_fundamental_goes_in_a_quiet_room(rng):
+    cycles = (line(at, 500, at + 0.25, 1000) for at in np.arange(0.25, 4.5, 0.25))
+    alarm = in_room(rng, played(5, *cycles, harmonics=(0, 1, 0.7, 0.5)), 0.3)
+    assert removal(1e-4 * rng.normal(size=len(alarm)), alarm)[0] > 12
+
+
 def test_a_narrow_alarm_that_runs_one_way_is_no_vibrato(rng):
     alarm = tone(5, 0.5, 2625 + 225 * signal.sawtooth(14 * np.pi * TIME[: 4 * RATE]))
     assert removal(babble(rng, 5), alarm)[0] > 15

@@ -59,7 +59,7 @@ def test_what_is_no_chirp_comes_back_bit_for_bit(rng, name):
 
 @pytest.mark.parametrize(("note", "count"), [(0, 1), (1, 0)], ids=["alone", "beside a loud note"])
 def test_a_brief_faint_glide_is_a_chirp_only_if_no_louder_sound_could_own_it(rng, note, count):
-    glide = 0.01 * tone(4, 2, np.linspace(7000, 5000, int(0.04 * RATE)))
+    glide = 0.005 * tone(4, 2, np.linspace(7000, 5000, int(0.04 * RATE)))
     assert (
         len(detect_chirps(glide + note * np.sin(3000 * TIME) + 1e-4 * rng.normal(size=len(TIME)), RATE))
         == count

@@ -17,6 +17,13 @@ def test_a_frames_best_chirp_is_the_one_in_it(rng, sweep, gains):
     assert gain > 20
 
 
+@pytest.mark.parametrize("sweeps", [(8.0,), (3.0, 8.0), (3.0, 20.0, 8.0)])
+def test_every_rate_is_tried_in_the_shortest_frame(sweeps):
+    time = np.arange(64) - 32
+    chirp = np.cos(2 * np.pi * (16 / 64 + 8 / 64**2 * time / 2) * time)
+    assert best_chirps(chirp[None], 64, 64, sweeps)[2] == [8 / 64**2]
+
+
 def test_a_steady_tone_gives_no_seed():
     steady = np.sin(0.7 * np.arange(50_000))[None].astype(np.float32)
     assert find_seeds(steady, 16_000, 0, 50_000) == []

@@ -121,12 +121,12 @@ def _slanted_repeats(
 ) -> list[Repeats]:
     """The repeats in the `evidence` at each of some rising `hops` whose fold is worth tracing.
 
-    The finest evidence is dear, and a sweep that it shows also slants a little in coarser ones.
+    The finest evidence is dear, and a sweep that it shows also slants in a coarser one.
     """
     (patch, least), starts = _LONG_SLANT if period.is_long else _SLANT, _even_starts(period)
     slants: dict[float, float] = {}
     for hop_s in reversed(hops):
-        if hop_s > _HOPS_S[0] or max(slants.values(), default=least) >= least:
+        if hop_s > _HOPS_S[0] or not slants or max(slants.values()) > least:
             folded = fold(
                 evidence(hop_s), starts, -0.1 * period.seconds, 1.1 * period.seconds, period.is_long
             )

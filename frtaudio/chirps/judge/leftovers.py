@@ -17,6 +17,7 @@ _NEAR = 0.025  # of the frequency
 _HIGHEST = 8  # harmonic that its place alone tells from chance. Only a siren has many more
 _ENOUGH = 40  # repeats that speak for all
 _SLANT = 1.5  # times steeper or flatter than a track, a glimpse of it may seem
+_AUDIBLE = 0.5  # nats of power above a spectrogram's floor
 _SILENT = 1 / 3  # of a track: less may be its overshoot at both ends
 _ECHO, _FAINTEST = 0.5, 8.0  # nats of power: above the cells ahead, and below the chirp
 
@@ -154,9 +155,14 @@ def stands_out(event: Event, audio: Real, samplerate: float) -> bool:
 
 
 def runs_through_silence(event: Event, audio: Real, samplerate: float) -> bool:
-    """Whether much of an event lies where nothing sounds. Above a codec's cutoff, that stands out too."""
+    """Whether much of a ping lies where nothing sounds, as a path along a codec's cutoff does.
+
+    A siren may well lack its fundamental.
+    """
+    if event.kind != "ping":
+        return False
     power, passage = _around(event, audio, samplerate)
-    return bool(np.mean(passage.on(power) < power.cells.min() + _ECHO) > _SILENT)
+    return bool(np.mean(passage.on(power) < power.cells.min() + _AUDIBLE) > _SILENT)
 
 
 def explains(template: Real, event: Event, audio: Real, samplerate: float) -> bool:

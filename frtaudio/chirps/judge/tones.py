@@ -29,7 +29,8 @@ _WAIL_AREA = 500.0
 _WINDING_AREA = 2000.0  # of any shape, with or without overtones
 _SYLLABLE_AREA = 75.0  # the most that one rise or fall of a speaker's pitch covers
 _SYLLABLE_S = 0.05  # and the least time that it takes
-_FAINTEST = 1e-3  # of the power of a voice or an instrument: its high overtones glide as far, and are fainter
+_OVERTONE_AREA = 2 * _SYLLABLE_AREA  # the part of a high overtone that stands clear of other sounds
+_FAINTEST = 2e-4  # of the power of a voice or an instrument: its high overtones glide as far, and are fainter
 _WIDEST_VIBRATO, _WIDEST_SLIDE = 1.2, 2.5  # highest over lowest frequency
 
 _RIDGE_SLACK = 2.0  # a ridge may be this much smaller than the tone that grows from it
@@ -131,9 +132,9 @@ def _is_exact(tone: Tone, clarity: float, samplerate: float, sensitivity: float)
 
 
 def _is_lost(tone: Tone, track: Track, audio: Real, sensitivity: float) -> bool:
-    """Whether a tone is as small as an overtone of a syllable, and lost in the sounds that go with it."""
+    """Whether a tone is so small and faint that it may be an overtone of the sound around it."""
     around = audio[tone.loudest_channel, max(int(tone.start), 0) : int(tone.end) + 1]
-    is_small = track.area * sensitivity**2 < 2 * _SYLLABLE_AREA
+    is_small = track.area * sensitivity**2 < _OVERTONE_AREA
     return is_small and tone.mean_square() * len(around) < _FAINTEST * float(around @ around)
 
 

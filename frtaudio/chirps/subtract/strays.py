@@ -11,7 +11,7 @@ from frtaudio.chirps.subtract.tone import fade_in
 from frtaudio.chirps.track import Event
 from frtaudio.transforms import fourier as fft
 
-_LEAD_S = 0.02  # by which a ping may precede its track
+_EARLY_S = 0.02  # by which a ping may precede its track
 _SLACK = 0.15  # of the period, by which a ping may be off its beat
 _GAINS = 0.5, 2.0  # of a ping, over the template's
 _SURE = 40.0  # times the power that other sounds have in the match: they reach about a quarter of it
@@ -27,7 +27,7 @@ def _faded(sound: Real, width: float) -> Real:
 def _arrival(model: Real, left: Real, samplerate: float) -> int | None:
     """The sample from which `left` holds the `model`, if it does."""
     size = fft.next_fast_len(len(left))
-    ping, heard = (fft.rfft(_faded(each, _LEAD_S / 2 * samplerate), size) for each in (model, left))
+    ping, heard = (fft.rfft(_faded(each, _EARLY_S / 2 * samplerate), size) for each in (model, left))
     # The ping's own spectrum counts as noise too, or a quiet band beside it would decide.
     noise = local_mean(squared(heard) + squared(ping), int(_COLOUR_HZ * size / samplerate) + 1) + 1e-30
     match = abs(fft.ifft(heard * ping.conj() / noise, size))[: len(left) - len(model) + 1] * size
@@ -36,16 +36,16 @@ def _arrival(model: Real, left: Real, samplerate: float) -> int | None:
     return int(match.argmax()) if is_there else None
 
 
-def with_strays(pings: Event, template: Real, audio: Real, samplerate: float) -> Event:
-    """The train with each ping that its `template` leaves in `(channels, samples)`, or else itself."""
+def with_strays(pings: Event, template: Real, audio: Real, samplerate: float) -> Event | None:
+    """The train with each ping that its `template` leaves in `(channels, samples)`. None if there is none."""
     assert pings.period
     channel = slice(loudest := int(np.square(template).sum(1).argmax()), loudest + 1)
     beats, period = list(pings.beats), pings.period
-    length = int(min(2 * (pings.tracks[0].end - pings.tracks[0].start) + _LEAD_S, period / 2) * samplerate)
+    length = int(min(2 * (pings.tracks[0].end - pings.tracks[0].start) + _EARLY_S, period / 2) * samplerate)
     slack, left = int(_SLACK * period * samplerate), audio[channel] - template[channel]
 
     def around(sound: Real, beat: float, reach: int) -> Real:
-        first = round((beat - _LEAD_S) * samplerate)
+        first = round((beat - _EARLY_S) * samplerate)
         return excerpt(sound, first - reach, first + length + reach)[0]
 
     taken = np.array([np.square(around(template[channel], beat, 0)).sum() for beat in beats])
@@ -62,6 +62,6 @@ def with_strays(pings: Event, template: Real, audio: Real, samplerate: float) ->
     while late := near(beats[-1] + period):
         beats.append(late)
     if tuple(beats) == pings.beats:
-        return pings
+        return None
     shape = pings.tracks[0].moved(-pings.beats[0])
     return replace(pings, tracks=tuple(map(shape.moved, beats)), beats=tuple(beats))

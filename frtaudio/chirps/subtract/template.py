@@ -118,8 +118,8 @@ def _starts(event: Event, seconds: float) -> Real:
     assert event.period
     starts = np.array(event.beats) - min(_LEAD_S, event.period / 4)
     before = starts[0] < event.period or event.tracks[0].start < starts[0]
-    is_last = event.beats[-1] + event.period < seconds < event.tracks[-1].end + event.period  # cut short
-    after = is_last or event.tracks[-1].end > starts[-1] + event.period
+    next_is_cut = event.beats[-1] + event.period < seconds < event.tracks[-1].end + event.period
+    after = next_is_cut or event.tracks[-1].end > starts[-1] + event.period
     return np.concatenate(
         [starts[: int(before)] - event.period, starts, starts[len(starts) - int(after) :] + event.period]
     )
@@ -143,9 +143,10 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
     starts = np.rint(_starts(event, audio.shape[1] / samplerate) * samplerate).astype(int)
     cycle, margin = round(event.period * samplerate), _MARGIN * frames.hop
     size = fft.next_fast_len(int(np.diff(starts).max(initial=cycle)) + 2 * (margin + slip))
-    # Between its pings, music whose beat has the same period would decide how they align.
-    sounding_s = event.tracks[0].end - event.tracks[0].start if event.kind == "ping" else np.inf
-    heard = fft.next_fast_len(int(min((_LEAD_S + 2 * sounding_s) * samplerate + 2 * slip, size)))
+    lead, heard = margin + slip, size  # of the stretch by which a repeat is aligned
+    if event.kind == "ping":  # between the pings, music whose beat has the same period would decide
+        sounding_s = _LEAD_S + 2 * (event.middle.end - event.middle.start)
+        lead, heard = slip, fft.next_fast_len(min(int(sounding_s * samplerate) + 2 * slip, size))
     groups = np.array_split(
         np.arange(len(starts)), max(len(starts) // max(_MOST_SAMPLES // size, _FEWEST), 1)
     )
@@ -154,7 +155,7 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
     out, rise = np.zeros_like(audio), fade_in(np.arange(2 * size, dtype=np.float32) - margin, frames.hop)
     for channel, sound in zip(audio, out, strict=True):
         white = _whitened(channel, frames, *band_hz)
-        cuts = (_cut(white, starts[group] - slip, heard) for group in groups)
+        cuts = (_cut(white, starts[group] - lead, heard) for group in groups)
         delays, phases = np.hstack([alignment(each, band_hz / samplerate, slip) for each in cuts])
         # Whole samples of a delay move the cut. What is left is so little that the frames hardly move.
         firsts, fractions = starts - margin + np.rint(delays).astype(int), delays - np.rint(delays)

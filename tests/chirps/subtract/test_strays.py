@@ -12,23 +12,32 @@ PINGS = train(12, PERIOD, start_s=1.2)
 STARTS = np.array([ping.start for ping in PINGS])
 
 
-def completed(rng, beats):
-    """The train that was said to have these beats, and the same with its strays."""
+def completed(rng, beats, other=0):
+    """The train that was said to have these beats, with its strays, under speech and some `other` sound."""
     pings = in_room(rng, played(SECONDS, *PINGS), 0.2)
-    audio = channels(pings + 2 * pings.std() * babble(rng, SECONDS))
+    audio = channels(pings + 2 * pings.std() * babble(rng, SECONDS) + other)
     event = Event("ping", tuple(PINGS[0].moved(beat - STARTS[0]) for beat in beats), PERIOD, tuple(beats))
-    return event, with_strays(event, repeated(event, audio, RATE), audio, RATE)
+    return with_strays(event, repeated(event, audio, RATE), audio, RATE)
 
 
 @pytest.mark.parametrize(
     "beats", [STARTS[2:-3], STARTS + 0.035 * (np.arange(12) == 3)], ids=["too short", "one is off"]
 )
 def test_the_template_finds_each_ping_that_the_beats_missed(rng, beats):
-    _, whole = completed(rng, beats)
+    whole = completed(rng, beats)
     assert whole.beats == pytest.approx(STARTS, abs=0.001)
     assert [track.start for track in whole.tracks] == pytest.approx(STARTS, abs=0.001)
 
 
 def test_a_whole_train_gains_no_ping_from_speech(rng):
-    event, whole = completed(rng, STARTS)
-    assert whole is event
+    assert completed(rng, STARTS) is None
+
+
+@pytest.mark.parametrize("gain", [0.2, 5], ids=["a late echo", "a far louder source"])
+def test_the_same_sweep_at_another_level_is_no_stray(rng, gain):
+    assert completed(rng, STARTS, gain * played(SECONDS, PINGS[-1].moved(PERIOD))) is None
+
+
+def test_a_burst_of_noise_that_matches_by_chance_is_no_stray(rng):
+    burst = 10 * rng.normal(size=SECONDS * RATE) * (np.arange(SECONDS * RATE) > (STARTS[-1] + 0.2) * RATE)
+    assert completed(rng, STARTS, burst) is None
