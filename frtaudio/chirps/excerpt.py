@@ -170,11 +170,9 @@ class Excerpt:
         return max(on - ahead, on / 10) < least  # ahead of it may be its own echoes
 
     def _suits_tones(self, event: Event) -> bool:
-        if event.is_yelp or event.is_dense_train:
+        if event.is_yelp or event.is_dense_train or lingers(event, self._audio, self._samplerate):
             return False
-        if event.kind == "ping" and not event.has_long_period:
-            return are_dry(event, self._audio, self._samplerate)
-        return not lingers(event, self._audio, self._samplerate)
+        return event.kind != "ping" or event.has_long_period or are_dry(event, self._audio, self._samplerate)
 
     def _take_leftover(self, event: Event, parent: Source) -> float:
         """Take what a source has left, or its other harmonics. It is wanted if that source is."""

@@ -20,8 +20,8 @@ _LONGEST_S, _FEWEST = 8.0, 2.2  # of a long period, and how many such must fit i
 _PEAK = 8  # frames to each side within which the autocorrelation must fall again
 _ALIKE = 0.03  # of a period
 _BANDS = 8
-_POOLED = 4  # bins: the width of the window's main lobe, within which cells say much the same
-_CLEAR = 7.0  # standard deviations
+_POOLED = 2  # bins, which say much the same. More would blur the period of brief pings
+_CLEAR = 8.5  # standard deviations
 
 
 class Period(NamedTuple):

@@ -30,7 +30,7 @@ _MECHANICAL = 0.6  # the regularity that makes up for a narrow or blurred shape
 _JITTER = 0.035  # of the period
 _PING_DUTY = 0.6  # of the period: what sounds for less, or rises above this pitch, is a ping
 _PING_HZ = 4000.0
-_AS_FULL = 0.8  # of the greatest fullness: shorter frames then win, since they time the repeats better
+_AS_FULL = 0.7  # of the greatest fullness: shorter frames then win, since they time the repeats better
 _LEAP = 1.6  # times the range that a shape would cover at its usual rate
 _OVERTONES = 8  # the most that are heard of a sweep
 
