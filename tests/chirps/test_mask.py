@@ -135,6 +135,14 @@ def test_a_hump_of_noise_in_a_wails_band_is_not_taken_for_its_echoes(rng, hertz,
     assert left_of(level * hump(rng, hertz, octaves), echoing(rng, "siren"), EVENTS["siren"]) > -6
 
 
+@pytest.mark.parametrize("level", [0.3, 1])
+def test_a_hump_of_noise_that_is_there_before_a_yelp_stays_under_it(rng, level):
+    beats = np.arange(1.5, TIME[-1], 0.3)
+    cycles = tuple(Track(at + np.array([0, 0.15, 0.3]), np.array([700.0, 1500, 700])) for at in beats[:-1])
+    yelp = in_room(rng, played(len(TIME) / RATE, *cycles, harmonics=HORN), decay_s=3, wet=2) / 2
+    assert left_of(level * hump(rng, 1000, 0.4), yelp, Event("siren", cycles, 0.3, tuple(beats[:-1]))) > -6
+
+
 def test_echoes_that_outlast_a_wails_cycle_go_with_it(rng):
     track = wail(0, 15, period=2)
     siren = in_room(rng, played(15, track), 6, wet=2)[6 * RATE :]

@@ -21,6 +21,7 @@ WEIGHTS_FILE = Path(__file__).with_name("weights.npz")
 _MARGIN, _STEEPNESS = 3.5, 1.15  # a fading chirp's peaks lie above its fitted power, and hold its energy
 _ECHOES = 1.5  # times the reverberation of the quieter moments, which is what the background shows
 _KEPT = 0.6  # of the steady background's power, or the mask would dig an inverse chirp into it
+_DUG = 4.0  # times fainter than the ambient power, an earlier mask may have left it. More is another sound
 _LEAST_GAIN = 0.02  # smaller gains are dropped, so that samples away from the chirp stay as they are
 _LEAST_ODDS = 1e-4  # for the chirp, below which the network may take nothing
 _BLOCK, _CONTEXT = 160, 16  # frames that the network corrects at once, and cells that it sees around them
@@ -47,12 +48,12 @@ def _of_a_click(gain: Real, power: Real) -> Real:
 class Gain:
     """The `odds` that each cell is the chirp's, and the `most` of it that may go."""
 
-    def __init__(self, powers: Powers, late: float) -> None:
-        """`late` is as for `reverberation`, and 0 for a chirp that does not come back to its pitches."""
+    def __init__(self, powers: Powers, late: float, ambient: Real | float = 0) -> None:
+        """`late` and `ambient` are as for `reverberation`. `late` is 0 unless a chirp repeats its pitches."""
         self._powers, self._spread = powers, Spread.of(powers.chirp)
         steady = powers.background() + FLOOR
-        self._echoes = reverberation(steady, self._spread.band, late)
-        self._background = steady - self._echoes
+        self._echoes = reverberation(steady, self._spread.band, late, ambient)
+        self._background = np.maximum(steady - self._echoes, np.minimum(ambient, _DUG * steady))
         others, around = _others(powers), box_mean(powers.heard, 1, 1)
         self.odds, self.most = np.empty((2, *others.shape), np.float32)
         for frames in in_cache(others):

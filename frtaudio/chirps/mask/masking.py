@@ -8,6 +8,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.find.evidence import Evidence, Passage
 from frtaudio.chirps.mask.gain import Gain
 from frtaudio.chirps.mask.powers import FLAT_BINS, FLOOR, split
+from frtaudio.chirps.mask.reverberation import ambience
 from frtaudio.chirps.mask.trails import Trails
 from frtaudio.chirps.short import gradient
 from frtaudio.chirps.spectrogram import OVERLAP, Frames
@@ -18,6 +19,7 @@ _HARMONICS, _PING_HARMONICS = 16, 3
 _MOST_SAMPLES = 600_000  # a longer event is masked in halves, which bounds memory
 _CONTEXT_S, _FADE_S = 1.0, 0.05  # by which each half goes beyond the middle, and in which they meet
 _TAIL_S, _SIREN_TAIL_S = 2.5, 1.0  # at most. A siren's later echoes are taken as its reverberation
+_EARLY_S, _AMBIENT_S = 0.3, 2.0  # by which a siren may precede its track, and what is listened to beyond
 _HOP = 0.55  # seconds, times the root of the rate
 _SLOW_HOP_S = 0.025  # for any slower glide. The nearest power of two is taken
 _CLICK_BINS = 16  # that a sweep crosses in a hop, where it passes for a click
@@ -26,10 +28,14 @@ _SAMPLED = 9  # tracks that stand for all
 
 
 class View:
-    """The spectrogram in which an event is sharpest, of the `span` of samples around it."""
+    """The spectrogram in which an event is sharpest, of the `span` of samples around it.
 
-    def __init__(self, event: Event, samplerate: float) -> None:
+    The event may be part of a `whole` one.
+    """
+
+    def __init__(self, event: Event, samplerate: float, whole: Event | None = None) -> None:
         start, end = event.tracks[0].start, event.tracks[-1].end
+        self._whole = whole or event
         rate = np.median([track.rate for track in event.tracks[:: len(event.tracks) // _SAMPLED + 1]])
         self.frames = Frames.binary(min(_HOP / np.sqrt(rate), _SLOW_HOP_S), samplerate)
         self._comes_back = event.kind in ("siren", "tone")
@@ -63,7 +69,7 @@ class View:
     def gain(self, channel: Real) -> Gain | None:
         """The Wiener gain of a channel's cells from `first_bin` up, or None if the event is not there."""
         power = self.frames.power(channel[None, self.span], self._top_hz)
-        power /= power.mean() + 1e-30
+        power /= (mean := power.mean() + 1e-30)
         power += FLOOR
         heard = self._heard(Evidence(self.frames, log(power)))
         if not heard or min(heard) > 3:
@@ -72,7 +78,19 @@ class View:
         power = np.ascontiguousarray(power[:, self.first_bin : self._bin_above(harmonics)])
         trails = Trails(self._tracks, harmonics, self._tail_s, self.frames, power, self.first_bin)
         powers = split(power, trails)
-        return Gain(powers, trails.late_share() if self._comes_back else 0)
+        if not self._comes_back:
+            return Gain(powers, 0)
+        ambient = self._ambience(channel)[self.first_bin :][: power.shape[1]] / mean
+        return Gain(powers, trails.late_share(), ambient)
+
+    def _ambience(self, channel: Real) -> Real:
+        """The steady power before the whole event or after it, whichever is less. 0 if neither is heard."""
+        start, end = self._whole.tracks[0].start - _EARLY_S, self._whole.tracks[-1].end + _SIREN_TAIL_S
+        spans = np.array([(start - _AMBIENT_S, start), (end, end + _AMBIENT_S)]) * self.frames.samplerate
+        parts = (channel[None, first:last] for first, last in spans.clip(0).astype(int))
+        powers = [self.frames.power(part, self._top_hz)[2:-2] for part in parts]
+        heard = [ambience(power) for power in powers if len(power) * self.frames.hop_s > _AMBIENT_S / 4]
+        return np.min(heard, axis=0) if heard else np.zeros(powers[0].shape[1], np.float32)
 
     def _bin_above(self, harmonic: int) -> int:
         return int(harmonic * self._highest_hz / self.frames.bin_hz) + FLAT_BINS + 1
@@ -88,8 +106,8 @@ class View:
         return heard
 
 
-def _at_once(event: Event, audio: Real, samplerate: float) -> Sound:
-    view = View(event, samplerate)
+def _at_once(event: Event, audio: Real, samplerate: float, whole: Event | None = None) -> Sound:
+    view = View(event, samplerate, whole)
     return Sound(view.span.start, np.array([view.chirp_in(channel) for channel in audio]))
 
 
@@ -105,7 +123,7 @@ def _in_halves(event: Event, audio: Real, samplerate: float) -> Sound:
             if low + 0.01 < track.end and track.start < high - 0.01
         ]
         if tracks:
-            half = _at_once(replace(event, tracks=tuple(tracks)), audio, samplerate)
+            half = _at_once(replace(event, tracks=tuple(tracks)), audio, samplerate, event)
             since = np.arange(half.samples.shape[1], dtype=np.float32) + (half.first - middle * samplerate)
             rise = np.clip(since / (_FADE_S * samplerate), 0, 1)
             sound[half.place] += half.samples * (rise if low > start else 1 - rise)

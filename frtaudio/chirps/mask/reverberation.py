@@ -2,7 +2,7 @@
 
 Echoes that outlast a cycle fill the siren's band evenly, so they are fitted as a steady sound. What tells
 them from one is that they lie where the siren does, above the background on either side, and that the
-siren's tail dies away slowly.
+siren's tail dies away slowly, and that they are not there before it begins or once they have died.
 """
 
 from typing import NamedTuple
@@ -19,6 +19,7 @@ _NOTE_BINS = 3  # to each side: a narrower bump in the background is a held note
 _RIPPLE = 2.0  # by which the reverberation in one bin may stand above that around it
 _BEYOND = 100.0  # times the late share squared: the reverberant over the fitted power
 _MOST = 2.0  # of that ratio
+_QUARTILE = 0.7  # the lower one of noise that is averaged over a few cells, as a share of its mean
 
 
 class Spread(NamedTuple):
@@ -36,13 +37,20 @@ class Spread(NamedTuple):
         return cls((swell * sounds / (share * loudness.sum() + 1e-30))[:, 0], share * chirp.sum(0))
 
 
-def reverberation(background: Real, band: Real, late: float) -> Real:
+def ambience(power: Real) -> Real:
+    """The steady power in each bin of a short spectrogram, between the syllables of any speech."""
+    quiet = np.sort(mean_power(power, 1, _NOTE_BINS), axis=0)[len(power) // 4]
+    return quiet / _QUARTILE
+
+
+def reverberation(background: Real, band: Real, late: float, ambient: Real | float = 0) -> Real:
     """The part of each bin's steady `background` that may be the echoes of a siren with that `band`.
 
-    A share `late` of the siren's power arrives in the last two thirds of its fitted tail.
+    A share `late` of the siren's power arrives in the last two thirds of its fitted tail. The `ambient`
+    power is there without it.
     """
     broad = running_median(background, _NOTE_BINS)
     around = sliding_window_view(np.pad(broad, _BAND_BINS, "edge"), 2 * _BAND_BINS + 1)
     outside = np.maximum(*(side.min(1) for side in np.array_split(around, 2, axis=1)))
     raised = np.clip(broad - outside, 0, min(_BEYOND * late**2, _MOST) * band)
-    return raised * np.minimum(background / broad, _RIPPLE)
+    return np.minimum(raised * np.minimum(background / broad, _RIPPLE), np.maximum(background - ambient, 0))
