@@ -15,6 +15,7 @@ _SAME_S = 0.05  # within which a folded ping and its fitted tone begin or end to
 # For a masked source: how many times fainter what it left is, and the seconds by which that may outlast it.
 _LEFT = {"siren": (100.0, _CUT_S), "sweep": (1000.0, 2.5)}
 _OVERTONE = 10.0  # times fainter than a source, what keeps time with it is part of it
+_SAME_PERIOD = 0.01  # within this share, two yelps are one that was found twice
 _TRIFLE = 1e-3  # of a source's power: what repeats or runs along with it, and is fainter, stays
 _DISTORTION = 1e-6  # so does anything as faint during a siren
 
@@ -132,9 +133,10 @@ def _is_part(source: Source, louder: list[Source]) -> bool:
     if source.rate is not None:  # dry tones have told each other apart, but may be pieces of a masked source
         louder = [each for each in louder if each.rate is None and each.event.kind in ("siren", "sweep")]
     event, far_louder = source.event, [each.event for each in louder if each.power > _OVERTONE * source.power]
-    sirens = [each.event for each in louder if each.event.kind == "siren" and event.kind == "ping"]
+    sirens = [each.event for each in louder if each.event.kind == "siren"]
     return (
         parent_of(event, [each.event for each in louder]) is not None
-        or keeps_time(event, far_louder + sirens)
+        or keeps_time(event, far_louder + sirens if event.kind == "ping" else far_louder)
+        or (event.is_yelp and keeps_time(event, sirens, _SAME_PERIOD))
         or keeps_step(event, far_louder)
     )

@@ -4,7 +4,7 @@ import pytest
 from frtaudio.chirps.chirp import describe, report_of
 from frtaudio.chirps.rows import across_modes, in_trains, join_pieces
 from frtaudio.chirps.sources import Place, Source, Sources
-from frtaudio.chirps.track import Event
+from frtaudio.chirps.track import Event, joined
 from frtaudio.cli import summaries
 from frtaudio.stages.remove_chirps import RemoveChirps, detect_chirps
 from tests.chirps.rooms import HORN, in_room, line, played, train, wail
@@ -107,6 +107,16 @@ def test_a_faint_sweep_during_a_loud_siren_has_its_own_row(rng):
     siren = in_room(rng, played(9, wail(0.5, 8.5)))
     audio = siren + 0.03 * played(9, line(3, 5000, 6, 7500)) + 0.003 * rng.normal(size=len(siren))
     assert [chirp.kind for chirp in detect_chirps(audio, RATE)] == ["siren", "sweep"]
+
+
+@pytest.mark.parametrize(("period", "count"), [(0.301, 1), (0.32, 2)])
+def test_a_yelp_that_is_found_twice_is_one_row_and_another_yelp_is_a_second(period, count):
+    sources = Sources(Place(0, 9), lambda chirp, cut: True)
+    for each, (low, high), power in (0.3, (700, 1500), 1.0), (period, (1700, 1250), 0.5):
+        cycles = tuple(line(at, low, at + each, high) for at in 1 + each * np.arange(20))
+        yelp = Event("siren", cycles, each, tuple(cycle.start for cycle in cycles))
+        sources.found.append(Source(yelp, [(joined(cycles), power)], power))
+    assert len(list(sources.chirps())) == count
 
 
 def test_only_what_is_far_fainter_than_a_siren_and_sounds_with_it_is_a_trifle():

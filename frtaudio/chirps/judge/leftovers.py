@@ -103,12 +103,12 @@ def part_along(event: Event, parent: Event) -> Event | None:
     return Event(event.kind, tuple(tracks)) if tracks else None
 
 
-def keeps_time(event: Event, others: list[Event]) -> bool:
+def keeps_time(event: Event, others: list[Event], drift: float = _DRIFT) -> bool:
     """Whether an event repeats along with one of the `others`, as its overtones and distortion do."""
     return any(
         event.period
         and other.period
-        and abs(event.period / other.period - 1) < _DRIFT
+        and abs(event.period / other.period - 1) < drift
         and other.beats[0] < event.beats[-1]
         and event.beats[0] < other.beats[-1]
         for other in others

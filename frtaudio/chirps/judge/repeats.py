@@ -120,6 +120,11 @@ def _fullness(repeats: Repeats) -> float:
     return _coverage(repeats) * repeats.strength * max(repeats.evenness, 1e-3)
 
 
+def _is_above(repeats: Repeats, other: Repeats) -> bool:
+    """Whether a shape is a high overtone of the `other`, which is about as full."""
+    return repeats.shape.hertz.min() > other.shape.hertz.max() and 2 * _fullness(other) > _fullness(repeats)
+
+
 def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal | None:
     """The verdict on one period, from the first full one of the `views`. None if nothing sweeps."""
     widest = max(views, key=_coverage)
@@ -132,6 +137,7 @@ def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal |
     elif _is_vibrato(views[-1]):  # shorter frames would blur its range
         views = views[-1:]
     views = [view for view in views if not _objection(view, sensitivity)] or views
+    views = [view for view in views if not any(_is_above(view, other) for other in views)]
     best = next(view for view in views if _fullness(view) >= _AS_FULL * max(map(_fullness, views)))
     shape = best.shape
     tracks = tuple(shape.moved(start) for index, start in enumerate(best.starts) if index not in best.missing)

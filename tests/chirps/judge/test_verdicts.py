@@ -273,6 +273,11 @@ def test_a_leg_between_two_notes_is_no_slide_if_its_sweep_goes_on(rng):
         assert isinstance(judged, verdict)
 
 
+def test_a_high_overtone_loses_to_its_siren_though_shorter_frames_show_it():
+    overtone = replace(CLEAR, shape=YELP.moved(times=5))
+    assert judge_repeats([overtone, CLEAR], 1).tracks[0].hertz.min() == 700
+
+
 def test_a_shape_that_strays_into_the_bass_loses_to_one_that_is_heard_throughout():
     exact = replace(CLEAR, shape=line(0, 6000, 0.09, 900), strength=2.5)
     strayed = replace(CLEAR, shape=line(0, 6000, 0.22, 120), strength=1, evenness=0.2)
