@@ -13,6 +13,7 @@ from frtaudio.transforms import fourier as fft
 
 _EARLY_S = 0.02  # by which a ping may precede its track
 _SLACK = 0.15  # of the period, by which a ping may be off its beat
+_ALIGNED_S = 0.008  # a smaller error is within the reach of the template's own alignment
 _GAINS = 0.5, 2.0  # of a ping, over the template's
 _SURE = 40.0  # times the power that other sounds have in the match: they reach about a quarter of it
 _COLOUR_HZ = 100.0  # to each side, over which the other sounds' spectrum is smoothed
@@ -56,7 +57,8 @@ def with_strays(pings: Event, template: Real, audio: Real, samplerate: float) ->
         return None if found is None else beat + (found - slack) / samplerate
 
     for index in np.flatnonzero(taken < taken[usual] / 2):
-        beats[index] = near(beats[index]) or beats[index]
+        if (beat := near(beats[index])) and abs(beat - beats[index]) > _ALIGNED_S:
+            beats[index] = beat
     while early := near(beats[0] - period):
         beats.insert(0, early)
     while late := near(beats[-1] + period):
