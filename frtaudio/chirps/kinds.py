@@ -14,7 +14,7 @@ from frtaudio.chirps.find.repeats import find_repeats
 from frtaudio.chirps.find.sirens import find_sirens
 from frtaudio.chirps.judge.fronts import is_on_a_slide, judge_fronts
 from frtaudio.chirps.judge.glides import judge_sweeps
-from frtaudio.chirps.judge.leftovers import parent_of, runs_through_silence
+from frtaudio.chirps.judge.leftovers import parent_of, sounds_along
 from frtaudio.chirps.judge.repeats import is_one_sweep, judge_repeats
 from frtaudio.chirps.judge.sirens import judge_sirens
 from frtaudio.chirps.track import Event, Refusal, Track
@@ -39,8 +39,10 @@ def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event 
         verdict = judge_repeats(views, sensitivity)
         if isinstance(verdict, Refusal):
             verdicts.append(verdict)
-        elif verdict and not any(
-            test(verdict, audio, samplerate) for test in (is_one_sweep, runs_through_silence)
+        elif (
+            verdict
+            and sounds_along(verdict, audio, samplerate)
+            and not is_one_sweep(verdict, audio, samplerate)
         ):
             return [*verdicts, *_in_its_bands(verdict, audio, samplerate, sensitivity)]
     return verdicts

@@ -1,5 +1,7 @@
 """Tell a chirp's echoes, and what removing it has left, from a new chirp."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,13 +14,11 @@ from frtaudio.chirps.track import Event, Track, joined
 
 _EARLY_S, _LATE_S = 0.1, 0.5  # before and after a chirp, within which a ridge may be its direct sound or echo
 _DRIFT = 0.08  # of a period, as a source drives past
-_MOST = 0.9  # nats of power
+_MOST, _BARELY = 0.9, 0.1  # nats of power
 _NEAR = 0.025  # of the frequency
 _HIGHEST = 8  # harmonic that its place alone tells from chance. Only a siren has many more
 _ENOUGH = 40  # repeats that speak for all
 _SLANT = 1.5  # times steeper or flatter than a track, a glimpse of it may seem
-_AUDIBLE = 0.5  # nats of power above a spectrogram's floor
-_SILENT = 1 / 3  # of a track: less may be its overshoot at both ends
 _ECHO, _FAINTEST = 0.5, 8.0  # nats of power: above the cells ahead, and below the chirp
 
 
@@ -148,21 +148,23 @@ def mean_squares(event: Event, audio: Real, samplerate: float) -> tuple[float, f
     return on, ahead
 
 
-def stands_out(event: Event, audio: Real, samplerate: float) -> bool:
-    """Whether most of an event's tracks have more power than what lies ahead of them."""
+def stands_out(event: Event, audio: Real, samplerate: float, by: float = _MOST) -> bool:
+    """Whether most of an event's tracks have more power than what lies ahead of them, `by` some nats."""
     power, passage = _around(event, audio, samplerate)
-    return median(passage.on(power) - passage.ahead(power)) > _MOST
+    return median(passage.on(power) - passage.ahead(power)) > by
 
 
-def runs_through_silence(event: Event, audio: Real, samplerate: float) -> bool:
-    """Whether much of a ping lies where nothing sounds, as a path along a codec's cutoff does.
+def sounds_along(event: Event, audio: Real, samplerate: float) -> bool:
+    """Whether any power lies along a folded shape, or plainly along two overtones if it is a siren's.
 
-    A siren may well lack its fundamental.
+    Evidence may be only what a beat leaves beside a codec's cutoff, or between two notes.
     """
-    if event.kind != "ping":
-        return False
-    power, passage = _around(event, audio, samplerate)
-    return bool(np.mean(passage.on(power) < power.cells.min() + _AUDIBLE) > _SILENT)
+    if stands_out(event, audio, samplerate, _BARELY):
+        return True
+    overtones = (
+        replace(event, tracks=tuple(each.moved(times=k) for each in event.tracks)) for k in range(2, 6)
+    )
+    return event.kind == "siren" and sum(stands_out(each, audio, samplerate) for each in overtones) >= 2
 
 
 def explains(template: Real, event: Event, audio: Real, samplerate: float) -> bool:

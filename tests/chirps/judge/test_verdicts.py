@@ -15,7 +15,7 @@ from frtaudio.chirps.judge.leftovers import (
     keeps_step,
     lingers,
     parent_of,
-    runs_through_silence,
+    sounds_along,
     stands_out,
 )
 from frtaudio.chirps.judge.repeats import judge_repeats
@@ -158,12 +158,14 @@ def test_echoes_and_overtones_belong_to_their_source_and_a_crossing_sweep_does_n
     assert [parent_of(Event("sweep", (track,)), known) for track in tracks] == [1, 1, 0, None]
 
 
-@pytest.mark.parametrize(("cutoff_hz", "silent"), [(2500, True), (6000, False)])
-def test_a_shape_that_runs_above_a_codecs_cutoff_is_no_sound(rng, cutoff_hz, silent):
-    hiss = signal.sosfilt(
-        signal.ellip(16, 0.1, 120, cutoff_hz, fs=RATE, output="sos"), rng.normal(size=3 * RATE)
-    )
-    assert runs_through_silence(Event("ping", train(8, 0.3), 0.3), channels(hiss), RATE) == silent
+@pytest.mark.parametrize(
+    ("kind", "harmonics", "sounds"),
+    [("ping", (1,), True), ("ping", (0, 1, 1), False), ("siren", (0, 1), False), ("siren", (0, 1, 1), True)],
+)
+def test_a_folded_shape_needs_power_along_it_or_along_two_of_a_sirens_overtones(rng, kind, harmonics, sounds):
+    tracks = tuple(line(at, 1000, at + 0.2, 1800) for at in 0.3 * np.arange(1, 9))
+    audio = channels(played(3, *tracks, harmonics=harmonics) + rng.normal(size=3 * RATE))
+    assert sounds_along(Event(kind, tracks, 0.3), audio, RATE) == sounds
 
 
 @pytest.mark.parametrize("gain", [0, 1])
