@@ -20,7 +20,7 @@ from frtaudio.chirps.subtract.pings import are_dry
 from frtaudio.chirps.subtract.tones import Tones
 from frtaudio.chirps.track import Event, Refusal, Track, joined
 
-_MOST_SOURCES = 3  # of one kind that sound at the same time
+_MOST_SOURCES = 6  # of one kind in a window: a car alarm has so many modes
 _WORTH_MORE = 0.05  # of the loudest source's power: a round that takes less is the last
 _WHOLE = 0.85  # of a siren that tones must cover, or the mask takes the rest
 _DRY_WHOLE = 0.5  # of a dry one, whose track may run on into voices. The rest must be found on its own

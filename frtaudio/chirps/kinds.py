@@ -14,7 +14,7 @@ from frtaudio.chirps.find.repeats import find_repeats
 from frtaudio.chirps.find.sirens import find_sirens
 from frtaudio.chirps.judge.fronts import is_on_a_slide, judge_fronts
 from frtaudio.chirps.judge.glides import judge_sweeps
-from frtaudio.chirps.judge.leftovers import parent_of, sounds_along
+from frtaudio.chirps.judge.leftovers import begins_afresh, parent_of, sounds_along
 from frtaudio.chirps.judge.repeats import is_one_sweep, judge_repeats
 from frtaudio.chirps.judge.sirens import judge_sirens
 from frtaudio.chirps.track import Event, Refusal, Track
@@ -32,6 +32,13 @@ def _in_its_bands(event: Event, audio: Real, samplerate: float, sensitivity: flo
         yield within_its_band(other, audio, samplerate)
 
 
+def _is_a_source(event: Event, is_rich: bool, audio: Real, samplerate: float) -> bool:
+    """Whether a folded shape is more than a beat's speckle, the overtones of one sweep or a leg of a wail."""
+    if event.kind == "siren" and event.has_long_period:
+        return begins_afresh(event, audio, samplerate)
+    return (is_rich or sounds_along(event, audio, samplerate)) and not is_one_sweep(event, audio, samplerate)
+
+
 def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event | Refusal]:
     """Yelps, alarms and trains of pings, up to the first. What is behind it shows better once it is gone."""
     verdicts: list[Event | Refusal] = []
@@ -39,11 +46,7 @@ def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event 
         verdict = judge_repeats(views, sensitivity)
         if isinstance(verdict, Refusal):
             verdicts.append(verdict)
-        elif (
-            verdict
-            and sounds_along(verdict, audio, samplerate)
-            and not is_one_sweep(verdict, audio, samplerate)
-        ):
+        elif verdict and _is_a_source(verdict, any(view.is_rich for view in views), audio, samplerate):
             return [*verdicts, *_in_its_bands(verdict, audio, samplerate, sensitivity)]
     return verdicts
 

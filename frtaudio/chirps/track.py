@@ -15,6 +15,7 @@ WAVER = 0.08  # of its pitch: a siren that turns back by less goes on
 LONG_S = 1.7  # a siren with a longer period is traced, since it may change from one cycle to the next
 BREATHLESS = 0.7  # of its period, for which a repeat sounds that all but runs into the next
 DENSE_S = 0.15  # a room does not fall silent within so short a period
+WHOOP_S = 0.3  # the least that an alarm sounds between two pauses
 SWEEP_WIDTH = 3.5  # highest over lowest frequency: no siren rises or falls so far
 _HUMPS_HZ = 4000.0
 
@@ -144,8 +145,7 @@ class Event:
     @property
     def is_yelp(self) -> bool:
         """Whether it is a siren that was found by folding, so that each cycle is a track from its beat on."""
-        starts = tuple(track.start for track in self.tracks)
-        return self.kind == "siren" and len(starts) > 3 and starts == self.beats
+        return self.kind == "siren" and len(self.beats) > 3 and set(self.spans[0]) <= set(self.beats)
 
 
 def joined(tracks: Iterable[Track]) -> Track:

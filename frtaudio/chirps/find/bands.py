@@ -7,10 +7,10 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.brief import BRIEF_HOP_S
-from frtaudio.chirps.find.evidence import Evidence
+from frtaudio.chirps.find.evidence import PURE, Evidence
 from frtaudio.chirps.find.folds import repeat_evidence
 from frtaudio.chirps.find.periods import Period
-from frtaudio.chirps.find.repeats import Repeats, repeats_from
+from frtaudio.chirps.find.shapes import Repeats, repeats_from
 from frtaudio.chirps.spectrogram import Frames, mean_power
 from frtaudio.chirps.track import Event, Track
 
@@ -66,7 +66,7 @@ def find_other_bands(train: Event, audio: Real, samplerate: float) -> Iterator[R
     for _ in range(_MOST_BANDS):
         low, high = hertz.min() - np.ptp(hertz) / 3, hertz.max() + np.ptp(hertz) / 3
         cells[:, max(int(low / frames.bin_hz), 0) : int(high / frames.bin_hz) + 2] = 0
-        if not (found := repeats_from(Evidence(frames, cells, harmonics=1), np.array(train.beats), period)):
+        if not (found := repeats_from(Evidence(frames, cells, PURE), np.array(train.beats), period)):
             return
         yield found
         hertz = found.shape.hertz

@@ -6,18 +6,18 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.curves import local_mean
-from frtaudio.chirps.find.evidence import Evidence
+from frtaudio.chirps.find.evidence import Comb, Evidence
 from frtaudio.chirps.find.periods import Period
 from frtaudio.chirps.track import Track
 from frtaudio.kernels.chains import add_matches, best_chain
 
-_WEIGHTS = (1.0, 0.6, 0.5)  # of the harmonics
+_USUAL = (1.0, 0.6, 0.5)  # comb, unless a shape has its own
 _TOLL, _KNOWN_TOLL = 3.0, 1.5  # deviations: the most that is asked of a repeat, and of a proven source's
 _DOPPLER = np.exp(0.01 * np.arange(-15, 16))  # a siren that passes at 90 km/h falls by 15 %
 _LEAST_SHIFT = 0.03
 
 
-def _matches(evidence: Evidence, shape: Track, early: int) -> Real:
+def _matches(evidence: Evidence, shape: Track, comb: Comb | None, early: int) -> Real:
     """The evidence along a shape that starts in each frame, in about the standard deviations of chance.
 
     The first `early` starts lie before the first frame.
@@ -25,7 +25,7 @@ def _matches(evidence: Evidence, shape: Track, early: int) -> Real:
     frames, points = evidence.frames, shape.every(evidence.frames.hop_s / 2)
     lags = np.rint(points.seconds / frames.hop_s).astype(np.int64) - early
     total, count = np.zeros(len(evidence.cells) + early, np.float32), 0.0
-    for k, weight in enumerate(_WEIGHTS[: evidence.harmonics], 1):
+    for k, weight in enumerate(comb or _USUAL[: len(evidence.comb)], 1):
         bins = np.rint(k * points.hertz / frames.bin_hz).astype(np.int64)
         heard = bins < len(evidence.by_bin)
         add_matches(evidence.by_bin, lags[heard], bins[heard], weight, total)
@@ -45,11 +45,18 @@ class _Chain(NamedTuple):
     evidence: float
 
 
-def _chain(evidence: Evidence, shape: Track, period: Period, factors: Real, most_toll: float) -> _Chain:
+def _chain(
+    evidence: Evidence,
+    shape: Track,
+    period: Period,
+    factors: Real,
+    most_toll: float,
+    comb: Comb | None = None,
+) -> _Chain:
     """The repeats of a shape in and around the period's stretch, each sped up by one of `factors`."""
     hop_s = evidence.frames.hop_s
     early, spacing = round(shape.end / hop_s), period.seconds / hop_s
-    matches = np.column_stack([_matches(evidence, _sped_up(shape, each), early) for each in factors])
+    matches = np.column_stack([_matches(evidence, _sped_up(shape, each), comb, early) for each in factors])
     first = early + round(period.start / hop_s)
     inside = matches[first : early + round(period.end / hop_s)]
     peaks = np.maximum.reduceat(inside.max(1), np.arange(0, len(inside), round(spacing)))
@@ -60,9 +67,9 @@ def _chain(evidence: Evidence, shape: Track, period: Period, factors: Real, most
     return _Chain((starts - early) * hop_s, factors[rows], float((matches[starts, rows] - toll).sum()))
 
 
-def find_beats(evidence: Evidence, shape: Track, period: Period) -> Real:
+def find_beats(evidence: Evidence, shape: Track, period: Period, comb: Comb | None = None) -> Real:
     """The seconds at which a shape starts."""
-    return _chain(evidence, shape, period, np.ones(1), _TOLL).starts
+    return _chain(evidence, shape, period, np.ones(1), _TOLL, comb).starts
 
 
 def passing_cycles(evidence: Evidence, shape: Track, period: Period) -> list[Track]:

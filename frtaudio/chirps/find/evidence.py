@@ -21,7 +21,10 @@ from frtaudio.kernels.logarithms import log
 from frtaudio.kernels.means import above_flanks, subtract_mean
 from frtaudio.kernels.paths import best_paths
 
-_WEIGHTS = np.array([1.0, 0.7, 0.6, 0.4, 0.3])  # of the harmonics, falling so that half the pitch scores less
+Comb = tuple[float, ...]  # the weight of each harmonic
+
+PURE, RICH = (1.0,), tuple(k**-0.5 for k in range(1, 13))
+UNKNOWN = (1.0, 0.7, 0.6, 0.4, 0.3)  # falling, so that half the pitch scores less
 _FLOOR = 1e-6  # of the mean power: what lies below is the window's leakage, or a codec's
 _LOBES = np.linspace(1, 2, 4)[:, None]  # times the distance that is asked for, over which power is read
 _FLANK = 30  # rows to each side, over which fronts are 0 on average, so that a click has none
@@ -42,11 +45,11 @@ def front_evidence(cells: Real, back: int, reach: int, most: float) -> Real:
 
 @dataclass(frozen=True)
 class Evidence:
-    """A value for each cell of a spectrogram, `(frames, bins)`, in which so many `harmonics` count."""
+    """A value for each cell of a spectrogram, `(frames, bins)`, and the `comb` that weighs harmonics."""
 
     frames: Frames
     cells: Real
-    harmonics: int = len(_WEIGHTS)
+    comb: Comb = UNKNOWN
 
     @cached_property
     def _deviation(self) -> float:
@@ -63,21 +66,21 @@ class Evidence:
 
     def at(self, seconds: Real, hertz: Real, clamp: bool = False) -> Real:
         """The values in the nearest frames, interpolated between bins. Outside the map: 0, or its edge's."""
-        return self._read(seconds, hertz, _WEIGHTS[:1], clamp)
+        return self._read(seconds, hertz, PURE, clamp)
 
     def along(self, track: Track) -> Real:
         """The sum over the harmonics at each point of a track."""
-        return self._read(*track, _WEIGHTS[: self.harmonics], False)
+        return self._read(*track, self.comb, False)
 
-    def _read(self, seconds: Real, hertz: Real, weights: Real, clamp: bool) -> Real:
+    def _read(self, seconds: Real, hertz: Real, comb: Comb, clamp: bool) -> Real:
         points = np.empty((2, *np.broadcast(seconds, hertz).shape))
         points[0], points[1] = seconds / self.frames.hop_s, hertz / self.frames.bin_hz
         frames, bins = points.reshape(2, -1)
-        return read_harmonics(self.cells, frames, bins, weights, clamp).reshape(points.shape[1:])
+        return read_harmonics(self.cells, frames, bins, np.array(comb), clamp).reshape(points.shape[1:])
 
     def of_pitches(self, hertz: Real) -> Real:
         """The sum over the harmonics of each of some rising frequencies, `(frames, frequencies)`."""
-        return harmonic_sums(self.cells, hertz / self.frames.bin_hz, _WEIGHTS[: self.harmonics])
+        return harmonic_sums(self.cells, hertz / self.frames.bin_hz, np.array(self.comb))
 
     def fundamental(self, track: Track) -> Track:
         """The lowest member of the harmonic family that a track belongs to, or is half or a third of.

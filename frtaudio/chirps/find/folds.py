@@ -5,12 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.find.evidence import Evidence, log_power, paths, slopes_up_to
+from frtaudio.chirps.find.evidence import PURE, RICH, UNKNOWN, Evidence, log_power, paths, slopes_up_to
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import DENSE_S, LONG_S, SWEEP_WIDTH, Track
 from frtaudio.kernels.means import above_flanks, box_mean, subtract_mean
 
-_TOLLS = (0.15, 0.35)  # of the clearest evidence: the first keeps a whole yelp, the second only a ping
+# A path's pitches in half a bin, its tolls, and the cost of a start, as shares of the clearest evidence.
+_PATH = 1, (0.15, 0.35), 1.0  # the first toll keeps a whole yelp, the second only a ping
+_RICH_PATH = 4, (0.15,), 2.0  # it hardly strays, but would break where it is too fast for its harmonics
 _ABSENT = 0.05  # of the evidence along a shape's harmonics
 _BACK, _BEFORE = 7, 5  # frames: a cell is compared with those from 12 to 2 earlier
 _STEADY, _FLAT = 30, 24  # frames and bins to each side, over which evidence is 0 on average
@@ -52,18 +54,19 @@ def _one_cycle(track: Track, period: float, step: float) -> Track:
 
 def trace(folded: Evidence, period: float) -> Track | None:
     """The strongest path through the middle one of three folded periods."""
-    if period > LONG_S and folded.harmonics > 1:  # paths below a wide sweep gather its echoes as overtones
-        alone = trace(replace(folded, harmonics=1), period)
+    if period > LONG_S and folded.comb == UNKNOWN:  # paths below a wide sweep gather its echoes as overtones
+        alone = trace(replace(folded, comb=PURE), period)
         if alone is None or alone.width > SWEEP_WIDTH:
             return alone
     frames = folded.frames
-    pitches = np.arange(2, folded.cells.shape[1] - 1, 0.5) * frames.bin_hz
+    finer, tolls, start = _RICH_PATH if folded.comb == RICH else _PATH
+    pitches = np.arange(2 * finer, folded.cells.shape[1] - 1, 0.5) * frames.bin_hz / finer
     cells = folded.of_pitches(pitches)
     cells /= box_mean(cells.max(1, keepdims=True), 2, 0).max() + 1e-9
     piece = int(np.clip(period / frames.hop_s / 24, 2, 4))
     slopes = slopes_up_to(40 * piece, 4)
-    for toll in _TOLLS:
-        found = paths(cells, piece, slopes, piece * (toll + 0.1 * (slopes == 0)), (1.0, 0.06, 0.6))
+    for toll in tolls:
+        found = paths(cells, piece, slopes, piece * (toll + 0.1 * (slopes == 0)), (start, 0.06, 0.6))
         tracks = [Track(knots * frames.hop_s, pitches[rows]) for knots, rows in found]
         tracks = [
             _one_cycle(track, period, frames.hop_s) if track.end - track.start > period else track
@@ -77,11 +80,11 @@ def trace(folded: Evidence, period: float) -> Track | None:
         if np.quantile(heard[best], 0.15) > 0.3 * heard[best].mean():
             break
     shape = tracks[best]
-    if folded.harmonics > 1:
+    if folded.comb == UNKNOWN:
         points = (shape := folded.fundamental(shape)).every(frames.hop_s)
         if period < DENSE_S and folded.at(*points).sum() < _ABSENT * folded.along(points).sum():
-            return trace(replace(folded, harmonics=1), period)  # a sonar's two bands passed for overtones
-    return shape.moved(-shape.start)
+            return trace(replace(folded, comb=PURE), period)  # a sonar's two bands passed for overtones
+    return shape
 
 
 def slant(folded: Real, patch: tuple[int, int]) -> float:

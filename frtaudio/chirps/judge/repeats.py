@@ -7,9 +7,9 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.laws import along_its_law
-from frtaudio.chirps.find.repeats import Repeats
+from frtaudio.chirps.find.shapes import Repeats
 from frtaudio.chirps.judge.glides import LOWEST_TOP_HZ, is_wide_or_high
-from frtaudio.chirps.track import BREATHLESS, DENSE_S, Event, Refusal, joined
+from frtaudio.chirps.track import BREATHLESS, DENSE_S, WHOOP_S, Event, Refusal, joined
 
 _FEWEST, _FEWEST_IF_LONG = 4, 3  # repeats, and those of a long period, which no laugh has
 _LEAST_AREA, _TOTAL_AREA = 20.0, 1200.0  # of one repeat, and of all: a laugh or a bray has up to 500
@@ -17,7 +17,7 @@ _WIDEST_VIBRATO, _NARROW_HZ, _WIDE_HZ = 1.25, 130.0, 1000.0
 _VIBRATO_S, _VIBRATO_TURN = 0.3, 0.03  # its longest period, and the least share by which it turns back
 _NOTE_S, _WIDEST_HELD = 5.0, 1.17  # a note that is held for longer has a narrower one
 _WIDEST_BEND, _ONE_WAY = 1.12, 0.7  # a shape that runs one way is no vibrato, but may be a bent note
-_FAINTEST, _LEAST_EVEN = 0.7, 0.35
+_FAINTEST, _LEAST_EVEN, _RICH_EVEN = 0.7, 0.35, 0.55
 # A sampled drum repeats its speckle exactly, and so any short path through it. Three quarters of a shape
 # that is so small must have this evidence.
 _SPECKLE_AREA, _FAINTEST_PART = 400.0, 0.55
@@ -25,6 +25,7 @@ _LIKE = 0.5  # a click or a note that gathers this share of the evidence explain
 _ATTACK_S, _BRIEF_CLICK = 0.03, 1.4  # a codec slants a drum's attack, so within one a click counts for more
 # Music hardly ever sweeps so many times without a pause, so an alarm that does may be blurred by its hall.
 _RELENTLESS, _FAINTEST_BLUR, _BLURRED_CLICK = 10, 0.6, 0.75
+_RICH_SHARE = 0.7  # of the least strength and area: the harmonics of no other sound line up for so long
 _REGULAR = 0.45
 _MECHANICAL = 0.6  # the regularity that makes up for a narrow or blurred shape
 _JITTER = 0.035  # of the period
@@ -32,7 +33,7 @@ _PING_DUTY = 0.6  # of the period: what sounds for less, or rises above this pit
 _PING_HZ = 4000.0
 _AS_FULL = 0.7  # of the greatest fullness: shorter frames then win, since they time the repeats better
 _LEAP = 1.6  # times the range that a shape would cover at its usual rate
-_OVERTONES = 8  # the most that are heard of a sweep
+_OVERTONES, _OUTLASTS = 8, 1.7  # the most that are heard of a sweep, and the periods they last on average
 
 
 def _is_breathless(repeats: Repeats) -> bool:
@@ -40,9 +41,21 @@ def _is_breathless(repeats: Repeats) -> bool:
     return repeats.shape.end > BREATHLESS * repeats.period
 
 
+def _is_whoop(repeats: Repeats) -> bool:
+    """Whether it is a sounder's rise or fall, with a pause after each."""
+    shape = repeats.shape
+    pauses = shape.end > WHOOP_S and not _is_breathless(repeats)
+    return pauses and repeats.is_rich and shape.directness > _ONE_WAY and not is_wide_or_high(shape)
+
+
 def _leeway(repeats: Repeats) -> int:
-    """What is breathless may jitter twice as much, and repeat half as often."""
-    return 2 if _is_breathless(repeats) else 1
+    """What is breathless, or a whoop, may jitter twice as much, and repeat half as often."""
+    return 2 if _is_breathless(repeats) or _is_whoop(repeats) else 1
+
+
+def _doubt(repeats: Repeats) -> float:
+    """The share of the least strength and area that is asked of a breathless shape."""
+    return _RICH_SHARE if repeats.is_rich and _is_breathless(repeats) else 1
 
 
 def _is_steady(repeats: Repeats) -> bool:
@@ -82,11 +95,13 @@ def _jumps(repeats: Repeats) -> bool:
 def _is_a_sweep(repeats: Repeats) -> bool:
     """Whether what repeats is a sweep at all, and no beat, note or texture."""
     may_be_a_siren = repeats.shape.directness < _ONE_WAY or not is_wide_or_high(repeats.shape)
-    if may_be_a_siren and repeats.has_long_period:  # the tracer follows that better
+    if may_be_a_siren and repeats.has_long_period and not _is_whoop(repeats):
+        return False  # the tracer follows that better
+    if repeats.is_rich and repeats.evenness < _RICH_EVEN:  # a path through the notes of a tune
         return False
     if _is_breathless(repeats) and len(repeats.starts) >= _RELENTLESS and repeats.regularity > _MECHANICAL:
         return (
-            repeats.strength > _FAINTEST_BLUR
+            repeats.strength > _doubt(repeats) * _FAINTEST_BLUR
             and repeats.as_click < _BLURRED_CLICK
             and repeats.as_note < _LIKE
         )
@@ -103,8 +118,8 @@ def _objection(repeats: Repeats, sensitivity: float) -> str | None:
     if repeats.regularity < _REGULAR or not _is_steady(repeats):
         return "it repeats less steadily than a machine"
     fewest = _FEWEST_IF_LONG if repeats.has_long_period else _FEWEST
-    size = min(shape.area / _LEAST_AREA, _leeway(repeats) * count * min(shape.area / _TOTAL_AREA, 1 / fewest))
-    if size * sensitivity**2 < 1:
+    together = _leeway(repeats) * count * min(shape.area / _TOTAL_AREA, 1 / fewest)
+    if min(shape.area / (_doubt(repeats) * _LEAST_AREA), together) * sensitivity**2 < 1:
         return f"its {count} short sweeps could be a laugh or an animal's calls"
     return None
 
@@ -149,7 +164,7 @@ def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal |
         or shape.end < best.period / 3
         or best.has_long_period
     )
-    return Event("ping" if ping else "siren", tracks, best.period, tuple(best.starts))
+    return Event("ping" if ping and not _is_whoop(best) else "siren", tracks, best.period, tuple(best.starts))
 
 
 def is_one_sweep(event: Event, audio: Real, samplerate: float) -> bool:
@@ -161,4 +176,4 @@ def is_one_sweep(event: Event, audio: Real, samplerate: float) -> bool:
     if len(event.tracks) > _OVERTONES or event.tracks[0].directness < _ONE_WAY:
         return False
     sweeps = (along_its_law(track, audio, samplerate) for track in event.tracks)
-    return sum(sweep.end - sweep.start > 2 * event.period for sweep in sweeps) >= 2
+    return bool(np.mean([sweep.end - sweep.start for sweep in sweeps]) > _OUTLASTS * event.period)

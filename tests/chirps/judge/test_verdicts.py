@@ -7,7 +7,7 @@ from scipy import signal
 from frtaudio.chirps.find.fronts import find_fronts
 from frtaudio.chirps.find.glides import find_glides
 from frtaudio.chirps.find.legs import Leg
-from frtaudio.chirps.find.repeats import Repeats
+from frtaudio.chirps.find.shapes import Repeats
 from frtaudio.chirps.judge.fronts import judge_fronts
 from frtaudio.chirps.judge.glides import judge_sweeps
 from frtaudio.chirps.judge.leftovers import (

@@ -1,0 +1,137 @@
+"""Fit and measure the shape that repeats with one period.
+
+Folded over its period, a sweep that is too faint to see alone stands out, and is traced. That shape is
+then matched at every moment, and the matches are chained, so that the period may drift.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from frtaudio.arrays import Real
+from frtaudio.chirps.find.beats import find_beats
+from frtaudio.chirps.find.combs import comb_above, is_in_a_comb
+from frtaudio.chirps.find.evidence import PURE, RICH, UNKNOWN, Comb, Evidence
+from frtaudio.chirps.find.folds import fold, trace
+from frtaudio.chirps.find.periods import Period
+from frtaudio.chirps.track import BREATHLESS, LONG_S, WHOOP_S, Track
+
+_LEAST_AREA = 10.0  # of a shape that is worth matching
+_CLEAREST = 3  # harmonic, at most, by which a shape with few is judged
+_MISSING = 0.15  # of the strongest repeats' evidence
+_RESTS = 4  # an alarm may leave out one whoop in so many, as the evacuation signal does
+_AS_CLEAR = 0.7  # of a shape's evidence, which repeats halfway between its own must have
+
+
+@dataclass(frozen=True)
+class Repeats:
+    """A shape, in seconds from its own start, and the times at which it starts.
+
+    `strength` is the mean evidence along the shape, over all repeats. As shares of that, `evenness` is
+    what three quarters of it reach, and `as_click` and `as_note` what one moment or one frequency gathers.
+    `regularity` is the evidence of the weaker repeats over that of the strongest. The `missing` ones have
+    next to none, though they or their period are so long that other sounds would hardly have drowned them.
+    A shape that `is_rich` has many harmonics, and is measured by them all.
+    """
+
+    shape: Track
+    starts: Real
+    period: float
+    strength: float
+    evenness: float
+    regularity: float
+    as_click: float
+    as_note: float
+    missing: tuple[int, ...] = ()
+    is_rich: bool = False
+
+    @property
+    def has_long_period(self) -> bool:
+        return self.period > LONG_S
+
+
+class _Fit(NamedTuple):
+    """A shape and when it repeats, with its `comb` if it is rich."""
+
+    shape: Track
+    starts: Real
+    period: Period
+    comb: Comb | None
+
+
+def _fit(evidence: Evidence, starts: Real, period: Period) -> _Fit | None:
+    """The shape that folding at `starts` shows, with better starts and a better period."""
+    folded = fold(evidence, starts, -period.seconds, 2 * period.seconds, period.is_long)
+    shape, comb = trace(folded, period.seconds), None
+    if shape is None or shape.area < _LEAST_AREA:
+        return None
+    if evidence.comb == RICH and not (comb := comb_above(folded, shape)):
+        return None
+    shape = shape.moved(-shape.start)
+    if len(starts := find_beats(evidence, shape, period, comb)) < 3:
+        return None
+    span = min(len(starts) - 1, 4)
+    seconds = float(np.median(starts[span:] - starts[:-span]) / span)
+    return _Fit(shape, starts, period._replace(seconds=seconds), comb)
+
+
+def _along(evidence: Evidence, fit: _Fit, comb: Comb, later: float = 0) -> Real:
+    """The evidence of some harmonics at each point of each repeat, or some seconds `later`."""
+    seconds, hertz = fit.shape.every(evidence.frames.hop_s)
+    return replace(evidence, comb=comb).along(Track(fit.starts[:, None] + later + seconds, hertz))
+
+
+def _halved(evidence: Evidence, fit: _Fit) -> _Fit | None:
+    """The repeats at half the period, if they are heard. Every second one may match best by its phase."""
+    half = fit.period.seconds / 2
+    if fit.shape.end > 1.2 * half:
+        return None
+    own, between = (_along(evidence, fit, fit.comb or PURE, later)[:-1].mean() for later in (0, half))
+    if between < _AS_CLEAR * own:
+        return None
+    starts = np.sort(np.append(fit.starts, fit.starts[:-1] + half))
+    return _fit(evidence, starts, fit.period._replace(seconds=half))
+
+
+def _measured(evidence: Evidence, fit: _Fit) -> Repeats:
+    shape, starts, period, comb = fit
+    pauses = shape.end <= BREATHLESS * period.seconds
+    # Without a pause, a narrow sweep hardly rises above the moments before, but an overtone may.
+    alone = [(0.0,) * below + PURE for below in range(1 if pauses else min(len(evidence.comb), _CLEAREST))]
+    clearest = comb or max(alone, key=lambda each: _along(evidence, fit, each).mean())
+    heard = _along(evidence, fit, clearest)
+    along, each = np.median(heard, axis=0), heard.mean(1)
+    strength, strong = max(float(along.mean()), 1e-9), max(np.quantile(each, 0.9), 1e-9)
+    may_rest = comb is not None and pauses and shape.end > WHOOP_S
+    missing = np.flatnonzero((each < _MISSING * strong) & (may_rest or period.is_long))
+    rests = min(len(missing), len(each) // _RESTS) if may_rest else 0
+    seconds, hertz = shape.every(evidence.frames.hop_s)  # each frequency is read at each time
+    folded = fold(replace(evidence, comb=clearest), starts, 0, period.seconds)
+    crossed = folded.along(Track(seconds[:, None], hertz))
+    return Repeats(
+        shape,
+        starts,
+        period.seconds,
+        strength,
+        evenness=float(np.quantile(along, 0.25)) / strength,
+        regularity=float(np.quantile(np.sort(each)[rests:], 0.3) / strong),
+        as_click=float(crossed.mean(1).max()) / strength,
+        as_note=float(crossed.mean(0).max()) / strength,
+        missing=tuple(missing),
+        is_rich=comb is not None,
+    )
+
+
+def repeats_from(evidence: Evidence, starts: Real, period: Period) -> Repeats | None:
+    """What repeats, if a fold at some rough `starts` shows a shape."""
+    if not (rough := _fit(evidence, starts, period)):
+        return None
+    shape, starts, period, _ = rough
+    is_rich = evidence.comb == UNKNOWN and is_in_a_comb(
+        fold(evidence, starts, 0, shape.end, period.is_long), shape
+    )
+    for each in (replace(evidence, comb=RICH), evidence) if is_rich else (evidence,):
+        if fit := _fit(each, starts, period):
+            return _measured(each, _halved(each, fit) or fit)
+    return None

@@ -1,0 +1,66 @@
+"""Sounders with many harmonics, whose fundamental shows less than they do."""
+
+import numpy as np
+import pytest
+
+from frtaudio.chirps.find.combs import comb_above, is_in_a_comb
+from frtaudio.chirps.find.folds import repeat_evidence
+from frtaudio.chirps.judge.leftovers import begins_afresh
+from frtaudio.chirps.spectrogram import Frames
+from frtaudio.chirps.track import Event, Track
+from tests.chirps.rooms import channels, in_room, line, played, wail
+from tests.chirps.scenes import RATE, babble, removal
+
+BRIGHT, SQUARE = 1 / np.arange(1, 8), (1, 0, 0.6, 0, 0.4, 0, 0.3)
+RISE = line(0.3, 500, 1.1, 900)
+
+
+def evidence(rng, harmonics):
+    sound = played(1.5, RISE, harmonics=harmonics)
+    return repeat_evidence(channels(sound + 0.05 * rng.normal(size=len(sound))), Frames.every(0.01, RATE))
+
+
+def under_speech(rng, tracks, harmonics, seconds):
+    alarm = in_room(rng, played(seconds, *tracks, harmonics=harmonics), decay_s=1, wet=2)
+    return removal(babble(rng, seconds), alarm / alarm.std())
+
+
+def test_a_comb_has_the_harmonics_that_were_played(rng):
+    assert np.flatnonzero(comb_above(evidence(rng, SQUARE), RISE)).tolist() == [0, 2, 4, 6]
+
+
+@pytest.mark.parametrize(("harmonics", "is_rich"), [(BRIGHT, True), ((1, 0, 0, 0, 1), False)])
+def test_an_overtone_shows_its_comb_but_two_bands_make_none(rng, harmonics, is_rich):
+    assert is_in_a_comb(evidence(rng, harmonics), RISE.moved(times=5)) == is_rich
+
+
+@pytest.mark.parametrize("has_pauses", [True, False], ids=["whoop", "wail"])
+def test_a_whoop_begins_afresh_and_the_rise_of_a_wail_does_not(rng, has_pauses):
+    siren = wail(0, 9.9)
+    rises = tuple(siren.between(start, start + 1.6) for start in (0, 3.3, 6.6))
+    audio = channels(played(10, *(rises if has_pauses else [siren]), harmonics=BRIGHT[:4]) + babble(rng, 10))
+    assert begins_afresh(Event("siren", rises, 3.3), audio, RATE) == has_pauses
+
+
+@pytest.mark.parametrize("harmonics", [BRIGHT, SQUARE], ids=["bright", "square"])
+def test_whoops_with_long_pauses_are_one_siren(rng, harmonics):
+    since = np.linspace(0, 0.7, 30)
+    whoop = Track(since, 850 - 480 * np.exp(-3 * since))
+    score, found = under_speech(rng, [whoop.moved(0.5 + 2.6 * k) for k in range(4)], harmonics, 11)
+    assert [(chirp.kind, round(chirp.period_s, 1)) for chirp in found] == [("siren", 2.6)]
+    assert score > 10
+
+
+def test_the_evacuation_signal_is_one_siren_though_it_rests_after_three_whoops(rng):
+    whoops = [line(0.4 + k, 500, 0.9 + k, 1100) for k in range(11) if k % 4 < 3]
+    score, found = under_speech(rng, whoops, BRIGHT, 12)
+    assert [(chirp.kind, round(chirp.period_s, 1)) for chirp in found] == [("siren", 1)]
+    assert score > 10
+
+
+def test_a_narrow_quick_alarm_is_listed_by_its_fundamental(rng):
+    sweeps = [line(k / 9, 800, (k + 1) / 9, 980) for k in range(44)]
+    score, found = under_speech(rng, sweeps, np.ones(8), 5)
+    (alarm,) = found
+    assert np.quantile(np.array(alarm.track)[:, 1], [0, 1]) == pytest.approx([800, 980], rel=0.05)
+    assert score > 10
