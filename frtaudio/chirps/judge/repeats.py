@@ -17,7 +17,8 @@ _WIDEST_VIBRATO, _NARROW_HZ, _WIDE_HZ = 1.25, 130.0, 1000.0
 _VIBRATO_S, _VIBRATO_TURN = 0.3, 0.03  # its longest period, and the least share by which it turns back
 _NOTE_S, _WIDEST_HELD = 5.0, 1.17  # a note that is held for longer has a narrower one
 _WIDEST_BEND, _ONE_WAY = 1.12, 0.7  # a shape that runs one way is no vibrato, but may be a bent note
-_FAINTEST, _LEAST_EVEN, _RICH_EVEN = 0.7, 0.35, 0.55
+_FAINTEST, _LEAST_EVEN = 0.7, 0.35
+_RICH_EVEN, _RICH_CLICK = 0.55, 0.35  # many harmonics leave less to chance
 # A sampled drum repeats its speckle exactly, and so any short path through it. Three quarters of a shape
 # that is so small must have this evidence.
 _SPECKLE_AREA, _FAINTEST_PART = 400.0, 0.55
@@ -97,8 +98,8 @@ def _is_a_sweep(repeats: Repeats) -> bool:
     may_be_a_siren = repeats.shape.directness < _ONE_WAY or not is_wide_or_high(repeats.shape)
     if may_be_a_siren and repeats.has_long_period and not _is_whoop(repeats):
         return False  # the tracer follows that better
-    if repeats.is_rich and repeats.evenness < _RICH_EVEN:  # a path through the notes of a tune
-        return False
+    if repeats.is_rich and (repeats.evenness < _RICH_EVEN or repeats.as_click > _RICH_CLICK):
+        return False  # a path through the notes of a tune or a trill
     if _is_breathless(repeats) and len(repeats.starts) >= _RELENTLESS and repeats.regularity > _MECHANICAL:
         return (
             repeats.strength > _doubt(repeats) * _FAINTEST_BLUR

@@ -27,6 +27,10 @@ _TOP_S, _LEVEL = 2.2, 0.96  # the least that a top which counts is held, and the
 _WOUND, _HOLDING = 1.15, 1.0  # its least ratio to the lowest pitch, and the log odds that it costs
 _CYCLES_AREA = 640.0  # of legs that come again: a baby's cries or a guitar's slides have up to 430
 _BRIEFEST_S, _SAME = 0.5, 0.15  # of a cycle, and the share of its swing by which the next may differ
+_PROVED, _PLAIN = 1.0, 3.0  # log odds: that a frame gains by a proof, and with which even a held note goes
+_VOUCHES = 0.15  # the size of a leg
+_STEP = 0.03  # of the pitch, in a frame
+_SLACK = 50  # frames: the network doubts a course's ends, so no less is cut off
 _WORTH_A_LOOK = 40.0  # the area of a leg
 _NEAR = 0.3  # of a proof: what is worth a mention
 
@@ -42,17 +46,6 @@ def _bursts(courses: list[Course]) -> list[list[Course]]:
                 bursts.append([])
             bursts[-1].append(course)
     return bursts
-
-
-def _trimmed(burst: list[Course], legs: list[Leg]) -> list[Course]:
-    """A burst without the doubtful courses at its ends, which follow other sounds."""
-    middles = [np.median(leg.track.seconds) for leg in legs if leg.sureness > 0.5]
-    kept = [
-        index
-        for index, (track, odds) in enumerate(burst)
-        if odds.mean() > _SILENT or any(track.start < middle < track.end for middle in middles)
-    ]
-    return burst[kept[0] : kept[-1] + 1] if kept else burst
 
 
 def _held_top(whole: Track) -> float:
@@ -80,6 +73,32 @@ def _gains(course: Course, top_hz: float) -> Real:
     sweeping = np.repeat([_sweeping(leg, top_hz) for leg in legs], [len(leg.hertz) - 1 for leg in legs])
     gains = odds * np.where(odds > 0, sweeping, 1) - _RESTING * (1 - sweeping)
     return np.where(course.track.hertz[1:] < top_hz, gains, odds - _HOLDING)
+
+
+def _worth(course: Course, legs: list[Leg]) -> Real:
+    """What speaks for taking each frame, once the siren is proved. A large leg does, whatever the odds."""
+    seconds, worth = course.track.seconds[1:], _gains(course, np.inf) + _PROVED
+    plain, large = (_PLAIN, _VOUCHES) if len(seconds) > _SLACK else (_SILENT, 0)  # or it cannot sweep far
+    vouched = course.odds[1:] > plain
+    for leg in legs:
+        if leg.sureness > 0.5 and size(leg.track) > large:
+            vouched |= (leg.track.start < seconds) & (seconds < leg.track.end)
+    return np.append(0, np.where(vouched, np.maximum(worth, _PROVED), worth))
+
+
+def _trimmed(burst: list[Course], legs: list[Leg]) -> list[Course]:
+    """A burst without the other sounds, such as a crowd's whoops, to which its path steps at either end."""
+    first, last = likeliest_run(np.concatenate([_worth(course, legs) for course in burst]))
+    kept = []
+    for (seconds, hertz), odds in burst:
+        if first < len(odds) - 1 and last > 1:
+            steps = np.flatnonzero(abs(np.diff(np.log(hertz))) > _STEP)
+            start = steps[(steps > _SLACK) & (steps <= first)].max(initial=0)
+            end = steps[(steps >= last - 1) & (steps < len(odds) - _SLACK)].min(initial=len(odds))
+            part = slice(start, end + 1)
+            kept.append(Course(Track(seconds[part], hertz[part]), odds[part]))
+        first, last = first - len(odds), last - len(odds)
+    return kept or burst
 
 
 def _comes_again(track: Track) -> bool:

@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+
+from frtaudio.chirps.find.evidence import Evidence
+from frtaudio.chirps.find.glides import HOP_S
+from frtaudio.chirps.find.sirens import Course
+from frtaudio.chirps.judge.sirens import judge_sirens
+from frtaudio.chirps.spectrogram import Frames
+from frtaudio.chirps.track import Track
+from tests.chirps.scenes import RATE
+
+SECONDS = np.arange(0, 12, HOP_S)
+YELP = 1000 + 350 * np.sin(2 * np.pi * 3 * SECONDS)
+SHOUTS = np.array([700.0, 950, 800, 1050])[(SECONDS / 1.3).astype(int) % 4]
+NO_RIDGES = Evidence(Frames.every(HOP_S, RATE), np.zeros((len(SECONDS), 200), np.float32))
+
+
+def extent(hertz, odds):
+    (siren,) = judge_sirens([Course(Track(SECONDS, hertz), odds)], [], NO_RIDGES, 1)
+    return max(siren.tracks[0].start, 0), siren.tracks[-1].end
+
+
+def test_a_path_that_steps_from_shouts_to_a_siren_and_back_is_taken_only_between():
+    sounds = abs(SECONDS - 6.5) < 1.5
+    assert extent(np.where(sounds, YELP, SHOUTS), np.where(sounds, 6.0, 1.5)) == pytest.approx(
+        (5, 8), abs=0.2
+    )
+
+
+def test_a_doubted_stretch_that_runs_smoothly_into_a_siren_goes_with_it():
+    wail = 1100 + 400 * np.cos(2 * np.pi * np.maximum(SECONDS - 3, 0) / 4)
+    assert extent(wail, np.where(SECONDS > 3, 6.0, 0.0)) == pytest.approx((0, 12), abs=0.1)
