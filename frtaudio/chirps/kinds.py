@@ -14,9 +14,10 @@ from frtaudio.chirps.find.repeats import find_repeats
 from frtaudio.chirps.find.sirens import find_sirens
 from frtaudio.chirps.judge.fronts import is_on_a_slide, judge_fronts
 from frtaudio.chirps.judge.glides import judge_sweeps
-from frtaudio.chirps.judge.leftovers import begins_afresh, parent_of, sounds_along
+from frtaudio.chirps.judge.leftovers import parent_of, sounds_along
 from frtaudio.chirps.judge.repeats import is_one_sweep, judge_repeats
 from frtaudio.chirps.judge.sirens import judge_sirens
+from frtaudio.chirps.judge.whoops import begins_afresh
 from frtaudio.chirps.track import Event, Refusal, Track
 
 Finder = Callable[[Real, float, float], list[Event | Refusal]]

@@ -21,6 +21,7 @@ _WHOLE = 0.9  # of a track that tones must cover, or the mask takes the rest
 _LEFT_BY_TONES = 0.003  # of their power: if they leave more, the mask alone does better
 _LEFT_BY_TEMPLATE = 0.003  # of its power: a dense train that leaves less is still
 _SLOW_S = 1.0  # of a cycle
+_EDGE_S, _TAIL_S = 0.15, 1.8  # by which a whoop may outlast its track, and its echoes
 
 
 def _energy(sound: Real) -> float:
@@ -60,6 +61,20 @@ def _where_it_explains(template: Real, event: Event, audio: Real, samplerate: fl
     return template * np.array([[explains(each, event, channel, samplerate)] for each, channel in pairs])
 
 
+def _without_pauses(template: Real, whoops: Event, audio: Real, samplerate: float) -> Real:
+    """A template only while each whoop and its echoes sound. Between them it would hold other sounds."""
+    tail_s, samples = _TAIL_S if lingers(whoops, audio, samplerate) else _EDGE_S, np.arange(audio.shape[1])
+    gate = np.zeros(audio.shape[1], np.float32)
+    for start, end in whoops.spans.T:
+        corners = (
+            np.array([start - 2 * _EDGE_S, start - _EDGE_S, end + tail_s, end + tail_s + _EDGE_S])
+            * samplerate
+        )
+        span = slice(*corners[[0, -1]].clip(0).astype(int))
+        gate[span] = np.maximum(gate[span], np.interp(samples[span], corners, [0, 1, 1, 0]))
+    return template * gate
+
+
 def _dense_train(train: Event, audio: Real, samplerate: float) -> tuple[Event, Real]:
     """A train that fills a band: as its template, if it is still, and else as what the band's mask takes."""
     template = repeated(train, audio, samplerate)
@@ -93,6 +108,8 @@ def separated(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real
         may_stray = event.kind == "ping" and not (event.has_long_period or event.is_dense_train)
         if may_stray and (completed := with_strays(event, template, audio, samplerate)):
             event, template = completed, repeated(completed, audio, samplerate)
+        if event.has_pauses:
+            template = _without_pauses(template, event, audio, samplerate)
         sound = _where_it_explains(template, event, audio, samplerate)
         if event.is_yelp and not sound.any():
             event = with_doppler(event, audio, samplerate)

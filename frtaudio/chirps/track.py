@@ -143,9 +143,19 @@ class Event:
         return self.is_dense_train and self.tracks[0].hertz.min() > _HUMPS_HZ
 
     @property
-    def is_yelp(self) -> bool:
+    def _is_folded_siren(self) -> bool:
         """Whether it is a siren that was found by folding, so that each cycle is a track from its beat on."""
-        return self.kind == "siren" and len(self.beats) > 3 and set(self.spans[0]) <= set(self.beats)
+        return self.kind == "siren" and set(self.spans[0]) <= set(self.beats)
+
+    @property
+    def is_yelp(self) -> bool:
+        """Whether it is a folded siren with enough cycles for a template."""
+        return self._is_folded_siren and len(self.tracks) > 3
+
+    @property
+    def has_pauses(self) -> bool:
+        """Whether it is a folded siren that falls silent between its whoops."""
+        return self._is_folded_siren and self.middle.end - self.middle.start < BREATHLESS * (self.period or 0)
 
 
 def joined(tracks: Iterable[Track]) -> Track:

@@ -5,9 +5,12 @@ import pytest
 
 from frtaudio.chirps.find.combs import comb_above, is_in_a_comb
 from frtaudio.chirps.find.folds import repeat_evidence
-from frtaudio.chirps.judge.leftovers import begins_afresh
+from frtaudio.chirps.find.shapes import Repeats
+from frtaudio.chirps.judge.repeats import judge_repeats
+from frtaudio.chirps.judge.whoops import begins_afresh
 from frtaudio.chirps.spectrogram import Frames
-from frtaudio.chirps.track import Event, Track
+from frtaudio.chirps.track import Event, Refusal, Track
+from frtaudio.stages.remove_chirps import remove_chirps
 from tests.chirps.rooms import channels, in_room, line, played, wail
 from tests.chirps.scenes import RATE, babble, removal
 
@@ -64,3 +67,19 @@ def test_a_narrow_quick_alarm_is_listed_by_its_fundamental(rng):
     (alarm,) = found
     assert np.quantile(np.array(alarm.track)[:, 1], [0, 1]) == pytest.approx([800, 980], rel=0.05)
     assert score > 10
+
+
+def test_the_lead_in_and_the_long_pauses_of_dry_whoops_come_back_bit_for_bit(rng):
+    alarm = played(17, *(line(start, 450, start + 0.8, 900) for start in (3, 7, 11, 15)), harmonics=BRIGHT)
+    audio = babble(rng, 17) + 2 * alarm
+    changed = np.flatnonzero(remove_chirps(audio, RATE) != audio) / RATE
+    since = (changed - 2.5) % 4
+    assert set((changed - 2.5) // 4) == {0, 1, 2, 3}
+    assert since.max() < 3.4
+
+
+@pytest.mark.parametrize(("late_s", "verdict"), [(0, Event), (0.04, Refusal)], ids=["clock", "cries"])
+def test_a_few_small_whoops_must_keep_time_like_a_clock(late_s, verdict):
+    starts = 1.4 * np.arange(4) + late_s * np.array([0, 1, 0, 1])
+    repeats = Repeats(line(0, 700, 0.8, 480), starts, 1.4, 2, 0.9, 0.9, 0.1, 0.1, is_rich=True)
+    assert isinstance(judge_repeats([repeats], 1), verdict)

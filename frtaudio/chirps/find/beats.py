@@ -6,7 +6,7 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.curves import local_mean
-from frtaudio.chirps.find.evidence import Comb, Evidence
+from frtaudio.chirps.find.evidence import PURE, Comb, Evidence
 from frtaudio.chirps.find.periods import Period
 from frtaudio.chirps.track import Track
 from frtaudio.kernels.chains import add_matches, best_chain
@@ -25,7 +25,7 @@ def _matches(evidence: Evidence, shape: Track, comb: Comb | None, early: int) ->
     frames, points = evidence.frames, shape.every(evidence.frames.hop_s / 2)
     lags = np.rint(points.seconds / frames.hop_s).astype(np.int64) - early
     total, count = np.zeros(len(evidence.cells) + early, np.float32), 0.0
-    for k, weight in enumerate(comb or _USUAL[: len(evidence.comb)], 1):
+    for k, weight in enumerate(comb or (PURE if evidence.comb == PURE else _USUAL), 1):
         bins = np.rint(k * points.hertz / frames.bin_hz).astype(np.int64)
         heard = bins < len(evidence.by_bin)
         add_matches(evidence.by_bin, lags[heard], bins[heard], weight, total)

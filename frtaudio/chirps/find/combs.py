@@ -12,10 +12,8 @@ from frtaudio.chirps.track import Track
 
 _FEWEST = 4  # harmonics that chance, or a sonar's bands, do not line up
 _RESOLVED = 3  # bins from one to the next
-_HEARD, _FAINTEST = (
-    0.1,
-    0.25,
-)  # the least contrast: as a share of the clearest harmonic's, and at all
+_HEARD = 0.1  # of the clearest harmonic's contrast
+_FAINTEST = 0.25  # contrast
 
 
 def _contrasts(folded: Evidence, points: Track) -> Real:

@@ -10,9 +10,10 @@ from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import DENSE_S, LONG_S, SWEEP_WIDTH, Track
 from frtaudio.kernels.means import above_flanks, box_mean, subtract_mean
 
-# A path's pitches in half a bin, its tolls, and the cost of a start, as shares of the clearest evidence.
-_PATH = 1, (0.15, 0.35), 1.0  # the first toll keeps a whole yelp, the second only a ping
-_RICH_PATH = 4, (0.15,), 2.0  # it hardly strays, but would break where it is too fast for its harmonics
+_TOLLS = (0.15, 0.35)  # of the clearest evidence: the first keeps a whole yelp, the second only a ping
+_COSTS = (1.0, 0.06, 0.6)  # of a start, a bend and a corner
+_RICH_COSTS = (2.0, 0.06, 0.6)  # or a rich path would break where it is too fast to show its harmonics
+_FINER = 4  # times as closely, its pitches are tried
 _ABSENT = 0.05  # of the evidence along a shape's harmonics
 _BACK, _BEFORE = 7, 5  # frames: a cell is compared with those from 12 to 2 earlier
 _STEADY, _FLAT = 30, 24  # frames and bins to each side, over which evidence is 0 on average
@@ -59,14 +60,14 @@ def trace(folded: Evidence, period: float) -> Track | None:
         if alone is None or alone.width > SWEEP_WIDTH:
             return alone
     frames = folded.frames
-    finer, tolls, start = _RICH_PATH if folded.comb == RICH else _PATH
+    finer, tolls, costs = (_FINER, _TOLLS[:1], _RICH_COSTS) if folded.comb == RICH else (1, _TOLLS, _COSTS)
     pitches = np.arange(2 * finer, folded.cells.shape[1] - 1, 0.5) * frames.bin_hz / finer
     cells = folded.of_pitches(pitches)
     cells /= box_mean(cells.max(1, keepdims=True), 2, 0).max() + 1e-9
     piece = int(np.clip(period / frames.hop_s / 24, 2, 4))
     slopes = slopes_up_to(40 * piece, 4)
     for toll in tolls:
-        found = paths(cells, piece, slopes, piece * (toll + 0.1 * (slopes == 0)), (start, 0.06, 0.6))
+        found = paths(cells, piece, slopes, piece * (toll + 0.1 * (slopes == 0)), costs)
         tracks = [Track(knots * frames.hop_s, pitches[rows]) for knots, rows in found]
         tracks = [
             _one_cycle(track, period, frames.hop_s) if track.end - track.start > period else track

@@ -80,4 +80,4 @@ def with_doppler(yelp: Event, audio: Real, samplerate: float) -> Event:
     period = Period(yelp.period, max(yelp.beats[0], 0), yelp.beats[-1], np.inf)
     cycles = passing_cycles(repeat_evidence(audio, frames), yelp.tracks[0].moved(-yelp.beats[0]), period)
     passing = replace(yelp, tracks=tuple(cycles), beats=tuple(cycle.start for cycle in cycles))
-    return passing if len(cycles) > 3 else yelp
+    return passing if cycles and passing.is_yelp else yelp

@@ -21,6 +21,7 @@ _LEAST_AREA = 10.0  # of a shape that is worth matching
 _CLEAREST = 3  # harmonic, at most, by which a shape with few is judged
 _MISSING = 0.15  # of the strongest repeats' evidence
 _RESTS = 4  # an alarm may leave out one whoop in so many, as the evacuation signal does
+_RICH_EVEN, _RICH_CLICK = 0.55, 0.35  # a rich path through the notes of a tune or a trill does worse
 _AS_CLEAR = 0.7  # of a shape's evidence, which repeats halfway between its own must have
 
 
@@ -123,6 +124,11 @@ def _measured(evidence: Evidence, fit: _Fit) -> Repeats:
     )
 
 
+def _refitted(evidence: Evidence, starts: Real, period: Period) -> Repeats | None:
+    fit = _fit(evidence, starts, period)
+    return fit and _measured(evidence, _halved(evidence, fit) or fit)
+
+
 def repeats_from(evidence: Evidence, starts: Real, period: Period) -> Repeats | None:
     """What repeats, if a fold at some rough `starts` shows a shape."""
     if not (rough := _fit(evidence, starts, period)):
@@ -131,7 +137,7 @@ def repeats_from(evidence: Evidence, starts: Real, period: Period) -> Repeats | 
     is_rich = evidence.comb == UNKNOWN and is_in_a_comb(
         fold(evidence, starts, 0, shape.end, period.is_long), shape
     )
-    for each in (replace(evidence, comb=RICH), evidence) if is_rich else (evidence,):
-        if fit := _fit(each, starts, period):
-            return _measured(each, _halved(each, fit) or fit)
-    return None
+    rich = _refitted(replace(evidence, comb=RICH), starts, period) if is_rich else None
+    if rich and rich.evenness > _RICH_EVEN and rich.as_click < _RICH_CLICK:
+        return rich
+    return _refitted(evidence, starts, period)

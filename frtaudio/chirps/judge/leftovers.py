@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.curves import local_mean
-from frtaudio.chirps.find.evidence import UNKNOWN, Evidence, Passage, log_power
+from frtaudio.chirps.find.evidence import Evidence, Passage, log_power
 from frtaudio.chirps.short import median
 from frtaudio.chirps.spectrogram import OVERLAP, Frames
 from frtaudio.chirps.track import Event, Track, joined
@@ -19,7 +19,6 @@ _NEAR = 0.025  # of the frequency
 _HIGHEST = 8  # harmonic that its place alone tells from chance. Only a siren has many more
 _ENOUGH = 40  # repeats that speak for all
 _SLANT = 1.5  # times steeper or flatter than a track, a glimpse of it may seem
-_PAUSE_S, _TURN = (0.35, 0.15), 0.35  # before a whoop, and the logarithmic range around its first pitch
 _ECHO, _FAINTEST = 0.5, 8.0  # nats of power: above the cells ahead, and below the chirp
 
 
@@ -166,20 +165,6 @@ def sounds_along(event: Event, audio: Real, samplerate: float) -> bool:
         replace(event, tracks=tuple(each.moved(times=k) for each in event.tracks)) for k in range(2, 6)
     )
     return event.kind == "siren" and sum(stands_out(each, audio, samplerate) for each in overtones) >= 2
-
-
-def begins_afresh(event: Event, audio: Real, samplerate: float) -> bool:
-    """Whether little sounds near a shape's first pitch just before each repeat. A wail's last leg would."""
-    frames = Frames.every(0.01, samplerate)
-    pitches = event.middle.hertz[0] * np.exp(np.linspace(-_TURN, _TURN, 71))
-    power = Evidence(frames, log_power(frames, audio, len(UNKNOWN) * pitches[-1]))
-    ridge, lags = power.of_pitches(pitches).max(1) / sum(UNKNOWN), np.linspace(*_PAUSE_S, 20)
-    starts = event.spans[0, event.spans[0] >= min(lags[0], event.tracks[-1].start), None]
-    before, after = (
-        ridge.take(((starts + each) / frames.hop_s).astype(int), mode="clip").mean(1)
-        for each in (-lags, lags - _EARLY_S)
-    )
-    return median(after - before) > _ECHO
 
 
 def explains(template: Real, event: Event, audio: Real, samplerate: float) -> bool:

@@ -18,7 +18,6 @@ _VIBRATO_S, _VIBRATO_TURN = 0.3, 0.03  # its longest period, and the least share
 _NOTE_S, _WIDEST_HELD = 5.0, 1.17  # a note that is held for longer has a narrower one
 _WIDEST_BEND, _ONE_WAY = 1.12, 0.7  # a shape that runs one way is no vibrato, but may be a bent note
 _FAINTEST, _LEAST_EVEN = 0.7, 0.35
-_RICH_EVEN, _RICH_CLICK = 0.55, 0.35  # many harmonics leave less to chance
 # A sampled drum repeats its speckle exactly, and so any short path through it. Three quarters of a shape
 # that is so small must have this evidence.
 _SPECKLE_AREA, _FAINTEST_PART = 400.0, 0.55
@@ -26,10 +25,11 @@ _LIKE = 0.5  # a click or a note that gathers this share of the evidence explain
 _ATTACK_S, _BRIEF_CLICK = 0.03, 1.4  # a codec slants a drum's attack, so within one a click counts for more
 # Music hardly ever sweeps so many times without a pause, so an alarm that does may be blurred by its hall.
 _RELENTLESS, _FAINTEST_BLUR, _BLURRED_CLICK = 10, 0.6, 0.75
-_RICH_SHARE = 0.7  # of the least strength and area: the harmonics of no other sound line up for so long
+_RICH_SHARE = 0.7  # the harmonics of no other sound line up so often without a pause
 _REGULAR = 0.45
 _MECHANICAL = 0.6  # the regularity that makes up for a narrow or blurred shape
 _JITTER = 0.035  # of the period
+_TICK_S = 0.015  # by which a clock may seem late, in the longest frames
 _PING_DUTY = 0.6  # of the period: what sounds for less, or rises above this pitch, is a ping
 _PING_HZ = 4000.0
 _AS_FULL = 0.7  # of the greatest fullness: shorter frames then win, since they time the repeats better
@@ -43,10 +43,14 @@ def _is_breathless(repeats: Repeats) -> bool:
 
 
 def _is_whoop(repeats: Repeats) -> bool:
-    """Whether it is a sounder's rise or fall, with a pause after each."""
-    shape = repeats.shape
+    """Whether it is a sounder's rise or fall, with a pause after each. Only a clock tells it from a cry."""
+    shape, late = repeats.shape, abs(np.diff(repeats.starts) - repeats.period)
     pauses = shape.end > WHOOP_S and not _is_breathless(repeats)
-    return pauses and repeats.is_rich and shape.directness > _ONE_WAY and not is_wide_or_high(shape)
+    sweeps = repeats.is_rich and shape.directness > _ONE_WAY and not is_wide_or_high(shape)
+    ticks = (
+        np.quantile(late, 0.75) < _TICK_S and len(repeats.starts) - len(repeats.missing) >= _FEWEST_IF_LONG
+    )
+    return bool(pauses and sweeps and ticks)
 
 
 def _leeway(repeats: Repeats) -> int:
@@ -54,8 +58,8 @@ def _leeway(repeats: Repeats) -> int:
     return 2 if _is_breathless(repeats) or _is_whoop(repeats) else 1
 
 
-def _doubt(repeats: Repeats) -> float:
-    """The share of the least strength and area that is asked of a breathless shape."""
+def _share_asked(repeats: Repeats) -> float:
+    """Of the least strength and area: less is asked of a shape that is both rich and breathless."""
     return _RICH_SHARE if repeats.is_rich and _is_breathless(repeats) else 1
 
 
@@ -98,11 +102,9 @@ def _is_a_sweep(repeats: Repeats) -> bool:
     may_be_a_siren = repeats.shape.directness < _ONE_WAY or not is_wide_or_high(repeats.shape)
     if may_be_a_siren and repeats.has_long_period and not _is_whoop(repeats):
         return False  # the tracer follows that better
-    if repeats.is_rich and (repeats.evenness < _RICH_EVEN or repeats.as_click > _RICH_CLICK):
-        return False  # a path through the notes of a tune or a trill
     if _is_breathless(repeats) and len(repeats.starts) >= _RELENTLESS and repeats.regularity > _MECHANICAL:
         return (
-            repeats.strength > _doubt(repeats) * _FAINTEST_BLUR
+            repeats.strength > _share_asked(repeats) * _FAINTEST_BLUR
             and repeats.as_click < _BLURRED_CLICK
             and repeats.as_note < _LIKE
         )
@@ -120,7 +122,7 @@ def _objection(repeats: Repeats, sensitivity: float) -> str | None:
         return "it repeats less steadily than a machine"
     fewest = _FEWEST_IF_LONG if repeats.has_long_period else _FEWEST
     together = _leeway(repeats) * count * min(shape.area / _TOTAL_AREA, 1 / fewest)
-    if min(shape.area / (_doubt(repeats) * _LEAST_AREA), together) * sensitivity**2 < 1:
+    if min(shape.area / (_share_asked(repeats) * _LEAST_AREA), together) * sensitivity**2 < 1:
         return f"its {count} short sweeps could be a laugh or an animal's calls"
     return None
 

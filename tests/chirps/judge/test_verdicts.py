@@ -146,17 +146,8 @@ def test_a_narrow_warble_is_an_alarm_if_too_slow_or_too_long_for_a_vibrato(perio
     assert isinstance(judge_repeats([replace(repeats, regularity=0.5)], 1), Refusal)
 
 
-@pytest.mark.parametrize(
-    "change",
-    [
-        {"as_click": 0.9},
-        {"as_note": 0.9},
-        {"strength": 0.1},
-        {"is_rich": True, "as_click": 0.45},
-        {"is_rich": True, "evenness": 0.4},
-    ],
-)
-def test_a_beat_a_note_a_texture_or_a_tune_is_not_even_a_near_miss(change):
+@pytest.mark.parametrize("change", [{"as_click": 0.9}, {"as_note": 0.9}, {"strength": 0.1}])
+def test_a_beat_a_note_or_a_texture_is_not_even_a_near_miss(change):
     assert judge_repeats([replace(CLEAR, **change)], 1) is None
 
 
