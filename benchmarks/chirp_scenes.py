@@ -90,6 +90,14 @@ def evacuation(rng: Generator) -> Real:
     return room(rng, horn(rng, start + (end - start) * cycles(rng, per_second, 0.001)))
 
 
+def whoops(rng: Generator) -> Real:
+    """A sounder in a building that rises for under a second, and then pauses for longer."""
+    seconds, period = rng.uniform((0.5, 1.3), (1, 2.8))
+    since = period * cycles(rng, 1 / period, 0.001)
+    hertz = rng.uniform(350, 500) - rng.uniform(450, 700) * np.expm1(-2 * since / seconds)
+    return room(rng, horn(rng, hertz) * np.clip(np.minimum(since, seconds - since) / 0.01, 0, 1))
+
+
 def distorted(rng: Generator) -> Real:
     """A measurement sweep from a loudspeaker that is driven into clipping, in a room."""
     length, first = int(rng.uniform(2, 6) * SAMPLERATE), int(rng.uniform(0.5, 2) * SAMPLERATE)
@@ -147,6 +155,7 @@ def several(rng: Generator) -> Real:
 SCENES: dict[str, Callable[[Generator], Real]] = {
     "car alarm": car_alarm,
     "evacuation alarm": evacuation,
+    "whoops with pauses": whoops,
     "distorted sweep": distorted,
     "moving FMCW": fmcw,
     "mechanical siren": mechanical,
