@@ -148,10 +148,15 @@ def mean_squares(event: Event, audio: Real, samplerate: float) -> tuple[float, f
     return on, ahead
 
 
-def stands_out(event: Event, audio: Real, samplerate: float, by: float = _MOST) -> bool:
-    """Whether most of an event's tracks have more power than what lies ahead of them, `by` some nats."""
+def _rises(event: Event, audio: Real, samplerate: float) -> Real:
+    """The nats by which each point of an event's tracks has more power than what lies ahead of it."""
     power, passage = _around(event, audio, samplerate)
-    return median(passage.on(power) - passage.ahead(power)) > by
+    return passage.on(power) - passage.ahead(power)
+
+
+def stands_out(event: Event, audio: Real, samplerate: float) -> bool:
+    """Whether most of an event's tracks have plainly more power than what lies ahead of them."""
+    return median(_rises(event, audio, samplerate)) > _MOST
 
 
 def sounds_along(event: Event, audio: Real, samplerate: float) -> bool:
@@ -159,7 +164,8 @@ def sounds_along(event: Event, audio: Real, samplerate: float) -> bool:
 
     Evidence may be only what a beat leaves beside a codec's cutoff, or between two notes.
     """
-    if stands_out(event, audio, samplerate, _BARELY):
+    rises = _rises(event, audio, samplerate)
+    if max(median(rises), rises.mean()) > _BARELY:  # half of a shape may lie beyond a brief ping's ends
         return True
     overtones = (
         replace(event, tracks=tuple(each.moved(times=k) for each in event.tracks)) for k in range(2, 6)

@@ -168,6 +168,12 @@ def test_a_folded_shape_needs_power_along_it_or_along_two_of_a_sirens_overtones(
     assert sounds_along(Event(kind, tracks, 0.3), audio, RATE) == sounds
 
 
+def test_a_shape_may_overshoot_its_pings_by_more_than_their_length(rng):
+    tracks = tuple(line(at, 1000, at + 0.4, 6000) for at in 0.3 + 0.5 * np.arange(6))
+    pings = played(3.5, *(each.between(each.end - 0.05, each.end) for each in tracks))
+    assert sounds_along(Event("ping", tracks, 0.5), channels(20 * pings + rng.normal(size=len(pings))), RATE)
+
+
 @pytest.mark.parametrize("gain", [0, 1])
 def test_a_sweep_stands_out_until_it_is_gone(rng, gain):
     sweep = line(0.5, 400, 2.5, 4000)
