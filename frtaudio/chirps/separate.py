@@ -63,15 +63,14 @@ def _where_it_explains(template: Real, event: Event, audio: Real, samplerate: fl
 
 def _without_pauses(template: Real, whoops: Event, audio: Real, samplerate: float) -> Real:
     """A template only while each whoop and its echoes sound. Between them it would hold other sounds."""
-    tail_s, samples = _TAIL_S if lingers(whoops, audio, samplerate) else _EDGE_S, np.arange(audio.shape[1])
+    tail_s = _TAIL_S if lingers(whoops, audio, samplerate) else _EDGE_S
     gate = np.zeros(audio.shape[1], np.float32)
     for start, end in whoops.spans.T:
-        corners = (
-            np.array([start - 2 * _EDGE_S, start - _EDGE_S, end + tail_s, end + tail_s + _EDGE_S])
-            * samplerate
-        )
-        span = slice(*corners[[0, -1]].clip(0).astype(int))
-        gate[span] = np.maximum(gate[span], np.interp(samples[span], corners, [0, 1, 1, 0]))
+        seconds = start - 2 * _EDGE_S, start - _EDGE_S, end + tail_s, end + tail_s + _EDGE_S
+        corners = np.array(seconds) * samplerate
+        first, last = corners[[0, -1]].clip(0, len(gate)).astype(int)
+        part = gate[first:last]
+        np.maximum(part, np.interp(np.arange(first, last), corners, [0, 1, 1, 0]), out=part)
     return template * gate
 
 

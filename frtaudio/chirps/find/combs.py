@@ -8,10 +8,10 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.evidence import RICH, Comb, Evidence
+from frtaudio.chirps.short import median
 from frtaudio.chirps.track import Track
 
 _FEWEST = 4  # harmonics that chance, or a sonar's bands, do not line up
-_RESOLVED = 3  # bins from one to the next
 _HEARD = 0.1  # of the clearest harmonic's contrast
 _FAINTEST = 0.25  # contrast
 
@@ -19,7 +19,7 @@ _FAINTEST = 0.25  # contrast
 def _contrasts(folded: Evidence, points: Track) -> Real:
     """How far each harmonic of some points that fits in the fold stands above the gaps on either side."""
     top_hz = folded.frames.bin_hz * folded.cells.shape[1]
-    count = int(np.clip(top_hz / np.median(points.hertz) - 0.5, 1, len(RICH)))
+    count = int(np.clip(top_hz / median(points.hertz) - 0.5, 1, len(RICH)))
     heard = folded.at(points.seconds, np.outer(np.arange(1, 2 * count + 2) / 2, points.hertz)).mean(1)
     return heard[1::2] - np.maximum(heard[:-1:2], heard[2::2]).clip(0)
 
@@ -37,5 +37,5 @@ def comb_above(folded: Evidence, fundamental: Track) -> Comb | None:
 def is_in_a_comb(folded: Evidence, shape: Track) -> bool:
     """Whether a shape is any one of many harmonics."""
     points = shape.every(folded.frames.hop_s)
-    highest = int(np.clip(np.median(points.hertz) / (_RESOLVED * folded.frames.bin_hz), 1, len(RICH)))
-    return any(_shares(_contrasts(folded, points.moved(times=1 / k))) for k in range(1, highest + 1))
+    numbers = range(1, folded.highest_harmonic(points) + 1)
+    return any(_shares(_contrasts(folded, points.moved(times=1 / k))) for k in numbers)

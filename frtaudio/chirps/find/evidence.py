@@ -82,6 +82,10 @@ class Evidence:
         """The sum over the harmonics of each of some rising frequencies, `(frames, frequencies)`."""
         return harmonic_sums(self.cells, hertz / self.frames.bin_hz, np.array(self.comb))
 
+    def highest_harmonic(self, points: Track) -> int:
+        """The highest that some points may be, of a family whose members lie at least three bins apart."""
+        return int(np.clip(median(points.hertz) / (3 * self.frames.bin_hz), 1, _HIGHEST))
+
     def fundamental(self, track: Track) -> Track:
         """The lowest member of the harmonic family that a track belongs to, or is half or a third of.
 
@@ -91,8 +95,7 @@ class Evidence:
         points = track.every(self.frames.hop_s)
         weights = np.sqrt(abs(gradient(points.hertz))) + 1e-9  # held, it may line up with notes
         weights /= weights.sum()
-        resolved = int(np.clip(median(points.hertz) / (3 * self.frames.bin_hz), 1, _HIGHEST))
-        members = range(resolved, 1, -1)
+        members = range(self.highest_harmonic(points), 1, -1)
         times = [1, 2, 3, 5, 1 / 2, 1 / 3, *(1 + step / m for m in members for step in (-1, -0.5, 0.5, 1))]
         heard = dict(
             zip(times, self.at(points.seconds, np.outer(times, points.hertz)) @ weights, strict=True)
