@@ -68,7 +68,7 @@ def gliding(audio: Real, samplerate: float, sensitivity: float) -> list[Event | 
     legs = [leg for leg in legs if is_new(leg.track)]
     courses = find_sirens(glides, legs, audio, [sweep.tracks[0] for sweep in sweeps])
     courses = [course for course in courses if is_new(course.track)]
-    return verdicts + judge_sirens(courses, legs, glides.ridges, sensitivity)
+    return verdicts + judge_sirens(courses, legs, glides, sensitivity)
 
 
 FINDERS: tuple[Finder, ...] = (repeating, gliding)  # the surest evidence first

@@ -6,30 +6,38 @@ from itertools import pairwise
 import numpy as np
 
 from frtaudio.chirps.find.corridor import held_on
-from frtaudio.chirps.find.evidence import Evidence
+from frtaudio.chirps.find.glides import HOP_S, Glides
 from frtaudio.chirps.track import WAVER, Event, Track, joined
 
 HOLD_S = 1.5  # the least that a siren holds its top
 _TOP = 0.93  # of a leg's highest pitch
+_JOIN_S, _SAG = 1.0, 2.5  # on either side of the moment at which a top is reached, and nats of power
 _EARLIER_S = 0.2  # of a siren that the audio cuts short, whose echoes are still heard
 _STEADY = 0.06  # of the period
 
 
-def _hold(track: Track, way: int, evidence: Evidence, limit: float) -> Track | None:
+def _hold(track: Track, way: int, glides: Glides, limit: float) -> Track | None:
+    """The top beyond one end of a track. A note that is far fainter, or begins later, is some music's."""
     end = -1 if way > 0 else 0
     is_top = track.hertz[end] > _TOP * track.legs(WAVER)[end].hertz.max()
-    return held_on(evidence, track, way, limit, HOLD_S) if is_top else None
+    if not is_top or (hold := held_on(glides.ridges, track, way, limit, HOLD_S)) is None:
+        return None
+    around = track.seconds[end] - _JOIN_S, track.seconds[end] + _JOIN_S
+    wound, held = (glides.power.at(*each.between(*around).every(HOP_S), True) for each in (track, hold))
+    return hold if np.quantile(held, 0.2) > np.median(wound) - _SAG else None
 
 
-def with_holds(tracks: Sequence[Track], evidence: Evidence) -> list[Track]:
+def with_holds(tracks: Sequence[Track], glides: Glides) -> list[Track]:
     """Add the top that a rotor holds after it has wound up, or before it winds down.
 
     The network hears only a few seconds around each moment, in which that is a note like any other.
     """
     whole: list[Track] = []
-    for track, limit in zip(tracks, [*(each.start for each in tracks[1:]), evidence.seconds], strict=True):
-        before = _hold(track, -1, evidence, whole[-1].end if whole else 0)
-        whole.append(joined(filter(None, [before, track, _hold(track, 1, evidence, limit)])))
+    for track, limit in zip(
+        tracks, [*(each.start for each in tracks[1:]), glides.power.seconds], strict=True
+    ):
+        before = _hold(track, -1, glides, whole[-1].end if whole else 0)
+        whole.append(joined(filter(None, [before, track, _hold(track, 1, glides, limit)])))
     return whole
 
 

@@ -8,8 +8,7 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.curves import likeliest_run
-from frtaudio.chirps.find.evidence import Evidence
-from frtaudio.chirps.find.glides import HOP_S
+from frtaudio.chirps.find.glides import HOP_S, Glides
 from frtaudio.chirps.find.legs import Leg
 from frtaudio.chirps.find.sirens import Course
 from frtaudio.chirps.judge.cycles import HOLD_S, in_cycles, with_holds
@@ -86,6 +85,13 @@ def _worth(course: Course, legs: list[Leg]) -> Real:
     return np.append(0, np.where(vouched, np.maximum(worth, _PROVED), worth))
 
 
+def _along(burst: list[Course], legs: list[Leg]) -> list[Leg]:
+    """Those of the larger legs that run along a burst, or along its overtones."""
+    traced = Event("siren", tuple(course.track for course in burst))
+    large = (leg for leg in legs if leg.track.area > _WORTH_A_LOOK)
+    return [leg for leg in large if parent_of(Event("glide", (leg.track,)), [traced]) == 0]
+
+
 def _trimmed(burst: list[Course], legs: list[Leg]) -> list[Course]:
     """A burst without the other sounds, such as a crowd's whoops, to which its path steps at either end."""
     first, last = likeliest_run(np.concatenate([_worth(course, legs) for course in burst]))
@@ -125,19 +131,18 @@ def _heard(burst: list[Course], top_hz: float) -> float:
 
 
 def judge_sirens(
-    courses: list[Course], legs: list[Leg], ridges: Evidence, sensitivity: float
+    courses: list[Course], legs: list[Leg], glides: Glides, sensitivity: float
 ) -> list[Event | Refusal]:
     """The sirens along the network's `courses`, and the near misses."""
     verdicts: list[Event | Refusal] = []
     for burst in _bursts(courses):
-        traced = Event("siren", tuple(course.track for course in burst))
-        large = (leg for leg in legs if leg.track.area > _WORTH_A_LOOK)
-        along = [leg for leg in large if parent_of(Event("glide", (leg.track,)), [traced]) == 0]
+        along = _along(burst, legs)
         burst = _trimmed(burst, along)
+        along = _along(burst, along)  # what was cut off proves nothing of the rest
         whole = joined(course.track for course in burst)
         if len(whole.legs(WAVER)) == 1 and any(map(is_slide, along)):
             continue
-        tracks = with_holds([course.track for course in burst], ridges)
+        tracks = with_holds([course.track for course in burst], glides)
         heard = _heard(burst, _held_top(joined(tracks)))
         if np.hypot(heard, _seen(along, whole)) * sensitivity**2 >= 1:
             verdicts.append(in_cycles(tracks))

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from frtaudio.chirps.find.glides import find_glides
+from frtaudio.chirps.judge.cycles import with_holds
 from frtaudio.chirps.kinds import gliding
 from frtaudio.chirps.track import Event, Track, joined
 from tests.chirps.rooms import HORN, channels, in_room, line, played, wail
@@ -73,3 +75,12 @@ def test_a_track_is_cut_where_it_turns_but_not_where_it_wavers():
     track = Track(np.arange(8.0), np.array([700.0, 900, 880, 1400, 1000, 1020, 700, 1200]))
     assert track.turns(0.08) == [0, 3, 6, 7]
     assert track.turns() == [0, 1, 2, 3, 4, 5, 6, 7]
+
+
+@pytest.mark.parametrize(("gain", "pause_s", "end_s"), [(1, 0, 9), (0.1, 0, 5), (1, 0.4, 5)])
+def test_a_note_at_a_sirens_top_is_its_own_only_if_it_goes_straight_on_as_loud(rng, gain, pause_s, end_s):
+    rise = line(1, 600, 5, 1400)
+    note = gain * played(10, line(5 + pause_s, 1400, 9, 1400), harmonics=HORN)
+    sound = played(10, rise, harmonics=HORN) + note + 0.01 * rng.normal(size=len(note))
+    (whole,) = with_holds([rise], find_glides(channels(sound), RATE))
+    assert whole.end == pytest.approx(end_s, abs=0.3)

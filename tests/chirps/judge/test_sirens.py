@@ -1,22 +1,21 @@
 import numpy as np
 import pytest
 
-from frtaudio.chirps.find.evidence import Evidence
-from frtaudio.chirps.find.glides import HOP_S
+from frtaudio.chirps.find.glides import HOP_S, find_glides
 from frtaudio.chirps.find.sirens import Course
 from frtaudio.chirps.judge.sirens import judge_sirens
-from frtaudio.chirps.spectrogram import Frames
-from frtaudio.chirps.track import Track
+from frtaudio.chirps.track import Event, Track
+from tests.chirps.rooms import channels, line, played
 from tests.chirps.scenes import RATE
 
 SECONDS = np.arange(0, 12, HOP_S)
 YELP = 1000 + 350 * np.sin(2 * np.pi * 3 * SECONDS)
 SHOUTS = np.array([700.0, 950, 800, 1050])[(SECONDS / 1.3).astype(int) % 4]
-NO_RIDGES = Evidence(Frames.every(HOP_S, RATE), np.zeros((len(SECONDS), 200), np.float32))
+SILENCE = find_glides(np.zeros((1, 12 * RATE), np.float32), RATE)
 
 
 def extent(hertz, odds):
-    (siren,) = judge_sirens([Course(Track(SECONDS, hertz), odds)], [], NO_RIDGES, 1)
+    (siren,) = judge_sirens([Course(Track(SECONDS, hertz), odds)], [], SILENCE, 1)
     return max(siren.tracks[0].start, 0), siren.tracks[-1].end
 
 
@@ -30,3 +29,13 @@ def test_a_path_that_steps_from_shouts_to_a_siren_and_back_is_taken_only_between
 def test_a_doubted_stretch_that_runs_smoothly_into_a_siren_goes_with_it():
     wail = 1100 + 400 * np.cos(2 * np.pi * np.maximum(SECONDS - 3, 0) / 4)
     assert extent(wail, np.where(SECONDS > 3, 6.0, 0.0)) == pytest.approx((0, 12), abs=0.1)
+
+
+def test_a_glide_that_is_cut_off_a_path_is_no_proof_for_the_shouts_on_it(rng):
+    glide = line(0.5, 400, 2, 2400)
+    glides = find_glides(channels(played(12, glide) + 0.1 * rng.normal(size=12 * RATE)), RATE)
+    along = glide.every(HOP_S)
+    shouts = Track(SECONDS[SECONDS > 2.5], SHOUTS[SECONDS > 2.5])
+    odds = np.where(shouts.seconds > 6, 3.5, -3)
+    courses = [Course(along, np.zeros(len(along.seconds))), Course(shouts, odds)]
+    assert not any(isinstance(each, Event) for each in judge_sirens(courses, glides.legs(), glides, 1))
