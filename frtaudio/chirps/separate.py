@@ -21,6 +21,7 @@ _WHOLE = 0.9  # of a track that tones must cover, or the mask takes the rest
 _LEFT_BY_TONES = 0.003  # of their power: if they leave more, the mask alone does better
 _LEFT_BY_TEMPLATE = 0.003  # of its power: a dense train that leaves less is still
 _SLOW_S = 1.0  # of a cycle
+_MOST_CYCLES = 16  # that are fitted as tones
 _EDGE_S, _TAIL_S = 0.15, 1.8  # by which a whoop may outlast its track, and its echoes
 
 
@@ -45,8 +46,10 @@ def _fades(tones: Real, event: Event, audio: Real, samplerate: float) -> bool:
 def _may_be_tones(template: Real, yelp: Event, audio: Real, samplerate: float) -> bool:
     """Whether tones may leave less of a yelp than its template does. They are slow, so one cycle decides.
 
-    A slow siren has few cycles, and a cycle's cut ends would count for too much.
+    A slow siren has few cycles, and a cycle's cut ends would count for too much. Many make a better template.
     """
+    if len(yelp.tracks) > _MOST_CYCLES:
+        return False
     cycle = yelp.middle
     if cycle.end - cycle.start > _SLOW_S:
         return not lingers(yelp, audio, samplerate)
@@ -113,9 +116,9 @@ def separated(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real
         if event.is_yelp and not sound.any():
             event = with_doppler(event, audio, samplerate)
         elif event.is_yelp and _may_be_tones(sound, event, audio, samplerate):
-            tones, covered = _as_tones(event, audio, samplerate)
+            tones, _ = _as_tones(event, audio, samplerate)
             if _energy(audio - tones) < _energy(audio - sound):
-                sound, whole = tones, covered
+                sound = tones
             del tones
         if event.kind == "ping":
             event = sharpened(event, template, samplerate)
