@@ -6,6 +6,7 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.bands import sounds_in
+from frtaudio.chirps.find.ends import where_it_sounds
 from frtaudio.chirps.find.laws import along_its_law
 from frtaudio.chirps.find.repeats import with_doppler
 from frtaudio.chirps.judge.leftovers import explains, lingers
@@ -120,6 +121,8 @@ def separated(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real
             if _energy(audio - tones) < _energy(audio - sound):
                 sound = tones
             del tones
+        if event.is_yelp:
+            event = where_it_sounds(event, audio, samplerate)
         if event.kind == "ping":
             event = sharpened(event, template, samplerate)
         del template  # memory peaks in the mask

@@ -145,7 +145,7 @@ class Event:
     @property
     def _is_folded_siren(self) -> bool:
         """Whether it is a siren that was found by folding, so that each cycle is a track from its beat on."""
-        return self.kind == "siren" and set(self.spans[0]) <= set(self.beats)
+        return self.kind == "siren" and self.middle.start in self.beats
 
     @property
     def is_yelp(self) -> bool:

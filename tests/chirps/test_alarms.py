@@ -10,8 +10,8 @@ from frtaudio.chirps.judge.repeats import judge_repeats
 from frtaudio.chirps.judge.whoops import begins_afresh
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Event, Refusal, Track
-from frtaudio.stages.remove_chirps import remove_chirps
-from tests.chirps.rooms import channels, in_room, line, played, wail
+from frtaudio.stages.remove_chirps import detect_chirps, remove_chirps
+from tests.chirps.rooms import HORN, channels, in_room, line, played, wail
 from tests.chirps.scenes import RATE, babble, removal
 
 BRIGHT, SQUARE = 1 / np.arange(1, 8), (1, 0, 0.6, 0, 0.4, 0, 0.3)
@@ -83,3 +83,10 @@ def test_a_few_small_whoops_must_keep_time_like_a_clock(late_s, verdict):
     starts = 1.4 * np.arange(4) + late_s * np.array([0, 1, 0, 1])
     repeats = Repeats(line(0, 700, 0.8, 480), starts, 1.4, 2, 0.9, 0.9, 0.1, 0.1, is_rich=True)
     assert isinstance(judge_repeats([repeats], 1), verdict)
+
+
+@pytest.mark.parametrize(("start_s", "end_s"), [(1.25, 6.7), (1.35, 6.8)])
+def test_a_yelp_that_is_switched_on_and_off_within_a_cycle_is_listed_from_then_to_then(rng, start_s, end_s):
+    yelp = in_room(rng, played(8, wail(1, 7, period=1).between(start_s, end_s), harmonics=HORN), 0.3, 0.5)
+    (found,) = detect_chirps(yelp + 0.02 * rng.normal(size=len(yelp)), RATE)
+    assert (found.start_s, found.end_s) == pytest.approx((start_s, end_s), abs=0.1)
