@@ -104,19 +104,16 @@ class Excerpt:
         return tone is not None and tone.rate is not None
 
     def _take_rest(self, siren: Event) -> None:
-        """Take a siren that was spared, unless tones have taken it all or shown it to be one exact sweep.
+        """Take a siren that was spared, unless tones have taken enough of it or shown it to be a sweep.
 
-        Its track may run on from that sweep into fainter sounds. A sweep that is faint itself is an overtone.
+        Its track may run on from them into fainter sounds. A tone that is faint itself is an overtone.
         """
         leg = self.sources.parent(siren, 0)
-        is_sweep = (
-            leg
-            and leg.event.kind == "sweep"
-            and leg.power > mean_squares(siren, self._audio, self._samplerate)[0]
-        )
-        is_dry = leg and leg.rate is not None
-        if not is_sweep and not self.sources.parent(siren, _DRY_WHOLE if is_dry else _WHOLE):
-            self._take(siren, leg.power if leg else 0)
+        if leg and leg.power > mean_squares(siren, self._audio, self._samplerate)[0]:
+            enough = _WHOLE if leg.rate is None else _DRY_WHOLE
+            if leg.event.kind == "sweep" or self.sources.parent(siren, enough):
+                return
+        self._take(siren, leg.power if leg else 0)
 
     def _take_tones(self, kept: tuple[int, int], spared: list[Event]) -> list[tuple[Event, float]]:
         """Subtract the chirps that are tones. Returns those that have echoes too, with their powers."""
