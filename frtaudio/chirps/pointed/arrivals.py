@@ -89,6 +89,16 @@ def _in_step(envelope: Real, played: Real, size: int, spacing: int) -> Places:
     return peaks[:0]
 
 
+def _on_beat(peaks: Places, sure: Places, size: int) -> NDArray[np.bool_]:
+    """Which `peaks` keep the time of the `sure` ones, however many beats were missed between."""
+    if len(sure) < 2:
+        return np.isin(peaks, sure)
+    steps = np.diff(np.sort(sure))
+    period = steps[abs(steps - np.sort(steps)[len(steps) // 2]) <= size // 16].mean()
+    apart = peaks - sure[abs(peaks[:, None] - sure).argmin(1)]
+    return abs(apart - period * np.rint(apart / period)) <= size // 16
+
+
 def _upright(heard: Real, played: Real) -> Real:
     """`heard` with the phase of `played` undone, which makes each arrival a click."""
     phases = (row.conj() / (abs(row) + TINY) for row in spectrum_of(played, len(heard)))
@@ -180,6 +190,8 @@ def find_arrivals(heard: Real, played: Real, size: int, flat: bool) -> Arrivals 
     alike = abs(plain[(peaks[:, None] + near) % count] @ echoes) + TINY
     # Any noise matches a narrow ping about as well, so only the beat tells its arrivals.
     kept = (abs(peaks[:, None] - clear) < spacing // 2).any(1) | (not is_narrow)
+    if is_narrow:
+        kept = _on_beat(peaks, peaks[kept], size)
     gains = alike / np.median(alike[kept] if kept.any() else alike)
     kept &= gains > 1 / _FAINTEST
     starts = joined((peaks + fractions)[kept], clear)

@@ -12,7 +12,7 @@ from scipy import fft, ndimage
 from frtaudio.arrays import Real
 from frtaudio.chirps.pointed.circular import padded
 from frtaudio.chirps.pointed.division import Cuts, Divisor
-from frtaudio.chirps.pointed.response import LEAD, band_edges
+from frtaudio.chirps.pointed.response import LEAD, band_edges, ceiling
 from frtaudio.chirps.pointed.spectra import TINY, runs, stft_power, weighted
 
 _DIRECT = 0.1  # hops to each side of the arrival: the direct sound, as the loudspeaker smears it
@@ -73,13 +73,13 @@ def _deskewed(powers: Real, played: Real, size: int, kept: NDArray[np.bool_]) ->
     return moved
 
 
-def _gain(powers: Real, other: Real, starts: Real, tail: int, size: int) -> Real:
+def _gain(powers: Real, other: Real, own: Real, starts: Real, tail: int, size: int) -> Real:
     """Replace `powers`, which also hold sound of the power `other`, by the responses' share of each."""
-    shares = []
+    shares, most = [], ceiling(powers, own, starts)
     for start, span in zip(starts, np.minimum(np.diff(starts, append=np.inf), tail), strict=True):
         rows, shapes = _shapes(start, span, size)
         rows %= len(powers)
-        response = fitted_power(powers[rows], other[rows], shapes)
+        response = np.minimum(fitted_power(powers[rows], other[rows], shapes), most)
         shares.append((rows, response / (response + other[rows] + TINY)))
     gain = powers
     gain[:] = 0
@@ -95,5 +95,6 @@ def refitted(heard: Real, hidden: Real, sweep: Divisor, cuts: Cuts, tail: int, s
     """
     clicks = cuts.of(sweep.divided(heard.copy()))
     other = _deskewed(hidden, sweep.played, size, cuts.kept)
-    gain = _gain(stft_power(clicks, size), other, cuts.arrivals.starts, tail, size)
+    own = stft_power(padded(sweep.played, size), size).sum(0)
+    gain = _gain(stft_power(clicks, size), other, own, cuts.arrivals.starts, tail, size)
     return sweep.multiplied(cuts.spread(weighted(clicks, size, lambda frames: gain[frames])))

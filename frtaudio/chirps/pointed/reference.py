@@ -70,10 +70,11 @@ def _harmonic(signal: Real, order: int) -> Real:
 
 
 def _distorted_band(played: Real, size: int) -> Real:
-    """1 in the bins that the signal's harmonics pass. What keeps time with it elsewhere is another sound."""
+    """The most power of the harmonics: any in their bins. What keeps time elsewhere is another sound."""
     power = stft_power(padded(played, size), size).sum(0)
     bins = np.arange(len(power))
-    return np.any([power[bins // order] > _IN_BAND * power.max() for order in _ORDERS], 0).astype(np.float32)
+    passed = np.any([power[bins // order] > _IN_BAND * power.max() for order in _ORDERS], 0)
+    return np.where(passed, np.inf, 0).astype(np.float32)
 
 
 @dataclass(frozen=True)

@@ -17,11 +17,11 @@ def _unlike_hum(powers: Real) -> Real:
     return np.maximum(1 - 1.5 * usual * (low > _STEADY * usual) / (powers + TINY), 0)
 
 
-def shared_part(signal: Real, arrivals: Arrivals, span: int, size: int, band: Real | float = 1) -> Real:
+def shared_part(signal: Real, arrivals: Arrivals, span: int, size: int, most: Real) -> Real:
     """What the `span` samples after each arrival have in common. In a still room that is all of the sound.
 
     A hum whose period divides the arrivals' is common to them too, so tones that never fade are left out.
-    So are the bins that are 0 in `band`.
+    So is what passes the `most` power that the sound can have in each bin.
     """
     hop, whole = size // 2, np.floor(arrivals.starts).astype(int)
     count = hop * fft.next_fast_len(span // hop + 6, real=True)
@@ -35,10 +35,10 @@ def shared_part(signal: Real, arrivals: Arrivals, span: int, size: int, band: Re
         weights = 1 / (misfit + 0.1 * np.median(misfit, axis=0) + TINY)
         weights /= weights.sum(0)
         mean = (weights * spectra).sum(0)
-    error, level = (
-        smooth(each, 3, 9) for each in ((weights**2 * squared(spectra - mean)).sum(0), squared(mean))
-    )
-    mean *= _unlike_hum(squared(mean)) * band
+    # A copy draws the mean to itself, so its misfit is only 1 - weight of its variance.
+    error = (weights**2 / (1 - weights + 1e-6) * squared(spectra - mean)).sum(0)
+    error, level = smooth(error, 3, 9), smooth(squared(mean), 3, 9)
+    mean *= _unlike_hum(squared(mean)) * np.minimum(most / (squared(mean) + TINY), 1)
     template = istft(mean * np.maximum(1 - 1.5 * error / (level + TINY), 0))
     copies = fft.irfft(fft.rfft(template) * shifts.conj()) * gains
     # Each copy hands over to the next, just before that arrives.

@@ -27,6 +27,8 @@ FEWEST_REPEATS = 4  # with fewer, a median cannot outvote another sound
 _MOVING = 0.03  # of the arrivals' power. If more than this is not shared, the source or the room moves
 _CLEAR, _FEWEST_CLEAR = 30, 16  # times the other sound's power, and bins, in which a change can be measured
 _ROUNDS = 4
+_FILLED = 0.03  # of the signal's fullest band, in which a room's gain can be measured
+_COLOUR = 30.0  # times the highest such gain, that any other band may have
 
 
 def cuts_around(arrivals: Arrivals, count: int, tail: int, size: int) -> Cuts:
@@ -41,6 +43,22 @@ def band_edges(bins: int) -> NDArray[np.int64]:
     while (edge := edges[-1] + max(int(_BAND_GROWTH * edges[-1]), 2)) < bins:
         edges.append(edge)
     return np.array(edges)
+
+
+def ceiling(powers: Real, own: Real, starts: Real) -> Real:
+    """The most power that a response can have in each bin, if the signal has the powers `own`.
+
+    Beyond the signal's band a room has little to answer, so what is loud there is another sound.
+    """
+    edges = band_edges(len(own))
+    rows = (np.rint(starts / (len(own) - 1)).astype(int)[:, None] + np.arange(-1, _EARLY)) % len(powers)
+    heard = np.add.reduceat(powers[rows], edges, axis=-1).max((0, 1))
+    energy = np.add.reduceat(own, edges)
+    widths = np.diff(edges, append=len(own))
+    # A linear sweep is even by the Hz, and an exponential one by the octave.
+    evens = energy / widths, energy / widths * (edges + widths / 2)
+    filled = np.any([each > _FILLED * each.max() for each in evens], 0)
+    return _COLOUR * (heard[filled] / energy[filled]).max() * own
 
 
 def _decay(powers: Real, steady: Real) -> Real:
@@ -129,22 +147,25 @@ def _variance(
     return variance, steady
 
 
-def _responses(clicks: Real, band: Real, cuts: Cuts, tail: int, size: int, length: int) -> tuple[Real, Real]:
+def _responses(clicks: Real, own: Real, cuts: Cuts, tail: int, size: int, length: int) -> tuple[Real, Real]:
     """The `cuts` of the responses in `clicks`, which it uses up, and the share of them that was masked.
 
-    What they have in common, if they are enough to tell, needs no mask. `band` is 1 in the bins that the
-    played signal fills.
+    What they have in common, if they are enough to tell, needs no mask. `own` is the played signal's power
+    in each bin.
     """
     starts = cuts.arrivals.starts
     spans = np.minimum(np.diff(starts, append=np.inf), tail)
     period = round(np.median(spans)) if len(starts) >= FEWEST_REPEATS else 0
-    shared = shared_part(cuts.of(clicks), cuts.arrivals, period + 1, size) if period else None
+    limit = ceiling(stft_power(cuts.of(clicks), size), own, starts)
+    shared = shared_part(cuts.of(clicks), cuts.arrivals, period + 1, size, limit) if period else None
     floors = _floors(clicks if shared is None else cuts.added(-shared, clicks), size, length)
     near = cuts.of(clicks)
     del clicks  # it is as large as the audio
     powers = stft_power(near, size)
     whole = powers if shared is None else stft_power(near + shared, size)
+    band = (own > 1e-3 * own.max()).astype(np.float32)
     expected, steady = _variance(whole, powers, band, starts, spans, period, floors)
+    np.minimum(expected, limit, out=expected)
     del whole
 
     def gain(frames: slice) -> Real | None:
@@ -168,15 +189,15 @@ def take_responses(heard: Real, divisor: Divisor, cuts: Cuts, tail: int, size: i
     """
     played, length = divisor.played, divisor.length
     own = stft_power(padded(played, size), size).sum(0)
-    band, inside = (own > 1e-3 * own.max()).astype(np.float32), max(length - len(played) // 2, length // 2)
+    inside = max(length - len(played) // 2, length // 2)
 
     def corrected(response: Real) -> Real:
         left = divisor.multiplied(cuts.spread(-response))
         left += heard
         return cuts.added(response, divisor.divided(left))
 
-    response, masked = _responses(divisor.divided(heard.copy()), band, cuts, tail, size, inside)
+    response, masked = _responses(divisor.divided(heard.copy()), own, cuts, tail, size, inside)
     for _ in range(0 if divisor.flat else _ROUNDS - 1):
-        response, masked = _responses(corrected(response), band, cuts, tail, size, inside)
+        response, masked = _responses(corrected(response), own, cuts, tail, size, inside)
     heard -= divisor.multiplied(cuts.spread(response))
     return masked

@@ -65,6 +65,7 @@ class SoundRemover(Stage):
         self._windows = Windows(stream, before, step, sound.after)
         self._busy: deque[Future[tuple[Real, Real, list[Chirp]]]] = deque()
         self._fading = stream.silence(0)  # the last window's estimate of the next one's start
+        self._refused = False  # whether `admits` turned any occurrence down
 
     def process(self, block: Real) -> Real:
         return self._stream.joined(self._cleaned(self._windows.cut(block)))
@@ -79,7 +80,8 @@ class SoundRemover(Stage):
         yield from self._cleaned(self._windows.drain())
         yield from self._collect(0)
         self.chirps = in_trains(merged(self.chirps))
-        self.notes = () if self.chirps else (self._sound.absent,)
+        outside = f"all that the {self._sound.option} found lies outside the limits, so it changed nothing"
+        self.notes = () if self.chirps else (outside if self._refused else self._sound.absent,)
 
     def _cleaned(self, windows: Iterable[Window]) -> Iterator[Real]:
         """Hand each window over, and give what is ready."""
@@ -107,7 +109,9 @@ class SoundRemover(Stage):
 
         def wanted(chirp: Chirp) -> bool:
             cut = chirp.start_s <= 0 < offset or chirp.end_s * rate >= first + self.lag - 1
-            return self._admits(_later(chirp, offset / rate), cut)
+            if not (admitted := self._admits(_later(chirp, offset / rate), cut)):
+                self._refused = True
+            return admitted
 
         def find(samples: Real, channel: int) -> tuple[Real, list[Chirp]]:
             found, listed = self._sound.find(samples, channel, wanted)

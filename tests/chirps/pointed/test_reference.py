@@ -4,7 +4,9 @@ from scipy import signal
 
 from frtaudio import FrtAudioWarning, ParameterError, remove_chirps
 from frtaudio.chirps.pointed.circular import padded
+from frtaudio.chirps.pointed.division import Arrivals
 from frtaudio.chirps.pointed.drift import clock_drift
+from frtaudio.chirps.pointed.repeats import shared_part
 from frtaudio.stages.remove_chirps import RemoveChirps
 from tests.signals import decibels, in_blocks, sweep
 
@@ -118,6 +120,31 @@ def test_faint_noise_adds_no_arrivals_to_a_train_of_narrow_pings(rng):
     assert decibels(sound, remove_chirps(sound + noise, RATE, reference=played) - noise) > 20
 
 
+@pytest.mark.parametrize("starts", [[4], [1, 5], [0.5, 3.6, 6.7, 9.8]])
+def test_sound_below_the_band_of_a_few_pings_stays(rng, starts):
+    played = signal.chirp(TIME[:800], 1500, 0.1, 3700) * signal.windows.tukey(800, 0.1)
+    dry = sum(np.roll(np.pad(played, (0, len(TIME) - 800)), round(start * RATE)) for start in starts)
+    near = np.any([abs(TIME - start) < 0.5 for start in starts], 0)
+    low = signal.sosfilt(signal.butter(8, 900, fs=RATE, output="sos"), rng.normal(size=len(TIME)))
+    sound, host = in_room(dry, rng), low * np.where(near, 1, 0.02) + 0.001 * rng.normal(size=len(TIME))
+    assert decibels(sound, remove_chirps(sound + host, RATE, reference=played) - host) > 15
+
+
+def test_the_mean_of_four_arrivals_holds_little_of_the_quietest_ones_noise(rng):
+    noise = rng.normal(size=(4, 8192)) * np.array([[1], [5], [5], [5]])
+    arrivals = Arrivals(256 + 8192.0 * np.arange(4), np.ones(4))
+    shared = shared_part(noise.ravel().astype("f4"), arrivals, 7000, 128, np.full(65, np.inf, "f4"))
+    assert shared.var() < 0.015
+
+
+def test_narrow_pings_on_the_beat_go_though_one_before_them_is_missing(rng):
+    played = signal.chirp(TIME[:800], 1000, 0.1, 1900) * np.hanning(800)
+    beats = np.isin(np.arange(20), [2, 3, 4, 5, 6, 7, 8, 10, 11, 12, 14, 15])
+    sound = in_room(np.outer(beats, np.pad(played, (0, 3200))).ravel(), rng)
+    host = NOTES + 0.002 * rng.normal(size=len(TIME))
+    assert decibels(sound, remove_chirps(sound + host, RATE, reference=played) - host) > 15
+
+
 def test_one_ping_that_meets_a_changed_room_goes_with_the_others(rng):
     dry, odd = pings(TIME - 0.3, 0.5), abs(TIME - 5.45) < 0.2
     change = signal.fftconvolve(dry * odd, 0.03 * rng.normal(size=100))[: len(TIME)]
@@ -155,6 +182,19 @@ def test_each_channel_has_its_own_arrivals_and_limits_choose_among_them():
     output = remove_chirps(audio.T, RATE, axis=-1, reference=measurement(TIME), time=(7, None)).T
     assert np.array_equal(output[: 5 * RATE], audio[: 5 * RATE]) and np.array_equal(output[:, 0], left)
     assert decibels(right, output[:, 1] - left / 2) > 30
+
+
+def test_the_user_is_told_if_the_limits_leave_out_every_arrival():
+    with pytest.warns(FrtAudioWarning, match="all that the reference found lies outside the limits"):
+        remove_chirps(measurement(TIME - 1), RATE, reference=measurement(TIME), time=(7, 9))
+
+
+def test_a_sweep_goes_though_the_loudspeaker_lacks_its_lowest_octaves(rng):
+    played = signal.chirp(TIME[:32_000], 2, 4, 3800, "logarithmic") * signal.windows.tukey(32_000, 0.01)
+    small = signal.butter(8, 500, "high", fs=RATE, output="sos")
+    sound = in_room(signal.sosfilt(small, np.pad(played, (RATE, 5 * RATE))), rng)
+    noise = 0.001 * rng.normal(size=len(TIME))
+    assert decibels(sound, remove_chirps(sound + noise, RATE, reference=played) - noise) > 25
 
 
 def test_another_chirp_stays_and_the_user_is_told():
