@@ -1,6 +1,5 @@
 """Lists of chirps that a user has edited: the JSON of `detect` and `review`, and Audacity's labels."""
 
-import csv
 import json
 import math
 import re
@@ -13,9 +12,11 @@ from pathlib import Path
 from typing import Any, BinaryIO, cast
 
 from frtaudio.chirps.chirp import LIST_VERSION, Chirp
+from frtaudio.chirps.pointed.cells import label_rows, typed_number
 from frtaudio.errors import FileError
 
 _MAX_BYTES = 1 << 27  # a week of unbroken sirens
+_EARLIEST_S = 0.1  # before the audio, at which a track that was found may start
 
 Points = tuple[tuple[float, float], ...]
 
@@ -26,7 +27,8 @@ class Entry:
 
     It names chirps that the blind search finds, unless `follow` asks for its track to be followed unjudged.
     `place` says where it was written, for messages. A `single` entry stands for one chirp that was found; any
-    other is a box that the user drew, and stands for all that lie in it.
+    other is a box that the user drew, and stands for all that lie in it. A `rate` in Hz/s tells a single
+    entry's chirp even if its label was stretched.
     """
 
     start_s: float
@@ -36,6 +38,7 @@ class Entry:
     follow: bool = False
     place: str = field(default="", compare=False)
     single: bool = field(default=False, compare=False)
+    rate: float | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         if self.end_s < self.start_s:
@@ -141,6 +144,9 @@ def _from_object(item: Any, place: str) -> Entry:
         raise ValueError(f"follow must be true or false, not {follow!r:.40}")
     if follow and len(track) < 2:
         raise ValueError("a track to follow needs two points or more")
+    for seconds, hz in track if follow else ():
+        if seconds < -_EARLIEST_S or hz <= 0:
+            raise ValueError(f"point {seconds:g}:{hz:g} needs a time from 0 s on, and a frequency above 0 Hz")
     ends = {"start_s": track[0][0], "end_s": track[-1][0]} if track else {}
     start, end = (
         _number((ends if follow else {**ends, **keys}).get(key), key) for key in ("start_s", "end_s")
@@ -178,23 +184,22 @@ def _number(value: Any, name: str) -> float:
 
 def _from_labels(text: str, source: str) -> list[Entry]:
     """Audacity's "start, end, name" lines, each perhaps followed by one of "backslash, low Hz, high Hz"."""
-    rows = [(number, _cells(line)) for number, line in enumerate(text.split("\n"), 1)]
-    rows = [(number, cells) for number, cells in rows if cells]
-    # A spreadsheet may have a title and a header, in which neither of the first two cells is a number.
-    first = next((n for n, (_, cells) in enumerate(rows) if any(map(_NUMERIC.match, cells[:2]))), 0)
-    pairs = [cells[1:3] if cells[0] == "\\" else cells[:2] for _, cells in rows[first:]]
+    rows = label_rows(text)
+    pairs = [cells[1:3] if cells[0] == "\\" else cells[:2] for _, cells in rows]
     has_points = any(re.fullmatch(r"[\d,]*\.\d+", cell) for pair in pairs for cell in pair)
     entries: list[Entry] = []
     open_label = None  # the label above, while it may still get a range
-    for (number, cells), pair in zip(rows[first:], pairs, strict=True):
+    for (number, cells), pair in zip(rows, pairs, strict=True):
         try:
             if len(pair) < 2:
                 wanted = "a low and a high frequency" if cells[0] == "\\" else "a start and an end in seconds"
                 raise ValueError(f"expected {wanted}, not {' '.join(cells)!r:.60}")
-            low, high = (_typed_number(cell, has_points) for cell in pair)
+            low, high = (typed_number(cell, has_points) for cell in pair)
             if cells[0] != "\\":
-                ours = bool(re.match(r"chirp \d", " ".join(cells[2:])))  # as `label_text` names it
-                entries.append(open_label := Entry(low, high, place=f"{source}line {number}", single=ours))
+                ours = re.match(r"chirp \d+: ([-+]\d+) Hz/s", " ".join(cells[2:]))  # `label_text` wrote it
+                rate = float(ours[1]) if ours else None
+                open_label = Entry(low, high, place=f"{source}line {number}", single=bool(ours), rate=rate)
+                entries.append(open_label)
             elif open_label:
                 band = max(low, 0), math.inf if high < 0 else high  # Audacity writes -1 for an open end
                 entries[-1] = replace(open_label, band=band)
@@ -204,44 +209,3 @@ def _from_labels(text: str, source: str) -> list[Entry]:
         except ValueError as error:
             raise ValueError(f"line {number}: {error}") from None
     return entries
-
-
-_NUMERIC = re.compile(r"[-+\u2212]?[.,]?\d[-+\d.,:eE\s]*$|\\$")
-_CELL = r'\s*(?:"[^"]*"|[^\s,;"]*)\s*'
-
-
-def _cells(line: str) -> list[str]:
-    """A line's cells, less the empty ones. Each line shows its own separator, as lists get retyped."""
-    line = line.replace("\u200b", "").strip()
-    if line.startswith("# "):  # a comment, unlike a spreadsheet's #VALUE!
-        return []
-    if re.match(r"[-+\d.,:\\]+ +[-+\d.,:]+(\s|$)", line) and not re.match(r"\S*, ", line):
-        return line.split()
-    if re.match(rf"{_CELL},{_CELL}(,|$)", line) and not re.match(r"[\d,]*[\t;]", line):
-        separator = ","
-    else:
-        separator = next(iter(re.findall("[\t;|]", line)), ",")
-    cells = [
-        cell.strip() for cell in next(csv.reader([line[:4096]], delimiter=separator, skipinitialspace=True))
-    ]
-    return [cell for cell in cells if cell]
-
-
-def _typed_number(cell: str, has_points: bool) -> float:
-    """A number with a decimal point or comma, or a time such as 1:02.5. `has_points` tells of the others."""
-    text = re.sub(r"(?<=\d)[\s'\u2019](?=\d{3})", "", cell.replace("\u2212", "-"))
-    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+\.\d+", text):
-        text = text.replace(",", "")
-    elif re.fullmatch(r"[1-9]\d{0,2}(\.\d{3})+,\d+", text):
-        text = text.replace(".", "")
-    elif has_points and re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
-        raise ValueError(
-            f"{cell!r} may mean {text.replace(',', '')} or {text.replace(',', '.')}; write one of those"
-        )
-    try:
-        parts = [float(part) for part in text.replace(",", ".").split(":", 2)]
-    except ValueError:
-        parts = [math.nan]
-    if not all(map(math.isfinite, parts)):
-        raise ValueError(f"{cell!r:.40} is not a number")
-    return sum(part * 60**power for power, part in enumerate(reversed(parts)))

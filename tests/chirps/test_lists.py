@@ -4,9 +4,13 @@ import json
 import math
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
+from frtaudio.chirps.chirp import describe
 from frtaudio.chirps.lists import Entry, as_entries, check_entries, label_text
+from frtaudio.chirps.pointed.choice import names
+from frtaudio.chirps.track import Track
 from frtaudio.errors import FileError
 
 LABELS = "1.500000\t4.250000\tsweep, café; loud\n\\\t300.500000\t5000.000000\n6.000000\t6.125000\t\n"
@@ -43,6 +47,10 @@ def test_both_forms_are_read_as_notepad_saves_them(read, encoding, ending):
         '"1,5","4,25","a"\n"\\","300,5","5000"\n"6","6,125",""',
         "\t1.5\t4.25\ta\n\t\\\t300.5\t5,000.00\n\t6\t6.125E+00\n",
         "# mine\n1.5  4.25 a long, long name\n\\ 300.5 5000\n\n0:06 0:00:06.125",
+        "no.,Start (s),End (s),name\n1,1.5,4.25,a\n2,\\,300.5,5000\n3,6,6.125,",
+        "\tstart\tend\n0\t1.5\t4.25\n\\\t300.5\t5000\n1\t6\t6.125",
+        "Take 2\nname;begin time;length;end time\na;1,5;2,75;4,25\n;\\;300,5;5000\n;6;0,125;6,125",
+        "\tstart\tend\n\t1.5\t4.25\n\t\\\t300.5\t5000\n6 6.125",
     ],
 )
 def test_labels_are_read_as_spreadsheets_and_people_write_them(read, text):
@@ -60,6 +68,18 @@ def test_our_own_labels_read_back(read):
     assert [entry.single for entry in read(label_text([chirp]) + LABELS)] == [True, False, False]
 
 
+@pytest.mark.parametrize(
+    ("label", "named"),
+    [("0\t9\tchirp 1", [True, True]), ("0\t9\tchirp 1: +1000 Hz/s\n\\\t500\t1500", [True, False])],
+)
+def test_a_wide_label_takes_all_in_it_unless_detect_wrote_it_for_one(read, label, named):
+    chirps = [
+        describe(Track(np.array(ends), np.array([500.0, 1500])), "sweep", 0) for ends in ([1.0, 2], [4, 4.5])
+    ]
+    (entry,) = read(label)
+    assert [names(entry, chirp, False) for chirp in chirps] == named
+
+
 def test_only_tracks_that_the_search_did_not_find_are_followed(read):
     track = [[1, 900], [2, 400]]
     miss = {"start_s": 1, "end_s": 2, "track": track, "reason": "faint"}
@@ -70,7 +90,7 @@ def test_only_tracks_that_the_search_did_not_find_are_followed(read):
     assert as_entries(entries) == as_entries(chirps) == entries
 
 
-@pytest.mark.parametrize("text", ["", "\n", '{"version": 1, "chirps": []}'])
+@pytest.mark.parametrize("text", ["", "\n", "start,end,name\n", '{"version": 1, "chirps": []}'])
 def test_a_list_may_be_empty(read, text):
     assert read(text) == ()
 
@@ -92,6 +112,11 @@ def test_the_comma_that_a_deleted_chirp_leaves_is_forgiven(read):
         ("1\t2\n\\\t1\t2\n\\\t3\t4", "line 3: a frequency range has no label"),
         ("1.5\t2\n\\\t1,200\t4000", "line 2: '1,200' may mean 1200 or 1.200"),
         ("999.726\t4.499.836", "line 1: '4.499.836' is not a number"),
+        ("start,Duration (s)\n1,2", "line 1: needs a column of ends in place of 'Duration"),
+        ("start_ms,end_ms\n1,2", "line 1: needs seconds in place of 'start_ms'"),
+        ("no,start,end\n1,,2", "line 2: '' is not a number"),
+        ('[{"track": [[1, 0], [2, 5]]}]', "chirp 1: point 1:0 needs .* a frequency above 0 Hz"),
+        ('[{"track": [[-1, 5], [2, 5]]}]', "chirp 1: point -1:5 needs a time from 0 s on"),
         ("Dear diary", "line 1: expected a start and an end"),
         ("RIFF\0\0\1\0WAVE", "is not a list of chirps"),
         ('{"chirps": [\n{"start_s": 1 "end_s": 2}]}', "line 2, column 15: is not valid JSON"),

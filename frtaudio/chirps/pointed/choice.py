@@ -9,6 +9,7 @@ from frtaudio.chirps.chirp import Chirp
 from frtaudio.chirps.lists import Entry
 
 _SLACK_S, _SLACK = 0.01, 0.03  # by which times, and frequencies as a share, may have moved since the listing
+_RATE_SLACK = 0.25  # a curved chirp's rate depends on where its ends are taken to be
 
 
 def _runs_along(entry: Entry, seconds: Real, hertz: Real) -> bool:
@@ -41,6 +42,9 @@ def names(entry: Entry, chirp: Chirp, cut: bool) -> bool:
         return bool((within and inside >= 0.25) or (fills and inside > 0))
     # Lists without tracks may give only the frequencies at a chirp's ends, which a siren's path leaves.
     spans = high == np.inf or min(hertz.max(), high) - max(hertz.min(), low) >= np.ptp(entry.band) / 2
+    # A label that was stretched in time keeps its band and rate.
+    if entry.rate and high < np.inf and abs(chirp.rate_hz_per_s / entry.rate - 1) < _RATE_SLACK:
+        fills = fills or within
     same_time = abs(entry.start_s - chirp.start_s) + abs(entry.end_s - chirp.end_s) < _SLACK_S
     return bool(
         same_time or (fills and spans and (within or inside > 0.6)) or (cut and within and inside > 0.6)
