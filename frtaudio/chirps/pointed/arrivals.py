@@ -15,6 +15,7 @@ _FAINTEST = 30.0  # times fainter than the usual arrival, a match is taken for c
 _SURE = 7.5  # standard deviations of a correlation. Voices and music reach 6
 _SURE_IN_TRAIN, _SHORTEST_TRAIN = 4.0, 5  # for arrivals that also keep time, and how many must
 _MOST_ECHOES = 4  # between two arrivals of such a train, that correlate as well as they do
+_ECHOES = 8  # frames after an arrival, in which one wall's echo may be as clear as it is
 _LONGEST_PING = 32  # frames
 _SURE_JUMP = 9.0  # nepers, times the root of the number of bins that they are averaged over
 _SURE_ONSET = 1.8  # a jump plus a tenth of the correlation there. Voices and music reach 1.6
@@ -194,7 +195,9 @@ def find_arrivals(heard: Real, played: Real, size: int, flat: bool) -> Arrivals 
         kept = _on_beat(peaks, peaks[kept], size)
     gains = alike / np.median(alike[kept] if kept.any() else alike)
     kept &= gains > 1 / _FAINTEST
-    starts = joined((peaks + fractions)[kept], clear)
+    # What follows an arrival at once, and lacks its echoes, is one of them.
+    since = (clear[:, None] - peaks[kept]) % count
+    starts = joined((peaks + fractions)[kept], clear[(since > _ECHOES * size).all(1)])
     gains = np.pad(np.minimum(gains[kept], _FAINTEST), (0, len(starts) - kept.sum()), constant_values=1)
     return Arrivals(starts, np.where(abs(np.log(gains)) < 0.1, 1, gains))  # less is the measure's own error
 
