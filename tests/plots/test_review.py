@@ -97,6 +97,8 @@ def test_from_ticking_and_marking_to_the_cleaned_file(tab, rng):
     tab.goto(Path("page.html").resolve().as_uri())
     assert (tab.inner_text("h1"), tab.locator("img").count()) == (NAME, 0)
     assert sorted(tab.locator("#tracks .found text").all_text_contents()) == ["1", "2"]
+    rising, falling = re.findall(r"([\d.]+) kHz to ([\d.]+) kHz", tab.inner_text("#items"))
+    assert np.array([rising, falling], float) == pytest.approx(np.array(SWEEPS)[:, 1::2] / 1000, abs=0.2)
 
     for key, layer in enumerate(["original", "result", "removed"], 1):
         press(tab, str(key))

@@ -10,7 +10,8 @@ function describe({ entry, origin }) {
     return ["marked by you", counted(entry.track.length, "point") + more];
   }
   const hertz = entry.track.map((point) => point[1]);
-  const band = [Math.min, Math.max].map((pick) => kilohertz(hertz.reduce((a, b) => pick(a, b)))).join(" to ");
+  const ends = hertz[0] > hertz.at(-1) ? [Math.max, Math.min] : [Math.min, Math.max];
+  const band = ends.map((pick) => kilohertz(hertz.reduce((a, b) => pick(a, b)))).join(" to ");
   if (origin === "miss") return ["near miss", `${band} · ${entry.reason}`];
   const period = entry.period_s ? ` · every ${+entry.period_s.toPrecision(2)} s` : "";
   return [entry.kind, `${band} · ${entry.level_db.toFixed(0)} dB${period}`];
