@@ -42,6 +42,11 @@ class Leg:
     ridges: Evidence
     power: Evidence
 
+    @property
+    def is_cut(self) -> bool:
+        """Whether it reaches an end of the audio."""
+        return min(self.track.start, self.power.seconds - self.track.end) < PIECE * self.power.frames.hop_s
+
     @cached_property
     def presence(self) -> float:
         """The share of its glide in which a smooth curve through it stands out.

@@ -78,6 +78,8 @@ def _worth(course: Course, legs: list[Leg]) -> Real:
     """What speaks for taking each frame, once the siren is proved. A large leg does, whatever the odds."""
     seconds, worth = course.track.seconds[1:], _gains(course, np.inf) + _PROVED
     plain, large = (_PLAIN, _VOUCHES) if len(seconds) > _SLACK else (_SILENT, 0)  # or it cannot sweep far
+    if len(seconds) <= _SLACK and course.odds.mean() < -_SILENT:  # a bark or a cry, unless it is cut short
+        legs = [leg for leg in legs if leg.is_cut]
     vouched = course.odds[1:] > plain
     for leg in legs:
         if leg.sureness > 0.5 and size(leg.track) > large:

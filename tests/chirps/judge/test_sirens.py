@@ -39,3 +39,14 @@ def test_a_glide_that_is_cut_off_a_path_is_no_proof_for_the_shouts_on_it(rng):
     odds = np.where(shouts.seconds > 6, 3.5, -3)
     courses = [Course(along, np.zeros(len(along.seconds))), Course(shouts, odds)]
     assert not any(isinstance(each, Event) for each in judge_sirens(courses, glides.legs(), glides, 1))
+
+
+def test_a_cry_just_after_a_siren_stays(rng):
+    cry, during = line(7, 400, 7.6, 900), SECONDS < 6.5
+    glides = find_glides(channels(played(12, cry) + 0.1 * rng.normal(size=12 * RATE)), RATE)
+    along = cry.every(HOP_S)
+    siren = Course(Track(SECONDS[during], YELP[during]), np.full(during.sum(), 6.0))
+    (found,) = judge_sirens(
+        [siren, Course(along, np.full(len(along.seconds), -4.0))], glides.legs(), glides, 1
+    )
+    assert found.tracks[-1].end == pytest.approx(6.5, abs=0.1)
