@@ -10,6 +10,7 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp, Points
 from frtaudio.chirps.find.corridor import follow_course
+from frtaudio.chirps.judge.dryness import dry_part, may_be_dry
 from frtaudio.chirps.judge.leftovers import lingers, mean_squares, part_along, stands_out
 from frtaudio.chirps.judge.pieces import whole_sweeps
 from frtaudio.chirps.judge.twins import judge_twins
@@ -79,7 +80,9 @@ class Excerpt:
         # Tones fit a dry chirp far more exactly than a template or a mask can, so those wait for them.
         spared = {finder: self._take_all(finder, spare_dry=True) for finder in finders}
         dry = [event for events in spared.values() for event in events]
-        sweeps, echoing = whole_sweeps(self._take_tones(kept, dry), dry)
+        parts = (dry_part(each, self._audio, self._samplerate) for each in dry if each.kind == "siren")
+        sirens = [each for each in parts if each and self.sources.wants(joined(each.tracks), each)]
+        sweeps, echoing = whole_sweeps(self._take_tones(kept, dry, sirens), dry)
         for sweep, power in sweeps:
             self._take(sweep, power)
         for finder, events in spared.items():
@@ -98,6 +101,8 @@ class Excerpt:
         for event in self._rough:  # it may have gone since, along a track that lies a little beside its own
             if not self.sources.parent(event, _LEFTOVER) and stands_out(event, self._audio, self._samplerate):
                 self._take(event)
+        for siren in sirens:
+            self.sources.unite(siren)
 
     def _went_as_tone(self, sweep: Event) -> bool:
         tone = self.sources.parent(sweep, _WHOLE)
@@ -115,8 +120,10 @@ class Excerpt:
                 return
         self._take(siren, leg.power if leg else 0)
 
-    def _take_tones(self, kept: tuple[int, int], spared: list[Event]) -> list[tuple[Event, float]]:
-        """Subtract the chirps that are tones. Returns those that have echoes too, with their powers."""
+    def _take_tones(
+        self, kept: tuple[int, int], spared: list[Event], sirens: list[Event]
+    ) -> list[tuple[Event, float]]:
+        """Subtract tones, also along the dry `sirens`. Returns those that have echoes, with their powers."""
         sources = self.sources
         tones = Tones(
             self._audio,
@@ -125,6 +132,8 @@ class Excerpt:
             lambda event: not sources.parent(event) and sources.wants(event.tracks[0], event),
         )
         tones.search(kept, [source.event for source in sources.found], spared)
+        for siren in sirens:  # a tone breaks at a sharp turn, and a leg alone may pass for a voice
+            tones.follow(siren)
         sources.refusals += tones.refusals
         echoing = [(event, 0.0) for event in judge_twins([each.track for each in tones.refusals])]
         for tone, kind, wet in tones.finish(self.taken):
@@ -169,6 +178,8 @@ class Excerpt:
     def _suits_tones(self, event: Event) -> bool:
         if event.is_yelp or event.is_dense_train or lingers(event, self._audio, self._samplerate):
             return False
+        if event.kind == "siren":
+            return may_be_dry(event, self._audio, self._samplerate)
         return event.kind != "ping" or event.has_long_period or are_dry(event, self._audio, self._samplerate)
 
     def _take_leftover(self, event: Event, parent: Source) -> float:

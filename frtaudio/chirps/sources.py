@@ -3,7 +3,10 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import compress
 from typing import NamedTuple
+
+import numpy as np
 
 from frtaudio.chirps.chirp import Chirp, NearMiss, describe, near_miss
 from frtaudio.chirps.judge.leftovers import keeps_step, keeps_time, parent_of
@@ -54,6 +57,16 @@ class Sources:
         """The source of which a `share` of the event is an echo, an overtone or what was left."""
         index = parent_of(event, [source.event for source in self.found], share)
         return None if index is None else self.found[index]
+
+    def unite(self, siren: Event) -> None:
+        """Make one source of those along a siren's legs and overtones, if there are several."""
+        is_piece = [each.event.kind != "tone" and parent_of(each.event, [siren]) == 0 for each in self.found]
+        if sum(is_piece) > 1:
+            pieces, whole = list(compress(self.found, is_piece)), joined(siren.tracks)
+            energy = sum(each.power * float(np.ptp(each.event.spans)) for each in pieces)
+            power = energy / (whole.end - whole.start)
+            self.found = [each for each, gone in zip(self.found, is_piece, strict=True) if not gone]
+            self.found.append(Source(siren, [(whole, power)], power))
 
     def least_power(self, event: Event) -> float:
         """The power under which an event is a trifle that some source has left."""

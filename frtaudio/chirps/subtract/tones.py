@@ -61,10 +61,13 @@ class Tones:
                 ]
 
     def follow(self, event: Event) -> None:
-        """Take out the tones along an event that was found by its energy. They need no judge."""
+        """Take out the tones along an event's tracks that have none yet. They need no judge."""
+        spans = np.reshape([(tone.start, tone.end) for tone in (*self._dry, *self._wet)], (-1, 2))
         seeds = [
             seed
             for track in event.tracks
+            if np.diff((spans / self._samplerate).clip(track.start, track.end)).sum()
+            < (track.end - track.start) / 2
             for seed in seeds_along(track, self._samplerate, self._audio.shape[1])
         ]
         pair = self._audio[[np.square(self._audio).sum(1).argmax()]]
