@@ -12,6 +12,7 @@ from frtaudio.chirps.track import Track
 from frtaudio.kernels.means import box_mean
 
 _ROW = 0.002  # in the logarithm of frequency
+_WIDEST_ROW = 1.5  # bins
 _PIECE = 3  # frames for which a path is straight
 _CAP, _CORNER = 4.0, 10.0  # the most evidence in a frame, and the cost of a corner
 _TOLL = 1.0  # evidence that a ridge must keep up
@@ -98,6 +99,8 @@ def follow_course(course: Track, audio: Real, samplerate: float) -> Track | None
     if course.end - course.start < 0.01:
         return None
     frames = Frames.resolving(course.rate, samplerate)
+    if (rows := _ROW * course.hertz.min() / frames.bin_hz) > _WIDEST_ROW:  # a whine would fall between two
+        frames = Frames.every(frames.hop_s * _WIDEST_ROW / rows, samplerate)
     first = int(max(course.start - 0.2, 0) * samplerate)
     part = audio[:, first : int((course.end + 0.2) * samplerate)]
     evidence = _ridges_and_fronts(Evidence(frames, log_power(frames, part, 6 * course.hertz.max())))

@@ -62,3 +62,13 @@ def test_a_path_stays_in_one_piece_though_its_ridge_leaps_across_the_corridor():
     cells[:400, 152:155] = cells[400:, 166:169] = 9
     path, _ = follow(Evidence(frames, cells), line(0, 2000, 19.9, 2000), 0.06, 1)
     assert path.hertz[[0, -1]] / frames.bin_hz == pytest.approx([153, 167], abs=1.5)
+
+
+@pytest.mark.parametrize("off", [0.975, 0.99, 1.007, 1.021])
+def test_a_whine_near_the_top_of_hearing_is_followed(rng, off):
+    seconds = np.arange(96_000) / 48_000
+    audio = np.sin(2 * np.pi * 19_000 * seconds) + 0.1 * rng.normal(size=len(seconds))
+    course = line(0, 19_000 * off, 2, 19_000 * off)
+    track = follow_course(course, audio[None].astype(np.float32), 48_000)
+    assert track.end - track.start > 1.8
+    assert track.hertz == pytest.approx(19_000, rel=0.003)
