@@ -72,9 +72,8 @@ class Excerpt:
             course = Track(*np.transpose(points)).moved(-self._place.start_s)
             if course.end > 0 and course.start < self._place.seconds:
                 track = follow_course(course.between(0, self._place.seconds), self._audio, self._samplerate)
-                if track is not None:
+                if track is not None and self._take(Event("tone", (track,))) > 0:
                     self.followed.add(index)
-                    self._take(Event("tone", (track,)))
 
     def _search(self, kept: tuple[int, int], finders: Sequence[Finder]) -> None:
         # Tones fit a dry chirp far more exactly than a template or a mask can, so those wait for them.

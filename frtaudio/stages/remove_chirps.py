@@ -63,6 +63,7 @@ class RemoveChirps(Settings):
         tracks = tuple(
             track for track in given if self.admits(describe(Track(*np.transpose(track)), "tone", 0))
         )
+        dropped = [_outside(track) for track in given if track not in tracks]
         searches = blind or bool(choice.entries)
         look_ahead = self._look_ahead_each(sum(map(bool, (self.reference, self.example, searches or tracks))))
 
@@ -71,8 +72,9 @@ class RemoveChirps(Settings):
 
         def conclude(seconds: float, chirps: list[Chirp]) -> list[str]:
             self._check(entries, stream.samplerate, seconds)
+            unmet = choice.notes(chirps, any((self.time, self.band, self.rate, self.duration)))
             empty = [] if self.chirps is None or entries else ["the list is empty, so it changed nothing"]
-            return [*self._out_of_reach(stream.samplerate, seconds), *choice.notes(chirps), *empty]
+            return [*self._out_of_reach(stream.samplerate, seconds), *unmet, *dropped, *empty]
 
         # The surest way goes first, and so hides its sound from the others.
         removers: list[Remover] = []
@@ -148,6 +150,12 @@ class RemoveChirps(Settings):
             cause = f"a stream waits for its example, which ends at {last:g} s; look that far ahead"
             raise ParameterError("look_ahead", f"{cause}, or give an earlier example")
         return example, Backlog(stream, spans, example.learn)
+
+
+def _outside(track: Points) -> str:
+    return (
+        f"the track from {track[0][0]:g} to {track[-1][0]:g} s lies outside the limits, so it changed nothing"
+    )
 
 
 def _meets(limits: Span | None, low: float, high: float) -> bool:

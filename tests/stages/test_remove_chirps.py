@@ -192,3 +192,15 @@ def test_a_list_goes_with_the_sensitivity_that_made_it():
     assert detect_chirps(whistle, RATE) == []
     listed = detect_chirps(whistle, RATE, sensitivity=3)
     assert decibels(whistle, remove_chirps(whistle, RATE, chirps=listed, sensitivity=3)) > 20
+
+
+@pytest.mark.parametrize(
+    ("pointing", "warning"),
+    [
+        ({"track": [(0.5, 300), (1.5, 1500)]}, "the track from 0.5 to 1.5 s lies outside the limits"),
+        ({"chirps": [{"start_s": 0.5, "end_s": 1.5}]}, "found from 0.5 to 1.5 s within the limits"),
+    ],
+)
+def test_a_warning_names_the_limits_that_exclude_what_was_pointed_at(pointing, warning):
+    with pytest.warns(FrtAudioWarning, match=warning):
+        assert np.array_equal(remove_chirps(TWO, RATE, band=(1800, 3000), **pointing), TWO)

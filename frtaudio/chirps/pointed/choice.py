@@ -66,10 +66,10 @@ class Choice:
         """Whether any entry names `chirp`."""
         return bool(self._naming(chirp, cut))
 
-    def notes(self, chirps: Sequence[Chirp]) -> Iterator[str]:
-        """A warning for each entry that names none of `chirps`."""
+    def notes(self, chirps: Sequence[Chirp], is_limited: bool) -> Iterator[str]:
+        """A warning for each entry that names none of `chirps`, which limits may have thinned."""
         met = set[int]().union(*(self._naming(chirp, False) for chirp in chirps))
         for index, entry in enumerate(self.entries):
             if index not in met:
                 place = f"{entry.place}: no chirp was found from {entry.start_s:g} to {entry.end_s:g} s"
-                yield f"{place}; raise the sensitivity, or give its track"
+                yield f"{place}{' within the limits' * is_limited}; raise the sensitivity, or give its track"
