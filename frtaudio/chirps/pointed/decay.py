@@ -12,7 +12,7 @@ from scipy import fft, ndimage
 from frtaudio.arrays import Real
 from frtaudio.chirps.pointed.circular import padded
 from frtaudio.chirps.pointed.division import Cuts, Divisor
-from frtaudio.chirps.pointed.response import LEAD, band_edges, ceiling
+from frtaudio.chirps.pointed.response import LEAD, band_edges, bin_powers, ceiling
 from frtaudio.chirps.pointed.spectra import TINY, runs, stft_power, weighted
 
 _DIRECT = 0.1  # hops to each side of the arrival: the direct sound, as the loudspeaker smears it
@@ -95,6 +95,6 @@ def refitted(heard: Real, hidden: Real, sweep: Divisor, cuts: Cuts, tail: int, s
     """
     clicks = cuts.of(sweep.divided(heard.copy()))
     other = _deskewed(hidden, sweep.played, size, cuts.kept)
-    own = stft_power(padded(sweep.played, size), size).sum(0)
+    own = bin_powers(sweep.played, size)
     gain = _gain(stft_power(clicks, size), other, own, cuts.arrivals.starts, tail, size)
     return sweep.multiplied(cuts.spread(weighted(clicks, size, lambda frames: gain[frames])))

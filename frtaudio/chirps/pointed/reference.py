@@ -17,7 +17,7 @@ from frtaudio.chirps.pointed.hidden import hidden_power
 from frtaudio.chirps.pointed.listing import listed, ridge
 from frtaudio.chirps.pointed.masks import removable
 from frtaudio.chirps.pointed.repeats import shared_part
-from frtaudio.chirps.pointed.response import FEWEST_REPEATS, LEAD, cuts_around, take_responses
+from frtaudio.chirps.pointed.response import FEWEST_REPEATS, LEAD, bin_powers, cuts_around, take_responses
 from frtaudio.chirps.pointed.spectra import frame_size, runs, stft_power
 from frtaudio.errors import ParameterError
 
@@ -69,9 +69,9 @@ def _harmonic(signal: Real, order: int) -> Real:
     return harmonic[: len(signal)]
 
 
-def _distorted_band(played: Real, size: int) -> Real:
+def _harmonics_ceiling(played: Real, size: int) -> Real:
     """The most power of the harmonics: any in their bins. What keeps time elsewhere is another sound."""
-    power = stft_power(padded(played, size), size).sum(0)
+    power = bin_powers(played, size)
     bins = np.arange(len(power))
     passed = np.any([power[bins // order] > _IN_BAND * power.max() for order in _ORDERS], 0)
     return np.where(passed, np.inf, 0).astype(np.float32)
@@ -185,7 +185,7 @@ class Reference:
             if order == 1 or comes_with(rest, term, arrivals, size):
                 estimates.append((term, take_responses(rest, divisor(term), cuts, tail, size)))
         if is_train:  # its distortion repeats with it, also where no division by the signal reaches
-            rest -= shared_part(rest, arrivals, period + 1, size, _distorted_band(played, size))
+            rest -= shared_part(rest, arrivals, period + 1, size, _harmonics_ceiling(played, size))
         if self._flat and not repeated:
             # No repeats outvote the other sound, but the first estimate has laid enough of it bare to learn.
             hidden = hidden_power(rest, audio.padded(2 * size, room + 8 * size) - rest, 2 * size, length)

@@ -45,6 +45,11 @@ def band_edges(bins: int) -> NDArray[np.int64]:
     return np.array(edges)
 
 
+def bin_powers(played: Real, size: int) -> Real:
+    """A signal's power in each bin of frames of `size` samples."""
+    return stft_power(padded(played, size), size).sum(0)
+
+
 def ceiling(powers: Real, own: Real, starts: Real) -> Real:
     """The most power that a response can have in each bin, if the signal has the powers `own`.
 
@@ -188,7 +193,7 @@ def take_responses(heard: Real, divisor: Divisor, cuts: Cuts, tail: int, size: i
     The division by a spectrum that has notches is damped, so it is repeated on what is left over.
     """
     played, length = divisor.played, divisor.length
-    own = stft_power(padded(played, size), size).sum(0)
+    own = bin_powers(played, size)
     inside = max(length - len(played) // 2, length // 2)
 
     def corrected(response: Real) -> Real:
