@@ -114,6 +114,7 @@ def test_the_comma_that_a_deleted_chirp_leaves_is_forgiven(read):
         ("999.726\t4.499.836", "line 1: '4.499.836' is not a number"),
         ("start,Duration (s)\n1,2", "line 1: needs a column of ends in place of 'Duration"),
         ("start_ms,end_ms\n1,2", "line 1: needs seconds in place of 'start_ms'"),
+        ("start (s),finish (ms)\n1,2", "line 1: needs seconds in place of 'finish"),
         ("no,start,end\n1,,2", "line 2: '' is not a number"),
         ('[{"track": [[1, 0], [2, 5]]}]', "chirp 1: point 1:0 needs .* a frequency above 0 Hz"),
         ('[{"track": [[-1, 5], [2, 5]]}]', "chirp 1: point -1:5 needs a time from 0 s on"),

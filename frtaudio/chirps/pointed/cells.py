@@ -8,7 +8,7 @@ Row = tuple[int, list[str]]  # a line's number, and its cells
 
 _NUMERIC = re.compile(r"[-+\u2212]?[.,]?\d[-+\d.,:eE\s]*$|\\$")
 _CELL = r'\s*(?:"[^"]*"|[^\s,;"]*)\s*'
-_HEADINGS = "start|begin|onset|from", "end|stop|offset|to", "duration|length"
+_HEADINGS = "start|begin|onset|from", "end|stop|finish|offset|to", "duration|length"
 
 
 def label_rows(text: str) -> list[Row]:
@@ -35,10 +35,11 @@ def _time_columns(number: int, header: list[str]) -> tuple[int, int] | None:
     start, end, length = map(column, _HEADINGS)
     if start is None:
         return None
-    if end is None and length is not None:
+    if end is None and length == start + 1:
         raise ValueError(f"line {number}: needs a column of ends in place of {header[length]!r}")
-    if "ms" in header[start].lower():
-        raise ValueError(f"line {number}: needs seconds in place of {header[start]!r}")
+    for heading in header[start], header[start if end is None else end]:
+        if "ms" in heading.lower():
+            raise ValueError(f"line {number}: needs seconds in place of {heading!r}")
     return None if end is None else (start, end)
 
 
