@@ -11,7 +11,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp, Points
 from frtaudio.chirps.find.corridor import follow_course
 from frtaudio.chirps.judge.dryness import dry_part, may_be_dry
-from frtaudio.chirps.judge.leftovers import lingers, mean_squares, part_along, stands_out
+from frtaudio.chirps.judge.leftovers import lingers, mean_squares, parent_of, part_along, stands_out
 from frtaudio.chirps.judge.pieces import whole_sweeps
 from frtaudio.chirps.judge.twins import judge_twins
 from frtaudio.chirps.kinds import FINDERS, Finder
@@ -58,6 +58,7 @@ class Excerpt:
         self.sources = Sources(self._place, request.admits)
         self.followed: set[int] = set()
         self._rough: list[Event] = []
+        self._dry_sirens: list[Event] = []
 
     def clean(self, kept: tuple[int, int]) -> None:
         """Take out the chirps that reach into the `kept` samples. The others are context."""
@@ -78,10 +79,8 @@ class Excerpt:
     def _search(self, kept: tuple[int, int], finders: Sequence[Finder]) -> None:
         # Tones fit a dry chirp far more exactly than a template or a mask can, so those wait for them.
         spared = {finder: self._take_all(finder, spare_dry=True) for finder in finders}
-        dry = [event for events in spared.values() for event in events]
-        parts = (dry_part(each, self._audio, self._samplerate) for each in dry if each.kind == "siren")
-        sirens = [each for each in parts if each and self.sources.wants(joined(each.tracks), each)]
-        sweeps, echoing = whole_sweeps(self._take_tones(kept, dry, sirens), dry)
+        waiting = [event for events in spared.values() for event in events]
+        sweeps, echoing = whole_sweeps(self._take_tones(kept, waiting), waiting)
         for sweep, power in sweeps:
             self._take(sweep, power)
         for finder, events in spared.items():
@@ -100,7 +99,7 @@ class Excerpt:
         for event in self._rough:  # it may have gone since, along a track that lies a little beside its own
             if not self.sources.parent(event, _LEFTOVER) and stands_out(event, self._audio, self._samplerate):
                 self._take(event)
-        for siren in sirens:
+        for siren in self._dry_sirens:
             self.sources.unite(siren)
 
     def _went_as_tone(self, sweep: Event) -> bool:
@@ -119,19 +118,20 @@ class Excerpt:
                 return
         self._take(siren, leg.power if leg else 0)
 
-    def _take_tones(
-        self, kept: tuple[int, int], spared: list[Event], sirens: list[Event]
-    ) -> list[tuple[Event, float]]:
-        """Subtract tones, also along the dry `sirens`. Returns those that have echoes, with their powers."""
-        sources = self.sources
-        tones = Tones(
-            self._audio,
-            self._samplerate,
-            self._request.sensitivity,
-            lambda event: not sources.parent(event) and sources.wants(event.tracks[0], event),
-        )
+    def _wants_tone(self, tone: Event) -> bool:
+        """Whether a tone is new and asked for. A dry siren's leg is asked for if the whole siren is."""
+        index = parent_of(tone, self._dry_sirens)
+        whole = tone if index is None else self._dry_sirens[index]
+        return not self.sources.parent(tone) and self.sources.wants(joined(whole.tracks), whole)
+
+    def _take_tones(self, kept: tuple[int, int], spared: list[Event]) -> list[tuple[Event, float]]:
+        """Subtract the chirps that are tones. Returns those that have echoes too, with their powers."""
+        sources, audio, samplerate = self.sources, self._audio, self._samplerate
+        parts = (dry_part(each, audio, samplerate) for each in spared if each.kind == "siren")
+        self._dry_sirens = list(filter(None, parts))
+        tones = Tones(audio, samplerate, self._request.sensitivity, self._wants_tone)
         tones.search(kept, [source.event for source in sources.found], spared)
-        for siren in sirens:  # a tone breaks at a sharp turn, and a leg alone may pass for a voice
+        for siren in filter(self._wants_tone, self._dry_sirens):  # a leg alone may have passed for a voice
             tones.follow(siren)
         sources.refusals += tones.refusals
         echoing = [(event, 0.0) for event in judge_twins([each.track for each in tones.refusals])]

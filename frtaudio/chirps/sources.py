@@ -62,11 +62,12 @@ class Sources:
         """Make one source of those along a siren's legs and overtones, if there are several."""
         is_piece = [each.event.kind != "tone" and parent_of(each.event, [siren]) == 0 for each in self.found]
         if sum(is_piece) > 1:
-            pieces, whole = list(compress(self.found, is_piece)), joined(siren.tracks)
+            pieces = list(compress(self.found, is_piece))
+            whole = _carried_on(joined(siren.tracks), [joined(each.event.tracks) for each in pieces])
             energy = sum(each.power * float(np.ptp(each.event.spans)) for each in pieces)
             power = energy / (whole.end - whole.start)
             self.found = [each for each, gone in zip(self.found, is_piece, strict=True) if not gone]
-            self.found.append(Source(siren, [(whole, power)], power))
+            self.found.append(Source(siren, [(whole, power)] * any(each.rows for each in pieces), power))
 
     def least_power(self, event: Event) -> float:
         """The power under which an event is a trifle that some source has left."""
@@ -126,6 +127,15 @@ class Sources:
         pieces = [each for each in tracks if low < each.hertz.mean() < high]
         begins = any(abs(each.start - refused.start) < _SAME_S for each in pieces)
         return begins and any(abs(each.end - refused.end) < _SAME_S for each in pieces)
+
+
+def _carried_on(track: Track, pieces: list[Track]) -> Track:
+    """A track with the parts of its `pieces` that lie beyond its ends, at its own pitch."""
+    first, last = min(pieces, key=lambda each: each.start), max(pieces, key=lambda each: each.end)
+    ends = track.seconds[[0, -1]]
+    before = first.moved(times=track.hertz[0] / first.at(ends)[0]).between(-math.inf, track.start)
+    after = last.moved(times=track.hertz[-1] / last.at(ends)[1])
+    return joined([before, track, after] if first.start < track.start else [track, after])
 
 
 def _is_drowned(source: Source, other: Source) -> bool:

@@ -31,8 +31,10 @@ def _legs(siren: Event) -> list[Track]:
 
 
 def may_be_dry(siren: Event, audio: Real, samplerate: float) -> bool:
-    """Whether a large leg hardly fades. It may be a dry sweep, whose track runs on into a crowd."""
-    return any(leg.area > _LARGE and _flutter(leg, audio, samplerate) < _FADING for leg in _legs(siren))
+    """Whether one of its larger legs hardly fades. That may be a dry sweep, with a track on into a crowd."""
+    legs = _legs(siren)
+    least = min(_LARGE, sum(leg.area for leg in legs) / 4)
+    return any(leg.area > least and _flutter(leg, audio, samplerate) < _FADING for leg in legs)
 
 
 def dry_part(siren: Event, audio: Real, samplerate: float) -> Event | None:

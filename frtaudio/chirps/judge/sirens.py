@@ -19,6 +19,7 @@ from frtaudio.chirps.track import WAVER, Event, Refusal, Track, joined
 _PAUSE_S = 1.2  # between the tracks of one siren
 _NOTE = 1.06  # the widest that a course may be, and still be a note
 _SILENT, _DOUBTFUL, _SURE = 1.0, 2.0, 6.5  # log odds: the least that count, those worth nothing, and the most
+_UNLIKE = -1.0  # log odds under which the network takes a sound for another
 _RESTING = 1.5  # log odds that a held note costs
 _PROOF = 2.6  # seconds times log odds: a theremin reaches half of it, and a crowd's whoops up to 2.4
 _WIDE, _EVEN = 0.4, 0.85  # a siren's leg: its logarithmic range, and its area over that of a straight one
@@ -77,8 +78,9 @@ def _gains(course: Course, top_hz: float) -> Real:
 def _worth(course: Course, legs: list[Leg]) -> Real:
     """What speaks for taking each frame, once the siren is proved. A large leg does, whatever the odds."""
     seconds, worth = course.track.seconds[1:], _gains(course, np.inf) + _PROVED
-    plain, large = (_PLAIN, _VOUCHES) if len(seconds) > _SLACK else (_SILENT, 0)  # or it cannot sweep far
-    if len(seconds) <= _SLACK and course.odds.mean() < -_SILENT:  # a bark or a cry, unless it is cut short
+    is_brief = len(seconds) <= _SLACK
+    plain, large = (_SILENT, 0) if is_brief else (_PLAIN, _VOUCHES)  # it has no time to sweep far
+    if is_brief and course.odds.mean() < _UNLIKE:  # a bark or a cry, unless it is cut short
         legs = [leg for leg in legs if leg.is_cut]
     vouched = course.odds[1:] > plain
     for leg in legs:

@@ -3,6 +3,7 @@ import pytest
 
 from frtaudio.chirps.judge.dryness import dry_part, may_be_dry
 from frtaudio.chirps.track import Event, Track, joined
+from frtaudio.stages.remove_chirps import remove_chirps
 from tests.chirps.rooms import HORN, channels, in_room, line, played
 from tests.chirps.scenes import RATE, babble, removal
 
@@ -30,3 +31,9 @@ def test_a_dry_siren_that_turns_sharply_goes_whole_as_one_row(rng, harmonics):
     score, (found,) = removal(0.03 * rng.normal(size=len(siren)), siren)
     assert (found.kind, found.start_s, found.end_s) == ("siren", *map(pytest.approx, (1, 7.5), (0.1, 0.02)))
     assert score > 35
+
+
+def test_limits_hold_for_a_whole_dry_siren_and_not_for_its_legs(rng):
+    audio = played(8, ZIGZAG, harmonics=HORN) + 0.03 * rng.normal(size=8 * RATE)
+    assert np.array_equal(remove_chirps(audio, RATE, duration=(4, 9)), remove_chirps(audio, RATE))
+    assert np.array_equal(remove_chirps(audio, RATE, duration=(0, 3)), audio)
