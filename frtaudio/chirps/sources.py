@@ -19,7 +19,7 @@ _SAME_S = 0.05  # within which a folded ping and its fitted tone begin or end to
 _LEFT = {"siren": (100.0, _CUT_S), "sweep": (1000.0, 2.5)}
 _OVERTONE = 10.0  # times fainter than a source, what keeps time with it is part of it
 _SAME_PERIOD = 0.01  # within this share, two yelps are one that was found twice
-_TRIFLE = 1e-3  # of a source's power: what repeats or runs along with it, and is fainter, stays
+_TRIFLE = 1e-3  # of a source's power: what repeats or wails along with it, and is fainter, stays
 _DISTORTION = 1e-6  # so does anything as faint during a siren
 
 
@@ -76,7 +76,8 @@ class Sources:
             if keeps_time(event, [source.event]):
                 limits.append(_TRIFLE * source.power)
             elif source.event.kind == "siren" and source.rate is None and source.event.during(start, end):
-                is_left = event.kind == "siren" and parent_of(event, [source.event]) == 0
+                shared_s = np.diff(source.event.spans.clip(start, end), axis=0).sum()
+                is_left = event.kind == "siren" and shared_s > (end - start) / 2
                 limits.append((_TRIFLE if is_left else _DISTORTION) * source.power)
         return max(limits)
 
@@ -144,7 +145,7 @@ def _is_drowned(source: Source, other: Source) -> bool:
     if not (kind in _LEFT and kind == other.event.kind and other.rows and other.rate is None):
         return False
     ours, theirs, (fainter, late_s) = joined(source.event.tracks), joined(other.event.tracks), _LEFT[kind]
-    during = theirs.start - _CUT_S < ours.start < theirs.end + _CUT_S and ours.end < theirs.end + late_s
+    during = theirs.start - _CUT_S < max(ours.start, 0) < theirs.end + _CUT_S and ours.end < theirs.end + late_s
     return during and ours.hertz.min() < theirs.hertz.max() and other.power > fainter * source.power
 
 
