@@ -145,7 +145,8 @@ def _is_drowned(source: Source, other: Source) -> bool:
     if not (kind in _LEFT and kind == other.event.kind and other.rows and other.rate is None):
         return False
     ours, theirs, (fainter, late_s) = joined(source.event.tracks), joined(other.event.tracks), _LEFT[kind]
-    during = theirs.start - _CUT_S < max(ours.start, 0) < theirs.end + _CUT_S and ours.end < theirs.end + late_s
+    start = max(ours.start, 0)  # a siren's track may be carried back beyond the audio
+    during = theirs.start - _CUT_S < start < theirs.end + _CUT_S and ours.end < theirs.end + late_s
     return during and ours.hertz.min() < theirs.hertz.max() and other.power > fainter * source.power
 
 
