@@ -161,8 +161,10 @@ def _responses(clicks: Real, own: Real, cuts: Cuts, tail: int, size: int, length
     starts = cuts.arrivals.starts
     spans = np.minimum(np.diff(starts, append=np.inf), tail)
     period = round(np.median(spans)) if len(starts) >= FEWEST_REPEATS else 0
-    limit = ceiling(stft_power(cuts.of(clicks), size), own, starts)
-    shared = shared_part(cuts.of(clicks), cuts.arrivals, period + 1, size, limit) if period else None
+    shared = None
+    if period:
+        limit = ceiling(stft_power(cuts.of(clicks), size), own, starts)
+        shared = shared_part(cuts.of(clicks), cuts.arrivals, period + 1, size, limit)
     floors = _floors(clicks if shared is None else cuts.added(-shared, clicks), size, length)
     near = cuts.of(clicks)
     del clicks  # it is as large as the audio
@@ -170,7 +172,7 @@ def _responses(clicks: Real, own: Real, cuts: Cuts, tail: int, size: int, length
     whole = powers if shared is None else stft_power(near + shared, size)
     band = (own > 1e-3 * own.max()).astype(np.float32)
     expected, steady = _variance(whole, powers, band, starts, spans, period, floors)
-    np.minimum(expected, limit, out=expected)
+    np.minimum(expected, ceiling(whole, own, starts), out=expected)
     del whole
 
     def gain(frames: slice) -> Real | None:
