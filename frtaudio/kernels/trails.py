@@ -38,11 +38,10 @@ def _bell(centre: float, width: float, out: Real) -> tuple[int, int]:
 @unrolled
 def _paint(bell: Row, heights: Row, first: Index, bins: Index, out: Row) -> None:
     """Add the `bell` at each of some `heights` to `out`: at element `first`, and every `bins` later."""
-    for part in bell.count.range():
-        shape = bell[part]
-        for delay in heights.size.range():
-            cells = out.after(first + delay * bins)
-            cells[part] += shape.by_parts(heights.repeated(delay))
+    for delay in heights.size.range():
+        cells, height = out.after(first + delay * bins), heights.repeated(delay)
+        for part in bell.count.range():
+            cells[part] += bell[part].by_parts(height)
 
 
 @unrolled
