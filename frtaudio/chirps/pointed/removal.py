@@ -7,6 +7,7 @@ from typing import Any
 from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp, NearMiss, report_of
 from frtaudio.chirps.pointed.backlog import Backlog
+from frtaudio.chirps.pointed.sliding import narrowed
 from frtaudio.chirps.pointed.stream import SoundRemover
 from frtaudio.chirps.stream import ChirpRemover
 from frtaudio.engine.series import Series
@@ -35,6 +36,8 @@ class Removal(Stage):
         self._stream, self._removers, self._backlog, self._conclude = stream, removers, backlog, conclude
         self._series = Series(removers)
         self._taken = None if reduce is None else 1 - 10 ** (-reduce / 20)
+        if self._taken is not None and len(removers) == 1 and isinstance(removers[0], SoundRemover):
+            removers[0].share, self._taken = self._taken, None  # so that its long lag is not held twice
         self._unanswered: deque[Real] = deque()  # input whose output is yet to come
         self._frames = 0
         self.lag = max(sum(each.lag for each in removers), backlog.lag if backlog else 0)
@@ -71,7 +74,7 @@ class Removal(Stage):
     def _cleaned(self, blocks: Iterable[Real]) -> Iterator[Real]:
         for block in blocks:
             if self._taken is not None:
-                self._unanswered.append(block.copy())
+                self._unanswered.append(narrowed(block))
             yield from map(self._reduced, self._series.process(block))
 
     def _reduced(self, cleaned: Real) -> Real:
@@ -83,5 +86,5 @@ class Removal(Stage):
             missing -= len(pieces[-1])
         if missing:
             self._unanswered.appendleft(pieces[-1][missing:])
-        before = self._stream.joined(pieces)[: len(cleaned)]
+        before = self._stream.joined(pieces)[: len(cleaned)].astype(self._stream.dtype, copy=False)
         return before - self._taken * (before - cleaned)

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
 from dataclasses import replace
+from itertools import chain
 from typing import Protocol
 
 import numpy as np
@@ -11,8 +12,10 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp
 from frtaudio.chirps.pointed.listing import merged
+from frtaudio.chirps.pointed.sliding import SlidingBuffer
 from frtaudio.chirps.rows import in_trains
-from frtaudio.chirps.windows import Window, Windows
+from frtaudio.chirps.windows import Window
+from frtaudio.engine.series import in_blocks
 from frtaudio.engine.stage import Stage, Stream
 from frtaudio.errors import ParameterError
 
@@ -49,6 +52,7 @@ class SoundRemover(Stage):
         self, stream: Stream, sound: Sound, admits: Callable[[Chirp, bool], bool], look_ahead: float | None
     ) -> None:
         self.chirps: list[Chirp] = []
+        self.share = 1.0  # of the sound, that is taken
         self._stream, self._sound, self._admits = stream, sound, admits
         rate = stream.samplerate
         usual = step = max(min(round(_CORE_S * rate), _MOST_CORE_FRAMES), sound.after, 1)
@@ -62,7 +66,7 @@ class SoundRemover(Stage):
         before = sound.before + (usual - step) // 4  # the past stands in for the future
         self.lag = step + sound.after
         self._most_busy = min(stream.workers.threads, max(_BUSY_FRAMES // (before + self.lag), 1))
-        self._windows = Windows(stream, before, step, sound.after)
+        self._windows = SlidingBuffer(stream.channels, before, step, sound.after)
         self._busy: deque[Future[tuple[Real, Real, list[Chirp]]]] = deque()
         self._fading = stream.silence(0)  # the last window's estimate of the next one's start
         self._refused = False  # whether `admits` turned any occurrence down
@@ -77,7 +81,8 @@ class SoundRemover(Stage):
         return self._stream.joined(self.drain())
 
     def drain(self) -> Iterator[Real]:
-        yield from self._cleaned(self._windows.drain())
+        # In copied pieces, or the caller would hold one window's output while the next is cleaned.
+        yield from map(np.copy, chain.from_iterable(map(in_blocks, self._cleaned(self._windows.drain()))))
         yield from self._collect(0)
         self.chirps = in_trains(merged(self.chirps))
         outside = f"all that the {self._sound.option} found lies outside the limits, so it changed nothing"
@@ -85,8 +90,10 @@ class SoundRemover(Stage):
 
     def _cleaned(self, windows: Iterable[Window]) -> Iterator[Real]:
         """Hand each window over, and give what is ready."""
-        for window in windows:
-            self._busy.append(self._stream.workers.submit(self._clean, *window))
+        for frames, offset, core in windows:
+            # The buffer slides on under a window that is not collected at once.
+            window = frames if self._most_busy == 1 else frames.copy()
+            self._busy.append(self._stream.workers.submit(self._clean, window, offset, core))
             yield from self._collect(self._most_busy - 1)
 
     def _collect(self, leave: int) -> list[Real]:
@@ -96,7 +103,9 @@ class SoundRemover(Stage):
             count = len(self._fading)
             sound[:count] += np.linspace(1, 0, count)[:, None] * (self._fading - sound[:count])
             sound, self._fading = sound[: len(core)], sound[len(core) :].copy()
-            ready.append(np.subtract(core, sound, out=core.copy(), where=sound != 0))
+            sound *= self.share
+            cleaned = core.astype(self._stream.dtype)
+            ready.append(np.subtract(cleaned, sound, out=cleaned, where=sound != 0))
             self.chirps += chirps
         return ready
 

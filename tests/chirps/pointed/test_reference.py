@@ -184,6 +184,22 @@ def test_each_channel_has_its_own_arrivals_and_limits_choose_among_them():
     assert decibels(right, output[:, 1] - left / 2) > 30
 
 
+@pytest.mark.parametrize("others", [{}, {"track": "8:500,9:900"}])
+@pytest.mark.filterwarnings("ignore::frtaudio.FrtAudioWarning")
+def test_reduce_takes_a_share_of_what_would_go(others):
+    audio, options = measurement(TIME - 1) + NOTES, {"reference": measurement(TIME), **others}
+    taken = audio - remove_chirps(audio, RATE, **options)
+    assert taken.std() > 0.1
+    assert np.allclose(audio - remove_chirps(audio, RATE, reduce=20, **options), 0.9 * taken)
+
+
+def test_24_bit_audio_is_cleaned_and_keeps_its_other_samples():
+    audio = np.round((measurement(TIME - 1) + NOTES) * 2**22) / 2**23
+    output = remove_chirps(audio, RATE, reference=measurement(TIME))
+    assert decibels(measurement(TIME - 1) / 2, output - NOTES / 2) > 20
+    assert np.array_equal(output[TIME > 7.1], audio[TIME > 7.1])
+
+
 def test_the_user_is_told_if_the_limits_leave_out_every_arrival():
     with pytest.warns(FrtAudioWarning, match="all that the reference found lies outside the limits"):
         remove_chirps(measurement(TIME - 1), RATE, reference=measurement(TIME), time=(7, 9))
