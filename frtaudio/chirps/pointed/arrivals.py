@@ -31,10 +31,10 @@ def _whitened(signal: Real, size: int, depth: float) -> Real:
 
 def _matched_filter(played: Real, count: int, size: int) -> Complex:
     """The spectrum of the filter that finds `played` in `count` samples."""
-    own = _whitened(padded(played, size, size), size, 1e-3)
-    own /= 2 * np.linalg.norm(own) + TINY
     lead = size // 2  # whitening spreads the first frame to before the start
-    spectrum = spectrum_of(np.roll(own, lead), count, -lead)
+    own = np.roll(_whitened(padded(played, size, size), size, 1e-3), lead)
+    own /= 2 * np.linalg.norm(own) + TINY
+    spectrum = spectrum_of(own, count, -lead)
     return np.conjugate(spectrum, out=spectrum)
 
 
@@ -128,6 +128,7 @@ def _onsets(heard: Real, played: Real, size: int, spacing: int, flat: bool) -> t
     own = stft_power(padded(played, size), size)
     used = own.sum(0) > 1e-4 * own.sum(0).max()
     delays = own.argmax(0)[used]
+    del own  # it is as large as the signal
     ratios = stft_power(_upright(heard, played), size)[:, used]
     for bins, _, _ in runs(*ratios.T.shape):
         ratios[:, bins] = _rises(ratios[:, bins], 2 * len(played) // size, 0.05 if flat else 1)

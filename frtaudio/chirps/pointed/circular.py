@@ -20,12 +20,17 @@ _MOST_ROWS, _SHORTEST_ROW = 64, 1 << 13
 _COARSEST = 1 << 18  # samples to which a length is rounded up
 
 
-def padded(signal: Real, size: int, room: int = 0) -> Real:
-    """`signal` and at least `room` zeros, at a length that suits both frames of `size` and one long FFT."""
+def padded_length(count: int, size: int) -> int:
+    """A length above `count` that suits both frames of `size` and one long FFT."""
     hop = size // 2
-    hops = (len(signal) + room) // hop + 3
+    hops = count // hop + 3
     step = min(1 << max(hops.bit_length() - 3, 0), _COARSEST // hop)  # few lengths, of small prime factors
-    result = np.zeros(-(-hops // step) * step * hop, np.float32)
+    return -(-hops // step) * step * hop
+
+
+def padded(signal: Real, size: int, room: int = 0) -> Real:
+    """`signal` and at least `room` zeros, at a `padded_length`."""
+    result = np.zeros(padded_length(len(signal) + room, size), np.float32)
     result[: len(signal)] = signal
     return result
 

@@ -60,7 +60,7 @@ def fitted_power(powers: Real, other: Real, shapes: Real) -> Real:
     return (shapes @ heights).repeat(widths, axis=1)
 
 
-def _deskewed(powers: Real, played: Real, size: int, kept: NDArray[np.bool_]) -> Real:
+def deskewed(powers: Real, played: Real, size: int, kept: NDArray[np.bool_]) -> Real:
     """The `kept` frames of `powers` once divided by the sweep: each bin moves back by when it is played."""
     own, moved = stft_power(padded(played, size), size), np.empty((kept.sum(), powers.shape[1]), np.float32)
     for bins, _, _ in runs(*powers.T.shape):
@@ -88,13 +88,12 @@ def _gain(powers: Real, other: Real, own: Real, starts: Real, tail: int, size: i
     return gain
 
 
-def refitted(heard: Real, hidden: Real, sweep: Divisor, cuts: Cuts, tail: int, size: int) -> Real:
-    """The part of `heard` that is the `sweep`, whose responses ring for up to `tail` within the `cuts`.
+def refitted(heard: Real, other: Real, sweep: Real, length: int, cuts: Cuts, tail: int, size: int) -> Real:
+    """The part of `heard[:length]` that is the `sweep`, whose responses ring for up to `tail` in the `cuts`.
 
-    `hidden` is the power of the other sound in each cell of `stft(heard, size)`.
+    `other` is the power of the other sound in each cell of the cuts, `deskewed`.
     """
-    clicks = cuts.of(sweep.divided(heard.copy()))
-    other = _deskewed(hidden, sweep.played, size, cuts.kept)
-    own = bin_powers(sweep.played, size)
+    own, divisor = bin_powers(sweep, size), Divisor(sweep, len(heard), length, size)
+    clicks = cuts.of(divisor.divided(heard.copy()))
     gain = _gain(stft_power(clicks, size), other, own, cuts.arrivals.starts, tail, size)
-    return sweep.multiplied(cuts.spread(weighted(clicks, size, lambda frames: gain[frames])))
+    return divisor.multiplied(cuts.spread(weighted(clicks, size, lambda frames: gain[frames])))

@@ -26,7 +26,7 @@ class Divisor:
     """
 
     def __init__(self, played: Real, count: int, length: int, size: int) -> None:
-        self.played, self.length, self._spectrum = played, length, spectrum_of(played, count)
+        self._length, self._spectrum = length, spectrum_of(played, count)
         rows, columns = self._spectrum.shape
         weights = np.pad(np.ones(rows - 2), 1, constant_values=0.5) / (2 * rows - 2)
         trend = np.zeros(columns)
@@ -50,7 +50,7 @@ class Divisor:
 
     def multiplied(self, clicks: Real) -> Real:
         """Turn `clicks` into the sound that the audio holds of them, in place."""
-        filtered(clicks, self._spectrum)[self.length :] = 0
+        filtered(clicks, self._spectrum)[self._length :] = 0
         return clicks
 
 
@@ -62,7 +62,7 @@ class Cuts:
 
     def __init__(self, arrivals: Arrivals, count: int, hop: int, before: int, after: int) -> None:
         firsts = (arrivals.starts // hop).astype(int)
-        self._hop, self.kept = hop, np.zeros(count // hop, bool)
+        self.count, self._hop, self.kept = count, hop, np.zeros(count // hop, bool)
         self.kept.put(firsts[:, None] + np.arange(-before // hop, after // hop + 2), True, mode="wrap")
         turns, firsts = np.divmod(firsts, len(self.kept))
         dropped = np.cumsum(~self.kept)
@@ -81,4 +81,4 @@ class Cuts:
 
     def spread(self, cuts: Real) -> Real:
         """`cuts` in their places, with silence between."""
-        return self.added(cuts, np.zeros(len(self.kept) * self._hop, np.float32))
+        return self.added(cuts, np.zeros(self.count, np.float32))

@@ -10,7 +10,7 @@ from frtaudio.chirps.chirp import Chirp
 from frtaudio.chirps.pointed.circular import padded
 from frtaudio.chirps.pointed.likeness import Matcher, at_pitch
 from frtaudio.chirps.pointed.listing import listed, ridge
-from frtaudio.chirps.pointed.masks import removable, wiener_gain
+from frtaudio.chirps.pointed.masks import local_power, removable, wiener_gain
 from frtaudio.chirps.pointed.spectra import TINY, frame_size, istft, smooth, stft
 from frtaudio.chirps.spectrogram import squared
 
@@ -117,5 +117,6 @@ class Example:
             return np.zeros(length), []
         gain = wiener_gain(variance, 30 * variance, powers, _steady(powers[:frames]), bins=7, wary=2)
         masked = istft(spectra * gain)
-        sound = np.multiply(removable(heard, masked, masked, size, length), lesson.scale, dtype=float)
+        taken = removable(heard, masked, local_power(masked, size), size, length)
+        sound = np.multiply(taken, lesson.scale, dtype=float)
         return sound, [as_chirp(run, hertz, sound) for run, hertz in found]

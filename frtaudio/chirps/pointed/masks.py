@@ -49,30 +49,50 @@ def wiener_gain(variance: Real, most: Real, powers: Real, steady: Real, *, bins:
     return variance / (variance + other + TINY)
 
 
-def removable(heard: Real, sound: Real, masked: Real, size: int, length: int) -> Real:
-    """What should go of the estimated `sound` in `heard[:length]`: exactly nothing where it is inaudible.
+def local_power(signal: Real, size: int) -> Real:
+    """The mean power around each cell of `stft(signal, size)`."""
+    power = np.empty((2 * len(signal) // size, size // 2 + 1), np.float32)
+    for own, near, inner in runs(*power.shape, reach=1):
+        power[own] = _local(squared(stft(signal, size, near)))[inner]
+    return power
 
-    Its `masked` part takes the steady background with it. A hole in the shape of a chirp sounds like one,
-    so noise fills that. It uses `heard` up.
-    """
-    shape, frames = (2 * len(heard) // size, size // 2 + 1), 2 * length // size + 1
-    result = np.zeros(len(heard), np.float32)
-    left, depth, free = np.empty(shape, np.float32), np.empty(shape, np.float32), np.empty(shape, bool)
-    for own, near, inner in runs(*shape, reach=1):
+
+def _local(powers: Real) -> Real:
+    return smooth(powers, 3, 5)
+
+
+def _holes(heard: Real, sound: Real, dug: Real, size: int, length: int) -> tuple[NDArray[np.bool_], Real]:
+    """The cells of `sound` that go, and the power that the background then lacks, in place of `dug`."""
+    left, goes, free = np.empty_like(dug), np.empty(dug.shape, bool), np.empty(dug.shape, bool)
+    for own, near, inner in runs(len(dug), dug.shape[1], reach=1):
         whole, part = stft(heard, size, near), stft(sound, size, near)
         rest = squared(whole - part)
-        before, after, taken = (smooth(each, 3, 5)[inner] for each in (squared(whole), rest, squared(part)))
-        dug = taken if masked is sound else smooth(squared(stft(masked, size, near)), 3, 5)[inner]
-        goes = after < 2 * before  # what would add to the audio was never in it
-        goes &= (goes & (taken > 0.1 * before + _INAUDIBLE)).any(axis=1, keepdims=True)
-        left[own], depth[own], free[own] = rest[inner], goes * np.minimum(dug, before), dug < 0.1 * before
-        add_istft(result, goes * part[inner], own.start)
+        before, after, taken = (_local(each)[inner] for each in (squared(whole), rest, squared(part)))
+        was_there = after < 2 * before  # what would add to the audio was never in it
+        audible = (was_there & (taken > 0.1 * before + _INAUDIBLE)).any(axis=1, keepdims=True)
+        left[own], goes[own], free[own] = rest[inner], was_there & audible, dug[own] < 0.1 * before
+        dug[own] = goes[own] * np.minimum(dug[own], before)
+    frames = 2 * length // size + 1
     background = _background(left[:frames], free[:frames])
+    for own, near, inner in runs(len(dug), dug.shape[1], reach=1):
+        if dug[own].any():
+            dug[own] = (background - _local(left[near])[inner]).clip(0, dug[own])
+    return goes, dug
+
+
+def removable(heard: Real, sound: Real, dug: Real, size: int, length: int) -> Real:
+    """What should go of the estimated `sound` in `heard[:length]`: exactly nothing where it is inaudible.
+
+    Its masked part, whose `local_power` is `dug`, takes the steady background with it. A hole in the shape of
+    a chirp sounds like one, so noise fills that. It uses `heard` and `dug` up.
+    """
+    goes, lacking = _holes(heard, sound, dug, size, length)
     noise, generator = heard, np.random.default_rng(0)
     for own, _, _ in runs(len(noise), 1):
         noise[own] = generator.normal(0, 2**0.5, own.stop - own.start)  # of power 1 a cell
-    for own, near, inner in runs(*shape, reach=1):
-        if depth[own].any():
-            lacking = (background - smooth(left[near], 3, 5)[inner]).clip(0, depth[own])
-            add_istft(result, stft(noise, size, own) * -np.sqrt(_FILLED * lacking), own.start)
+    result = np.zeros(len(heard), np.float32)
+    for own, _, _ in runs(*goes.shape):
+        if goes[own].any():
+            filling = stft(noise, size, own) * np.sqrt(_FILLED * lacking[own])
+            add_istft(result, goes[own] * stft(sound, size, own) - filling, own.start)
     return result[:length]

@@ -9,14 +9,15 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp
 from frtaudio.chirps.pointed.arrivals import comes_with, find_arrivals
-from frtaudio.chirps.pointed.circular import advanced, padded, quadrature_of
-from frtaudio.chirps.pointed.decay import refitted
-from frtaudio.chirps.pointed.division import Arrivals, Divisor
+from frtaudio.chirps.pointed.circular import advanced, padded, padded_length, quadrature_of
+from frtaudio.chirps.pointed.decay import deskewed, refitted
+from frtaudio.chirps.pointed.division import Arrivals, Cuts, Divisor
 from frtaudio.chirps.pointed.drift import clock_drift, stretched
 from frtaudio.chirps.pointed.hidden import hidden_power
 from frtaudio.chirps.pointed.listing import listed, ridge
-from frtaudio.chirps.pointed.masks import removable
+from frtaudio.chirps.pointed.masks import local_power, removable
 from frtaudio.chirps.pointed.repeats import shared_part
+from frtaudio.chirps.pointed.resampling import resampled
 from frtaudio.chirps.pointed.response import FEWEST_REPEATS, LEAD, bin_powers, cuts_around, take_responses
 from frtaudio.chirps.pointed.spectra import frame_size, runs, stft_power
 from frtaudio.errors import ParameterError
@@ -34,13 +35,11 @@ def _prepared(played: Real, own_rate: float, samplerate: float) -> Real:
     """The loudest channel, at `samplerate`, with a peak of 1 and no silence around it."""
     if not played.any():
         raise ParameterError("reference", "is silent, so it cannot be found")
-    played = played / abs(played).max()
-    signal = played[:, np.argmax(np.linalg.norm(played, axis=0))]
+    peak = max(played.max(), -played.min())
+    signal = max(played.T, key=lambda channel: float(np.linalg.norm(channel / peak))) / peak
     if own_rate != samplerate:
-        from scipy.signal import resample_poly
-
         ratio = Fraction(samplerate / own_rate).limit_denominator(10_000)
-        signal = resample_poly(signal, max(ratio.numerator, 1), ratio.denominator, window=("kaiser", 8.0))
+        signal = resampled(signal, max(ratio.numerator, 1), ratio.denominator)
     loud = np.flatnonzero(abs(signal) > 3e-3)
     if not len(loud) or signal[loud[0] : loud[-1] + 1].std() < 0.01 * (own_rate > samplerate):
         raise ParameterError("reference", f"has no sound below {samplerate / 2:g} Hz, where the audio ends")
@@ -57,6 +56,8 @@ def _harmonic(signal: Real, order: int) -> Real:
 
     A power of the analytic signal is one harmonic alone, where a power of the signal holds lower ones too.
     """
+    if order == 1:
+        return signal
     spaced = padded(signal, 128)
     harmonic = np.zeros_like(spaced)
     for phase in 0, 0.5:  # the two halves of the samples at twice the rate
@@ -86,7 +87,15 @@ class _Channel:
     scale: float
 
     def padded(self, size: int, room: int = 0) -> Real:
-        return padded((self.samples - self.centre) / self.scale, size, room)
+        result = np.zeros(padded_length(len(self.samples) + room, size), np.float32)
+        for own, _, _ in runs(len(self.samples), 1):
+            result[own] = (self.samples[own] - self.centre) / self.scale
+        return result
+
+
+def _sound_of(responses: Real, signal: Real, cuts: Cuts, length: int, size: int) -> Real:
+    """What `length` samples of audio hold of `signal`, given the `cuts` of its `responses`."""
+    return Divisor(signal, cuts.count, length, size).multiplied(cuts.spread(responses))
 
 
 class Reference:
@@ -103,15 +112,13 @@ class Reference:
             stft_power(padded(self._played, fine), fine)[: 2 * duration // fine + 1], samplerate
         )
         # A sweep that is stretched is the same sweep in another room, so only other signals need their drift.
-        self._flat = Divisor(
-            self._played, len(padded(self._played, self._size, duration)), duration, self._size
-        ).flat
+        self._flat = Divisor(self._played, padded_length(2 * duration, self._size), duration, self._size).flat
         self.before, self.after = duration + self._tail, duration + round(samplerate / 2)
 
     def find(self, samples: Real, channel: int, wanted: Callable[[Chirp], bool]) -> tuple[Real, list[Chirp]]:
         """The sound in one channel's `samples`, and its arrivals."""
         size, centre = self._size, float(samples.mean(dtype=float))
-        audio = _Channel(samples, centre, abs(samples - centre).max())
+        audio = _Channel(samples, centre, max(samples.max() - centre, centre - samples.min()))
         played, found = self._search(audio)
         silence = np.broadcast_to(samples.dtype.type(0), len(samples))
         if not found:
@@ -129,7 +136,7 @@ class Reference:
             replace(audio, samples=samples[span]), played, Arrivals(starts - first, found.gains[order])
         )
         sound = silence.copy()
-        sound[span] = audio.scale * fitted
+        np.multiply(audio.scale, fitted, out=sound[span])
         return sound, [self._listed(start, sound) for start in starts]
 
     def _search(self, audio: _Channel) -> tuple[Real, Arrivals | None]:
@@ -160,44 +167,46 @@ class Reference:
         size, length, duration, starts = self._size, len(audio.samples), len(played), arrivals.starts
         # What is played past either end may share the padding, but the responses may not meet there.
         early, late = max(-starts[0], 0), starts[-1] + self._tail - length
-        estimate = self._estimate(audio, int(max(early + max(late, 0), late + duration)), played, arrivals)
-        sound = removable(audio.padded(size), *estimate, size, length)
+        room = int(max(early + max(late, 0), late + duration))
+        sound, dug = self._estimate(audio, room, played, arrivals)
+        sound = removable(audio.padded(size), sound, dug, size, length)
         reached = np.zeros(length, bool)
         for start in starts.astype(int):
             reached[max(start - LEAD * size, 0) : start + duration + self._tail] = True
         return sound * reached
 
     def _estimate(self, audio: _Channel, room: int, played: Real, arrivals: Arrivals) -> tuple[Real, Real]:
-        """The sound with its distortion, and the share of it that was masked, as long as `audio.padded`."""
+        """The sound with its distortion, and the `local_power` of its masked share, as for `audio.padded`."""
         size, tail, length, starts = self._size, self._tail, len(audio.samples), arrivals.starts
         repeated = len(starts) >= FEWEST_REPEATS
         period = round(np.median(np.diff(starts))) if repeated else tail
         is_train = period < tail
-        rest = audio.padded(2 * size, room + 8 * size)
-        cuts, estimates = cuts_around(arrivals, len(rest), tail, size), []
-
-        def divisor(term: Real, size: int = size) -> Divisor:
-            """It is as large as the audio, so each is made anew."""
-            return Divisor(term, len(rest), length, size)
-
+        room += 8 * size
+        rest = audio.padded(2 * size, room)
+        cuts = cuts_around(arrivals, len(rest), tail, size)
+        masked = {}  # the responses' masked share, by harmonic. The harmonics are too large to keep
         for order in (1,) if is_train else (1, *_ORDERS):
-            term = played if order == 1 else _harmonic(played, order)
-            if order == 1 or comes_with(rest, term, arrivals, size):
-                estimates.append((term, take_responses(rest, divisor(term), cuts, tail, size)))
+            signal = _harmonic(played, order)
+            if order == 1 or comes_with(rest, signal, arrivals, size):
+                masked[order] = take_responses(rest, signal, length, cuts, tail, size)
+            del signal
         if is_train:  # its distortion repeats with it, also where no division by the signal reaches
             rest -= shared_part(rest, arrivals, period + 1, size, _harmonics_ceiling(played, size))
         if self._flat and not repeated:
             # No repeats outvote the other sound, but the first estimate has laid enough of it bare to learn.
-            hidden = hidden_power(rest, audio.padded(2 * size, room + 8 * size) - rest, 2 * size, length)
-            for term, masked in estimates:
-                rest += divisor(term).multiplied(cuts.spread(masked))
-                rest -= refitted(rest, hidden, divisor(term, 2 * size), cuts, tail, 2 * size)
+            hidden = hidden_power(rest, audio.padded(2 * size, room) - rest, 2 * size, length)
+            signals = [_harmonic(played, order) for order in masked]
+            others = [deskewed(hidden, signal, 2 * size, cuts.kept) for signal in signals]
             del hidden
+            for signal, responses, other in zip(signals, masked.values(), others, strict=True):
+                rest += _sound_of(responses, signal, cuts, length, size)
+                rest -= refitted(rest, other, signal, length, cuts, tail, 2 * size)
         sound = audio.padded(size)
         sound[:length] -= rest[:length]
+        del rest  # it is larger than the audio
         if not repeated:
-            return sound, sound
-        rest[:] = 0
-        for term, masked in estimates:
-            rest += divisor(term).multiplied(cuts.spread(masked))
-        return sound, padded(rest[:length], size)
+            return sound, local_power(sound, size)
+        dug = np.zeros_like(sound)
+        for order, responses in masked.items():
+            dug[:length] += _sound_of(responses, _harmonic(played, order), cuts, length, size)[:length]
+        return sound, local_power(dug, size)

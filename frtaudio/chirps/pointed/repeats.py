@@ -40,10 +40,11 @@ def shared_part(signal: Real, arrivals: Arrivals, span: int, size: int, most: Re
     error, level = smooth(error, 3, 9), smooth(squared(mean), 3, 9)
     mean *= _unlike_hum(squared(mean)) * np.minimum(most / (squared(mean) + TINY), 1)
     template = istft(mean * np.maximum(1 - 1.5 * error / (level + TINY), 0))
-    copies = fft.irfft(fft.rfft(template) * shifts.conj()) * gains
-    # Each copy hands over to the next, just before that arrives.
-    since, spans = np.arange(count) - size, np.minimum(np.diff(whole, append=whole[-1] + span), span)[:, None]
-    fades = np.clip(since / hop, 0, 1) * np.clip((spans + hop - since) / hop, 0, 1)
+    spectrum, since = fft.rfft(template), np.arange(count) - size
+    spans = np.minimum(np.diff(whole, append=whole[-1] + span), span)
     shared = np.zeros(len(signal), np.float32)
-    np.add.at(shared, places.ravel(), (copies * fades).astype(np.float32).ravel())
+    for place, shift, gain, own in zip(places, shifts, gains, spans, strict=True):
+        # Each copy hands over to the next, just before that arrives.
+        fade = np.clip(since / hop, 0, 1) * np.clip((own + hop - since) / hop, 0, 1)
+        np.add.at(shared, place, (fft.irfft(spectrum * shift.conj()) * gain * fade).astype(np.float32))
     return shared

@@ -153,7 +153,7 @@ def _variance(
 
 
 def _responses(clicks: Real, own: Real, cuts: Cuts, tail: int, size: int, length: int) -> tuple[Real, Real]:
-    """The `cuts` of the responses in `clicks`, which it uses up, and the share of them that was masked.
+    """The `cuts` of the responses in `clicks`, which it changes, and the share of them that was masked.
 
     What they have in common, if they are enough to tell, needs no mask. `own` is the played signal's power
     in each bin.
@@ -167,7 +167,6 @@ def _responses(clicks: Real, own: Real, cuts: Cuts, tail: int, size: int, length
         shared = shared_part(cuts.of(clicks), cuts.arrivals, period + 1, size, limit)
     floors = _floors(clicks if shared is None else cuts.added(-shared, clicks), size, length)
     near = cuts.of(clicks)
-    del clicks  # it is as large as the audio
     powers = stft_power(near, size)
     whole = powers if shared is None else stft_power(near + shared, size)
     band = (own > 1e-3 * own.max()).astype(np.float32)
@@ -188,23 +187,24 @@ def _responses(clicks: Real, own: Real, cuts: Cuts, tail: int, size: int, length
     return masked if shared is None else shared + masked, masked
 
 
-def take_responses(heard: Real, divisor: Divisor, cuts: Cuts, tail: int, size: int) -> Real:
-    """Take the played signal out of `heard`, in place, with a room that rings for up to `tail`.
+def take_responses(heard: Real, played: Real, length: int, cuts: Cuts, tail: int, size: int) -> Real:
+    """Take `played` out of `heard[:length]`, in place, with a room that rings for up to `tail`.
 
     Returns the `cuts` of the responses' masked share, which for fewer than `FEWEST_REPEATS` is all of them.
     The division by a spectrum that has notches is damped, so it is repeated on what is left over.
     """
-    played, length = divisor.played, divisor.length
     own = bin_powers(played, size)
     inside = max(length - len(played) // 2, length // 2)
-
-    def corrected(response: Real) -> Real:
-        left = divisor.multiplied(cuts.spread(-response))
-        left += heard
-        return cuts.added(response, divisor.divided(left))
-
-    response, masked = _responses(divisor.divided(heard.copy()), own, cuts, tail, size, inside)
-    for _ in range(0 if divisor.flat else _ROUNDS - 1):
-        response, masked = _responses(corrected(response), own, cuts, tail, size, inside)
+    divisor = Divisor(played, len(heard), length, size)
+    clicks = divisor.divided(heard.copy())
+    for remaining in reversed(range(1 if divisor.flat else _ROUNDS)):
+        del divisor  # it is larger than the audio, and soon made again
+        response, masked = _responses(clicks, own, cuts, tail, size, inside)
+        del clicks
+        divisor = Divisor(played, len(heard), length, size)
+        if remaining:
+            clicks = divisor.multiplied(cuts.spread(-response))
+            clicks += heard
+            cuts.added(response, divisor.divided(clicks))
     heard -= divisor.multiplied(cuts.spread(response))
     return masked
