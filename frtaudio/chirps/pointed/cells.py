@@ -20,9 +20,10 @@ def label_rows(text: str) -> list[Row]:
             break
         if columns := _time_columns(number, cells):
             return [(line, _times_first(each, cells, *columns)) for line, each in rows[index + 1 :]]
-    rows = [(number, list(filter(None, cells))) for number, cells in rows]
+    rows = [(number, _filled(cells)) for number, cells in rows]
     # In a title, or a header in other words, neither of the first two cells is a number.
-    return rows[next((n for n, (_, cells) in enumerate(rows) if any(map(_NUMERIC.match, cells[:2]))), 0) :]
+    is_label = [any(map(_NUMERIC.match, cells[:2])) for _, cells in rows]
+    return rows[is_label.index(True) :] if any(is_label) else rows
 
 
 def _time_columns(number: int, header: list[str]) -> tuple[int, int] | None:
@@ -43,31 +44,40 @@ def _time_columns(number: int, header: list[str]) -> tuple[int, int] | None:
     return None if end is None else (start, end)
 
 
+def _filled(cells: list[str]) -> list[str]:
+    return [cell for cell in cells if cell]
+
+
 def _times_first(cells: list[str], header: list[str], start: int, end: int) -> list[str]:
-    """A row's filled cells, with those from the columns `start` and `end` first."""
-    if "\\" in cells[: start + 1]:
-        return list(filter(None, cells[cells.index("\\") :]))
-    is_typed_in = len(cells) <= end and not any(header[:start])  # without the table's empty margin
-    if end == start + 1 and (is_typed_in or not any(cells[:start])):
-        return list(filter(None, cells))
-    cells = cells + [""] * len(header)
-    return [cells[start], cells[end], *filter(None, cells[max(start, end) + 1 :])]
+    """A row's cells from the columns `start` and `end`, and then the filled ones to their right."""
+    if "\\" in cells[: start + 1]:  # Audacity's line of frequencies, which keeps to no columns
+        return _filled(cells[cells.index("\\") :])
+    # Where only an empty margin comes before the times, a row that was typed in may have slipped sideways.
+    has_empty_margin = not any(cells[:start])
+    lacks_the_margin = len(cells) <= end and not any(header[:start])
+    if end == start + 1 and (has_empty_margin or lacks_the_margin):
+        return _filled(cells)
+    times = [cells[column] if column < len(cells) else "" for column in (start, end)]
+    return times + _filled(cells[max(start, end) + 1 :])
 
 
 def _cells(line: str) -> list[str]:
     """A line's cells. Each line shows its own separator, as lists get retyped."""
     line = line.replace("\u200b", "")
-    indent, line = [""] * line[: len(line) - len(line.lstrip())].count("\t"), line.strip()
+    indent = line.removesuffix(line.lstrip())
+    line = line.strip()
     if line.startswith("# "):  # a comment, unlike a spreadsheet's #VALUE!
         return []
+    # Two numbers with spaces between them, unless as in "1, 2".
     if re.match(r"[-+\d.,:\\]+ +[-+\d.,:]+(\s|$)", line) and not re.match(r"\S*, ", line):
         return line.split()
+    # Two cells with a comma between them, unless it is a decimal comma, as in "1,5;2".
     if re.match(rf"{_CELL},{_CELL}(,|$)", line) and not re.match(r"[\d,]*[\t;]", line):
         separator = ","
     else:
         separator = next(iter(re.findall("[\t;|]", line)), ",")
     cells = next(csv.reader([line[:4096]], delimiter=separator, skipinitialspace=True))
-    return indent + [cell.strip() for cell in cells]
+    return [""] * indent.count("\t") + [cell.strip() for cell in cells]
 
 
 def typed_number(cell: str, has_points: bool) -> float:
