@@ -6,7 +6,7 @@ The score is the sound's energy over that of (output - host), in dB. By default 
 that were held out while the methods were developed. Rows are chosen by their numbers.
 
 The real pings are also removed blind, for comparison. Their recordings' own background counts as sound left
-behind, so a method that takes some of it scores more.
+behind, so a method that takes some of it scores more. The PC's is measured, and printed below the table.
 """
 
 import argparse
@@ -17,15 +17,32 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from scipy import signal
 
 from benchmarks import pointing_scenes as scenes
 from frtaudio import FrtAudioWarning, remove_chirps
+
+ECHO_S = 0.1  # after a ping's end, by when its echo has sunk into the PC's noise
 
 
 def score(scene: scenes.Scene) -> float:
     error = remove_chirps(scene.host + scene.sound, scene.samplerate, threads=1, **scene.options) - scene.host
     scored = slice(None) if scene.scored is None else scene.scored
     return float(20 * np.log10(np.linalg.norm(scene.sound[scored]) / np.linalg.norm(error[scored])))
+
+
+def noise_share(scene: scenes.Scene) -> float:
+    """The power between the pings of a recording, over that of all of it.
+
+    A plain matched filter places the pings, so the figure owes nothing to the removal that it judges.
+    """
+    ping, _ = scenes.read(scene.options["reference"], scene.samplerate)
+    match = abs(signal.correlate(scene.sound, ping, "valid"))
+    starts, _ = signal.find_peaks(match, height=match.max() / 2, distance=len(ping))
+    between = np.ones(len(scene.sound), bool)
+    for start in starts:
+        between[start : start + len(ping) + round(ECHO_S * scene.samplerate)] = False
+    return float(np.mean(scene.sound[between] ** 2) / np.mean(scene.sound**2))
 
 
 def main() -> None:
@@ -55,8 +72,9 @@ def main() -> None:
     }
     print("| | scenes | median, dB | worst, dB | CPU s a minute | blind median, dB | blind worst, dB |")
     print("|---" * 7 + "|")
-    for number, (title, row) in enumerate(rows.items(), 1):
-        if number in (arguments.rows or [number]):
+    chosen = [title for number, title in enumerate(rows, 1) if number in (arguments.rows or [number])]
+    for title, row in rows.items():
+        if title in chosen:
             scores, blind, cost, minutes = [], [], 0.0, 0.0
             for scene in row:
                 began = time.process_time()
@@ -68,6 +86,10 @@ def main() -> None:
             cells = f"{len(scores)} | {np.median(scores):.2f} | {min(scores):.2f} | {cost / minutes:.1f}"
             others = f"{np.median(blind):.2f} | {min(blind):.2f}" if blind else "|"
             print(f"| {title} | {cells} | {others} |", flush=True)
+    if any("PC pings" in title for title in chosen):
+        share = noise_share(next(scenes.recorded(corpus, "pings", "", "pc")))
+        print(f"\nMeasured between its pings, {100 * share:.1f} % of the PC's recording is its own noise.")
+        print(f"Taking the pings and nothing else scores {-10 * np.log10(share):.2f} dB.")
 
 
 if __name__ == "__main__":
