@@ -35,7 +35,7 @@ class Chirp:
         "sweep"; "ping", one of a train; "siren", which includes alarms; "glide", which only a raised
         sensitivity takes; or "tone", which was pointed at.
     period_s : float or None
-        The time from one ping of its train to the next, or of one cycle of a siren that repeats.
+        The time from one ping of its train to the next, if it keeps time, or of one cycle of a siren.
     """
 
     start_s: float

@@ -183,6 +183,8 @@ class Excerpt:
 
     def _take_leftover(self, event: Event, parent: Source) -> float:
         """Take what a source has left, or its other harmonics. It is wanted if that source is."""
+        if parent.event.fills_a_band and self.sources.parent(event, _WHOLE):
+            return 0  # the band's mask has left that much on purpose, or there would be a hole
         if parent.event.kind == "ping":
             return self._take(event)
         part = event if event.is_yelp or event.kind == "ping" else part_along(event, parent.event)
@@ -191,7 +193,7 @@ class Excerpt:
     def _take(self, event: Event, direct: float = 0, wanted: bool | None = None) -> float:
         """Take an event out and note it. Returns its power, with that of any `direct` sound taken before."""
         event, sound = separated(event, self._audio, self._samplerate)
-        rows = event.tracks if event.kind == "ping" else (joined(event.tracks),)
+        rows = event.tracks if event.kind == "ping" else [joined(each.tracks) for each in event.in_bursts()]
         chosen = [
             event.kind == "tone" or (self.sources.wants(row, event) if wanted is None else wanted)
             for row in rows

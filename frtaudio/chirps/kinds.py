@@ -10,17 +10,19 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.find.bands import find_other_bands, within_its_band
 from frtaudio.chirps.find.fronts import find_fronts
 from frtaudio.chirps.find.glides import find_glides
-from frtaudio.chirps.find.repeats import find_repeats
+from frtaudio.chirps.find.repeats import EvidenceByHop, evidence_of, find_exact_repeats, find_repeats
 from frtaudio.chirps.find.sirens import find_sirens
 from frtaudio.chirps.judge.fronts import is_on_a_slide, judge_fronts
 from frtaudio.chirps.judge.glides import judge_sweeps
 from frtaudio.chirps.judge.leftovers import parent_of, sounds_along
-from frtaudio.chirps.judge.repeats import is_one_sweep, judge_repeats
+from frtaudio.chirps.judge.repeats import is_one_sweep, judge_exact_repeats, judge_repeats
 from frtaudio.chirps.judge.sirens import judge_sirens
 from frtaudio.chirps.judge.whoops import begins_afresh
 from frtaudio.chirps.track import Event, Refusal, Track
 
 Finder = Callable[[Real, float, float], list[Event | Refusal]]
+
+_TRUE_BEATS = 0.7  # of an unsteady train's. Folding makes up the others, to bridge its gaps
 
 
 def _in_its_bands(event: Event, audio: Real, samplerate: float, sensitivity: float) -> Iterator[Event]:
@@ -40,16 +42,36 @@ def _is_a_source(event: Event, is_rich: bool, audio: Real, samplerate: float) ->
     return (is_rich or sounds_along(event, audio, samplerate)) and not is_one_sweep(event, audio, samplerate)
 
 
-def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event | Refusal]:
-    """Yelps, alarms and trains of pings, up to the first. What is behind it shows better once it is gone."""
-    verdicts: list[Event | Refusal] = []
-    for views in filter(None, find_repeats(audio, samplerate)):
+def _folded(
+    evidence: EvidenceByHop, audio: Real, samplerate: float, sensitivity: float
+) -> tuple[Event | None, list[Refusal]]:
+    """The first source that has a period, if any, and the refusals before it."""
+    refusals = []
+    for views in filter(None, find_repeats(evidence, audio, samplerate)):
         verdict = judge_repeats(views, sensitivity)
         if isinstance(verdict, Refusal):
-            verdicts.append(verdict)
+            refusals.append(verdict)
         elif verdict and _is_a_source(verdict, any(view.is_rich for view in views), audio, samplerate):
-            return [*verdicts, *_in_its_bands(verdict, audio, samplerate, sensitivity)]
-    return verdicts
+            return verdict, refusals
+    return None, refusals
+
+
+def _may_be_partial(event: Event, seconds: float) -> bool:
+    """Whether some folded pings may be only those of a train that happen to keep time."""
+    if event.kind != "ping" or event.is_dense_train:
+        return False
+    return not event.is_steady or event.beats[-1] - event.beats[0] < seconds / 2
+
+
+def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event | Refusal]:
+    """Yelps, alarms and trains of pings, up to the first. What is behind it shows better once it is gone."""
+    evidence = evidence_of(audio, samplerate)
+    event, refusals = _folded(evidence, audio, samplerate, sensitivity)
+    if event is None or _may_be_partial(event, audio.shape[1] / samplerate):
+        exact = judge_exact_repeats(find_exact_repeats(evidence, audio), sensitivity)
+        if exact and (event is None or len(exact.beats) > _TRUE_BEATS * len(event.beats)):
+            event = exact
+    return [*refusals, *(_in_its_bands(event, audio, samplerate, sensitivity) if event else ())]
 
 
 def gliding(audio: Real, samplerate: float, sensitivity: float) -> list[Event | Refusal]:

@@ -111,7 +111,7 @@ def separated(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real
         may_stray = event.kind == "ping" and not (event.has_long_period or event.is_dense_train)
         if may_stray and (completed := with_strays(event, template, audio, samplerate)):
             event, template = completed, repeated(completed, audio, samplerate)
-        if event.has_pauses:
+        if event.is_whooping:
             template = _without_pauses(template, event, audio, samplerate)
         sound = _where_it_explains(template, event, audio, samplerate)
         if event.is_yelp and not sound.any():

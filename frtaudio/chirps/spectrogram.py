@@ -128,6 +128,16 @@ def mean_power(cells: Real, frames: int, bins: int) -> Real:
     return np.maximum(mean, 0, out=mean)
 
 
+def whitened(channel: Real, frames: Frames, low_hz: float, high_hz: float) -> Real:
+    """A band of the channel, in which a loud moment counts for no more than a quiet one."""
+    spectra = frames.analyse(channel, high_hz)
+    power = mean_power(squared(spectra), 1, 2)
+    power += 0.03 * power.mean(0) + 1e-20
+    spectra *= np.reciprocal(np.sqrt(power, out=power), out=power)
+    spectra[:, : int(low_hz / frames.bin_hz)] = 0
+    return frames.synthesise(spectra, len(channel))
+
+
 def running_median(values: Real, reach: int) -> Real:
     """The median of a row's values up to `reach` away from each. It keeps steps, and drops narrower bumps."""
     return np.sort(sliding_window_view(np.pad(values, reach, "edge"), 2 * reach + 1))[:, reach]

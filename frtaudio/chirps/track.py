@@ -7,6 +7,7 @@ from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.short import median, spaced, steps
@@ -14,10 +15,13 @@ from frtaudio.chirps.short import median, spaced, steps
 WAVER = 0.08  # of its pitch: a siren that turns back by less goes on
 LONG_S = 1.7  # a siren with a longer period is traced, since it may change from one cycle to the next
 BREATHLESS = 0.7  # of its period, for which a repeat sounds that all but runs into the next
+PAUSE = 1.3  # periods: a longer gap between two repeats parts two bursts
 DENSE_S = 0.15  # a room does not fall silent within so short a period
 WHOOP_S = 0.3  # the least that an alarm sounds between two pauses
 SWEEP_WIDTH = 3.5  # highest over lowest frequency: no siren rises or falls so far
 _HUMPS_HZ = 4000.0
+_STEADY = 0.02  # of the period, by which a clock's beats seem off on average
+_OFF_S = 0.5  # the least that a source is off for
 
 
 class Track(NamedTuple):
@@ -122,9 +126,27 @@ class Event:
         first = max(len(self.tracks) - count, 0) // 2
         return replace(self, tracks=self.tracks[first:][:count], beats=self.beats[first:][:count])
 
+    def in_bursts(self) -> list["Event"]:
+        """An event for each time that its source is switched on. A repeat that is drowned ends no burst."""
+        if not self.period:
+            return [self]
+        runs = bursts(self.beats, max(self.period, (self.period + _OFF_S) / PAUSE))
+        owners = np.searchsorted([beats[0] for beats in runs[1:]], self.spans[0], "right")
+        return [
+            replace(self, tracks=tuple(compress(self.tracks, owners == index)), beats=tuple(beats))
+            for index, beats in enumerate(runs)
+            if index in owners
+        ]
+
     def during(self, start: float, end: float) -> list[Track]:
         """The tracks that reach into some seconds."""
         return list(compress(self.tracks, ((self.spans[0] < end) & (start < self.spans[1])).tolist()))
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether it repeats as a clock ticks, without a pause."""
+        assert self.period
+        return bool(np.mean(abs(np.diff(self.beats) / self.period - 1)) < _STEADY)
 
     @property
     def has_long_period(self) -> bool:
@@ -153,9 +175,19 @@ class Event:
         return self._is_folded_siren and len(self.tracks) > 3
 
     @property
-    def has_pauses(self) -> bool:
+    def is_whooping(self) -> bool:
         """Whether it is a folded siren that falls silent between its whoops."""
         return self._is_folded_siren and self.middle.end - self.middle.start < BREATHLESS * (self.period or 0)
+
+
+def pauses(beats: ArrayLike, period: float) -> NDArray[np.intp]:
+    """The indices of the beats that follow a pause."""
+    return np.flatnonzero(np.diff(beats) > PAUSE * period) + 1
+
+
+def bursts(beats: ArrayLike, period: float) -> list[Real]:
+    """Some beats, in the runs between their pauses."""
+    return np.split(np.asarray(beats), pauses(beats, period))
 
 
 def joined(tracks: Iterable[Track]) -> Track:

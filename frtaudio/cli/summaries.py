@@ -40,8 +40,7 @@ def _sources(found: list[Report]) -> Iterable[list[tuple[int, Report]]]:
     """The numbered chirps, with the pings of each train together."""
     sources: dict[object, list[tuple[int, Report]]] = {}
     for number, chirp in enumerate(found, 1):
-        in_train = chirp["kind"] == "ping" and chirp["period_s"]
-        key = (chirp["period_s"], chirp["rate_hz_per_s"] > 0) if in_train else number
+        key = (chirp["period_s"], chirp["rate_hz_per_s"] > 0) if chirp["kind"] == "ping" else number
         sources.setdefault(key, []).append((number, chirp))
     return sources.values()
 

@@ -36,3 +36,10 @@ def test_no_other_chain_through_a_cell_gains_more(rng, through):
     ]
     best = max((chain for chain in chains if through in chain), key=gain)
     assert tuple(map(tuple, best_chain(gains, periods, through))) == best
+
+
+@pytest.mark.parametrize(("cost", "frames"), [(5, [3, 13, 23, 57, 67]), (7, [3, 13, 23])])
+def test_a_chain_goes_on_after_a_pause_if_what_follows_is_worth_its_cost(cost, frames):
+    gains = np.full((80, 1), -9.0)
+    gains[[3, 13, 23, 57, 67]] = 3
+    assert best_chain(gains, np.array([10.0]), (13, 0), cost)[:, 0].tolist() == frames

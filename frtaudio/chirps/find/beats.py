@@ -8,11 +8,14 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.curves import local_mean
 from frtaudio.chirps.find.evidence import PURE, Comb, Evidence
 from frtaudio.chirps.find.periods import Period
-from frtaudio.chirps.track import Track
-from frtaudio.kernels.chains import add_matches, best_chain
+from frtaudio.chirps.short import median
+from frtaudio.chirps.track import Track, pauses
+from frtaudio.kernels.chains import Ints, add_matches, best_chain
 
 _USUAL = (1.0, 0.6, 0.5)  # comb, unless a shape has its own
 _TOLL, _KNOWN_TOLL = 3.0, 1.5  # deviations: the most that is asked of a repeat, and of a proven source's
+_PAUSE_TOLLS = 2.0  # what a pause costs
+_SHORT_BURST, _LONG_BURST = 3, 5  # repeats that each burst must have, and one of them
 _DOPPLER = np.exp(0.01 * np.arange(-15, 16))  # a siren that passes at 90 km/h falls by 15 %
 _LEAST_SHIFT = 0.03
 
@@ -45,6 +48,15 @@ class _Chain(NamedTuple):
     evidence: float
 
 
+def _in_bursts(gains: Real, periods: Real, through: tuple[int, int], toll: float) -> Ints:
+    """The best chain that may pause, if one of its bursts is long. Chance makes many short ones."""
+    chain = best_chain(gains, periods, through, _PAUSE_TOLLS * toll)
+    runs = [run for run in np.split(chain, pauses(chain[:, 0], median(periods))) if len(run) >= _SHORT_BURST]
+    if max(map(len, runs), default=0) < _LONG_BURST:
+        return best_chain(gains, periods, through)
+    return np.concatenate(runs)
+
+
 def _chain(
     evidence: Evidence,
     shape: Track,
@@ -63,12 +75,12 @@ def _chain(
     toll = float(np.clip(0.4 * np.quantile(peaks, 0.75), 1, most_toll))
     gains = np.minimum(matches, 4 * toll + 0.1 * matches).astype(float) - toll
     frame, row = divmod(int(inside.argmax()), len(factors))
-    starts, rows = best_chain(gains, spacing / factors, (first + frame, row)).T
+    starts, rows = _in_bursts(gains, spacing / factors, (first + frame, row), toll).T
     return _Chain((starts - early) * hop_s, factors[rows], float((matches[starts, rows] - toll).sum()))
 
 
 def find_beats(evidence: Evidence, shape: Track, period: Period, comb: Comb | None = None) -> Real:
-    """The seconds at which a shape starts."""
+    """The seconds at which a shape starts. Its source may be switched off, and on again at any moment."""
     return _chain(evidence, shape, period, np.ones(1), _TOLL, comb).starts
 
 

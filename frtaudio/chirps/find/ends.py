@@ -30,11 +30,14 @@ def _reach(cycles: tuple[Track, ...], way: int, audio: Real, samplerate: float) 
     return float(seconds[-1][max(heard - 1, 0)]) + way * OVERLAP / 2 * frames.hop_s
 
 
+def _trimmed(cycles: tuple[Track, ...], audio: Real, samplerate: float) -> tuple[Track, ...]:
+    if len(cycles) < 3:
+        return cycles
+    start, end = _reach(cycles[:3], -1, audio, samplerate), _reach(cycles[-3:], 1, audio, samplerate)
+    return cycles[0].between(start, np.inf), *cycles[1:-1], cycles[-1].between(-np.inf, end)
+
+
 def where_it_sounds(yelp: Event, audio: Real, samplerate: float) -> Event:
-    """A yelp without the silent parts of its first and last cycle, where a mask would take other sounds."""
-    first, *others, last = yelp.tracks
-    start, end = (
-        _reach(yelp.tracks[:3], -1, audio, samplerate),
-        _reach(yelp.tracks[-3:], 1, audio, samplerate),
-    )
-    return replace(yelp, tracks=(first.between(start, np.inf), *others, last.between(-np.inf, end)))
+    """A yelp without the silent parts of each burst's outer cycles, where a mask would take other sounds."""
+    bursts = (_trimmed(burst.tracks, audio, samplerate) for burst in yelp.in_bursts())
+    return replace(yelp, tracks=sum(bursts, ()))

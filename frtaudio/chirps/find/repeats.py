@@ -12,49 +12,81 @@ from frtaudio.chirps.find.brief import BRIEF_HOP_S, find_brief_period
 from frtaudio.chirps.find.evidence import PURE, Evidence
 from frtaudio.chirps.find.folds import fold, repeat_evidence, slant
 from frtaudio.chirps.find.periods import Period, find_long_period, find_periods
-from frtaudio.chirps.find.shapes import Repeats, repeats_from
+from frtaudio.chirps.find.recurrences import find_recurrences
+from frtaudio.chirps.find.shapes import Repeats, repeats_along, repeats_from
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Event
+
+EvidenceByHop = Callable[[float], Evidence]
 
 # For pings, yelps and whoops. Periods are looked for in the last two. Longer frames would need a longer FFT.
 _HOPS_S = (0.0012, 0.004, 0.0106)
 _SLOW_S = 0.6  # the period that parts yelps from whoops
 _FEWEST_FRAMES, _MOST_FRAMES = 10, 900  # in a period
 # A patch's frames and bins to each side, and its slant, in a fold that is worth tracing.
-_SLANT = (5, 5), 0.012  # half that of the faintest trains that are found
-_LONG_SLANT = (10, 24), 0.044  # above that of most music, whose bars have long periods
+_PATCH, _SLANT = (5, 5), 0.012  # half that of the faintest trains that are found
+_LONG_PATCH, _LONG_SLANT = (10, 24), 0.044  # above that of most music, whose bars have long periods
+_QUICK_S = 0.25  # in a few longer periods, a wail's overtones follow each other as a yelp's cycles do
+_BURST, _CLEARER = 4, 4.0  # periods that are folded alone, and how many times more they must slant than all
 
 
 def _even_starts(period: Period) -> Real:
     return np.arange(period.start, period.end - period.seconds / 2, period.seconds)
 
 
-def _slanted_repeats(
-    evidence: Callable[[float], Evidence], hops: list[float], period: Period
-) -> list[Repeats]:
-    """The repeats in the `evidence` at each of some rising `hops` whose fold is worth tracing.
+def _clearest_burst(evidence: Evidence, starts: Real, period: Period) -> Real:
+    """The few `starts` in a row whose periods are most like each other."""
+    lag = round(period.seconds / evidence.frames.hop_s)
+    firsts = np.rint(starts[:-1] / evidence.frames.hop_s).astype(int)
+    pairs = (evidence.cells[first:][: 2 * lag] for first in firsts)
+    alike = [np.vdot(pair[:-lag], pair[lag:]) for pair in pairs]
+    return starts[np.convolve(alike, np.ones(_BURST - 1), "valid").argmax() :][:_BURST]
 
-    The finest evidence is dear, and a sweep that it shows also slants in a coarser one.
+
+def _slants(
+    evidence: EvidenceByHop, hops: list[float], starts: Real, period: Period, least: float
+) -> dict[float, float]:
+    """That of a fold at each of some rising `hops`, or 0.
+
+    The finest evidence is dear, and a sweep that it shows also slants by the `least` in a coarser one.
     """
-    (patch, least), starts = _LONG_SLANT if period.is_long else _SLANT, _even_starts(period)
-    slants: dict[float, float] = {}
+    slants, patch = dict.fromkeys(hops, 0.0), _LONG_PATCH if period.is_long else _PATCH
     for hop_s in reversed(hops):
-        if hop_s > _HOPS_S[0] or not slants or max(slants.values()) > least:
-            folded = fold(
-                evidence(hop_s), starts, -0.1 * period.seconds, 1.1 * period.seconds, period.is_long
-            )
-            slants[hop_s] = slant(folded.cells, patch)
-    found = (repeats_from(evidence(hop_s), starts, period) for hop_s in hops if slants.get(hop_s, 0) > least)
+        if hop_s > _HOPS_S[0] or len(hops) == 1 or max(slants.values()) > least:
+            around = -0.1 * period.seconds, 1.1 * period.seconds
+            slants[hop_s] = slant(fold(evidence(hop_s), starts, *around, period.is_long).cells, patch)
+    return slants
+
+
+def _slanted_repeats(evidence: EvidenceByHop, hops: list[float], period: Period) -> list[Repeats]:
+    """The repeats at each of the `hops` whose fold is worth tracing.
+
+    A quick source that was switched on afresh for each burst folds to a blur, unless one is folded alone.
+    """
+    starts, least = _even_starts(period), _LONG_SLANT if period.is_long else _SLANT
+    slants = _slants(evidence, hops, starts, period, least)
+    if hops and period.seconds < _QUICK_S and len(starts) >= 2 * _BURST:
+        burst = _clearest_burst(evidence(hops[-1]), starts, period)
+        enough = _CLEARER * max(least, *slants.values())
+        if max((own := _slants(evidence, hops, burst, period, enough)).values()) > enough:
+            slants, starts = own, burst
+    found = (repeats_from(evidence(hop_s), starts, period) for hop_s in hops if slants[hop_s] > least)
     return list(filter(None, found))
 
 
-def find_repeats(audio: Real, samplerate: float) -> Iterator[list[Repeats]]:
+def evidence_of(audio: Real, samplerate: float) -> EvidenceByHop:
+    """The evidence of repeats at any hop, in seconds. Each is made once, when it is first asked for."""
+    return cache(lambda hop_s: repeat_evidence(audio, Frames.every(hop_s, samplerate)))
+
+
+def find_exact_repeats(evidence: EvidenceByHop, audio: Real) -> list[Repeats]:
+    """A ping whose waveform recurs, with or without a period, in frames of two lengths."""
+    fronts = find_recurrences(evidence(_HOPS_S[1]), audio)
+    return list(filter(None, (repeats_along(evidence(hop_s), fronts) for hop_s in _HOPS_S[:2] if fronts)))
+
+
+def find_repeats(evidence: EvidenceByHop, audio: Real, samplerate: float) -> Iterator[list[Repeats]]:
     """What repeats with each period, in frames of several lengths. The clearest is first, a long one last."""
-
-    @cache
-    def evidence(hop_s: float) -> Evidence:
-        return repeat_evidence(audio, Frames.every(hop_s, samplerate))
-
     if brief := find_brief_period(audio, samplerate):  # longer frames would show a multiple of it
         hops = [hop_s for hop_s in (BRIEF_HOP_S, _HOPS_S[0]) if brief.seconds / hop_s >= _FEWEST_FRAMES]
         views = (

@@ -15,9 +15,10 @@ from frtaudio.chirps.find.combs import comb_above, is_in_a_comb
 from frtaudio.chirps.find.evidence import PURE, RICH, UNKNOWN, Comb, Evidence
 from frtaudio.chirps.find.folds import fold, trace
 from frtaudio.chirps.find.periods import Period
-from frtaudio.chirps.track import BREATHLESS, LONG_S, WHOOP_S, Track
+from frtaudio.chirps.track import BREATHLESS, LONG_S, WHOOP_S, Track, bursts, pauses
 
 _LEAST_AREA = 10.0  # of a shape that is worth matching
+_AROUND_S = 0.3  # the least that is traced around the front of a ping, which may be only its straight part
 _CLEAREST = 3  # harmonic, at most, by which a shape with few is judged
 _MISSING = 0.15  # of the strongest repeats' evidence
 _RESTS = 4  # an alarm may leave out one whoop in so many, as the evacuation signal does
@@ -48,6 +49,17 @@ class Repeats:
     is_rich: bool = False
 
     @property
+    def gaps(self) -> Real:
+        """The seconds from each start to the next, within a burst."""
+        return np.concatenate([np.diff(run) for run in bursts(self.starts, self.period)])
+
+    @property
+    def in_a_row(self) -> int:
+        """How many repeats are heard in the longest burst."""
+        heard = np.isin(np.arange(len(self.starts)), self.missing, invert=True)
+        return int(max(run.sum() for run in np.split(heard, pauses(self.starts, self.period))))
+
+    @property
     def has_long_period(self) -> bool:
         return self.period > LONG_S
 
@@ -72,8 +84,10 @@ def _fit(evidence: Evidence, starts: Real, period: Period) -> _Fit | None:
     shape = shape.moved(-shape.start)
     if len(starts := find_beats(evidence, shape, period, comb)) < 3:
         return None
-    span = min(len(starts) - 1, 4)
-    seconds = float(np.median(starts[span:] - starts[:-span]) / span)
+    runs = bursts(starts, period.seconds)
+    if (span := min(max(map(len, runs)) - 1, 4)) < 2:
+        return None
+    seconds = float(np.median(np.concatenate([run[span:] - run[:-span] for run in runs])) / span)
     return _Fit(shape, starts, period._replace(seconds=seconds), comb)
 
 
@@ -97,14 +111,14 @@ def _halved(evidence: Evidence, fit: _Fit) -> _Fit | None:
 
 def _measured(evidence: Evidence, fit: _Fit) -> Repeats:
     shape, starts, period, comb = fit
-    pauses = shape.end <= BREATHLESS * period.seconds
+    breathes = shape.end <= BREATHLESS * period.seconds
     # Without a pause, a narrow sweep hardly rises above the moments before, but an overtone may.
-    alone = [(0.0,) * below + PURE for below in range(1 if pauses else min(len(evidence.comb), _CLEAREST))]
+    alone = [(0.0,) * below + PURE for below in range(1 if breathes else min(len(evidence.comb), _CLEAREST))]
     clearest = comb or max(alone, key=lambda each: _along(evidence, fit, each).mean())
     heard = _along(evidence, fit, clearest)
     along, each = np.median(heard, axis=0), heard.mean(1)
     strength, strong = max(float(along.mean()), 1e-9), max(np.quantile(each, 0.9), 1e-9)
-    may_rest = comb is not None and pauses and shape.end > WHOOP_S
+    may_rest = comb is not None and breathes and shape.end > WHOOP_S
     missing = np.flatnonzero((each < _MISSING * strong) & (may_rest or period.is_long))
     rests = min(len(missing), len(each) // _RESTS) if may_rest else 0
     seconds, hertz = shape.every(evidence.frames.hop_s)  # each frequency is read at each time
@@ -127,6 +141,19 @@ def _measured(evidence: Evidence, fit: _Fit) -> Repeats:
 def _refitted(evidence: Evidence, starts: Real, period: Period) -> Repeats | None:
     fit = _fit(evidence, starts, period)
     return fit and _measured(evidence, _halved(evidence, fit) or fit)
+
+
+def repeats_along(evidence: Evidence, fronts: list[Track]) -> Repeats | None:
+    """The shape of a brief ping that has these `fronts`. Its period is their usual distance."""
+    evidence, starts = replace(evidence, comb=PURE), np.array([front.start for front in fronts])
+    gap, length = float(np.median(np.diff(starts))), fronts[0].end - fronts[0].start
+    seconds = min(gap, max(3 * length, _AROUND_S))
+    starts -= (3 * seconds - length) / 2
+    shape = trace(fold(evidence, starts, 0, 3 * seconds), seconds)
+    if shape is None or shape.end - shape.start > BREATHLESS * seconds:
+        return None
+    fit = _Fit(shape.moved(-shape.start), starts + shape.start, Period(seconds, 0, evidence.seconds, 0), None)
+    return replace(_measured(evidence, fit), period=gap)
 
 
 def repeats_from(evidence: Evidence, starts: Real, period: Period) -> Repeats | None:

@@ -9,10 +9,11 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.find.laws import along_its_law
 from frtaudio.chirps.find.shapes import Repeats
 from frtaudio.chirps.judge.glides import LOWEST_TOP_HZ, is_wide_or_high
-from frtaudio.chirps.track import BREATHLESS, DENSE_S, WHOOP_S, Event, Refusal, joined
+from frtaudio.chirps.track import BREATHLESS, DENSE_S, WHOOP_S, Event, Refusal, Track, joined
 
 _FEWEST, _FEWEST_IF_LONG = 4, 3  # repeats, and those of a long period, which no laugh has
 _LEAST_AREA, _TOTAL_AREA = 20.0, 1200.0  # of one repeat, and of all: a laugh or a bray has up to 500
+_EXACT_AREA = 60.0  # of a ping that keeps no time. A sampled drum falls as exactly, but less far
 _WIDEST_VIBRATO, _NARROW_HZ, _WIDE_HZ = 1.25, 130.0, 1000.0
 _VIBRATO_S, _VIBRATO_TURN = 0.3, 0.03  # its longest period, and the least share by which it turns back
 _NOTE_S, _WIDEST_HELD = 5.0, 1.17  # a note that is held for longer has a narrower one
@@ -44,12 +45,10 @@ def _is_breathless(repeats: Repeats) -> bool:
 
 def _is_whoop(repeats: Repeats) -> bool:
     """Whether it is a sounder's rise or fall, with a pause after each. Only a clock tells it from a cry."""
-    shape, late = repeats.shape, abs(np.diff(repeats.starts) - repeats.period)
+    shape, late = repeats.shape, abs(repeats.gaps - repeats.period)
     pauses = shape.end > WHOOP_S and not _is_breathless(repeats)
     sweeps = repeats.is_rich and shape.directness > _ONE_WAY and not is_wide_or_high(shape)
-    ticks = (
-        np.quantile(late, 0.75) < _TICK_S and len(repeats.starts) - len(repeats.missing) >= _FEWEST_IF_LONG
-    )
+    ticks = np.quantile(late, 0.75) < _TICK_S and repeats.in_a_row >= _FEWEST_IF_LONG
     return bool(pauses and sweeps and ticks)
 
 
@@ -64,7 +63,7 @@ def _share_asked(repeats: Repeats) -> float:
 
 
 def _is_steady(repeats: Repeats) -> bool:
-    return bool(np.mean(abs(np.diff(repeats.starts) / repeats.period - 1)) <= _leeway(repeats) * _JITTER)
+    return bool(np.mean(abs(repeats.gaps / repeats.period - 1)) <= _leeway(repeats) * _JITTER)
 
 
 def _widest_note(repeats: Repeats) -> float:
@@ -77,7 +76,7 @@ def _widest_note(repeats: Repeats) -> float:
         return _WIDEST_VIBRATO
     if shape.end / cycles > _VIBRATO_S:
         return _WIDEST_BEND
-    return _WIDEST_VIBRATO if len(repeats.starts) * repeats.period < _NOTE_S else _WIDEST_HELD
+    return _WIDEST_VIBRATO if repeats.in_a_row * repeats.period < _NOTE_S else _WIDEST_HELD
 
 
 def _is_narrow(repeats: Repeats) -> bool:
@@ -97,25 +96,30 @@ def _jumps(repeats: Repeats) -> bool:
     )
 
 
-def _is_a_sweep(repeats: Repeats) -> bool:
-    """Whether what repeats is a sweep at all, and no beat, note or texture."""
-    may_be_a_siren = repeats.shape.directness < _ONE_WAY or not is_wide_or_high(repeats.shape)
-    if may_be_a_siren and repeats.has_long_period and not _is_whoop(repeats):
-        return False  # the tracer follows that better
-    if _is_breathless(repeats) and len(repeats.starts) >= _RELENTLESS and repeats.regularity > _MECHANICAL:
-        return (
-            repeats.strength > _share_asked(repeats) * _FAINTEST_BLUR
-            and repeats.as_click < _BLURRED_CLICK
-            and repeats.as_note < _LIKE
-        )
+def _is_clear(repeats: Repeats) -> bool:
+    """Whether there is evidence all along a shape, and no click or note explains it as well."""
     faintest = _FAINTEST_PART if repeats.shape.area < _SPECKLE_AREA and not _is_breathless(repeats) else 0
     clear = repeats.strength > _FAINTEST and repeats.evenness > max(_LEAST_EVEN, faintest / repeats.strength)
     as_click = repeats.as_click * (_BRIEF_CLICK if repeats.shape.end < _ATTACK_S else 1)
     return clear and max(as_click, repeats.as_note) < _LIKE
 
 
+def _is_a_sweep(repeats: Repeats) -> bool:
+    """Whether what repeats is a sweep at all, and no beat, note or texture."""
+    may_be_a_siren = repeats.shape.directness < _ONE_WAY or not is_wide_or_high(repeats.shape)
+    if may_be_a_siren and repeats.has_long_period and not _is_whoop(repeats):
+        return False  # the tracer follows that better
+    if _is_breathless(repeats) and repeats.in_a_row >= _RELENTLESS and repeats.regularity > _MECHANICAL:
+        return (
+            repeats.strength > _share_asked(repeats) * _FAINTEST_BLUR
+            and repeats.as_click < _BLURRED_CLICK
+            and repeats.as_note < _LIKE
+        )
+    return _is_clear(repeats)
+
+
 def _objection(repeats: Repeats, sensitivity: float) -> str | None:
-    shape, count = repeats.shape, len(repeats.starts) - len(repeats.missing)
+    shape, count = repeats.shape, repeats.in_a_row
     if _is_narrow(repeats):
         return "it repeats, but glides no further than a note with vibrato"
     if repeats.regularity < _REGULAR or not _is_steady(repeats):
@@ -138,9 +142,17 @@ def _fullness(repeats: Repeats) -> float:
     return _coverage(repeats) * repeats.strength * max(repeats.evenness, 1e-3)
 
 
+def _longest_burst(event: Event) -> tuple[Track, ...]:
+    return max((burst.tracks for burst in event.in_bursts()), key=len)
+
+
 def _is_above(repeats: Repeats, other: Repeats) -> bool:
     """Whether a shape is a high overtone of the `other`, which is about as full."""
     return repeats.shape.hertz.min() > other.shape.hertz.max() and 2 * _fullness(other) > _fullness(repeats)
+
+
+def _first_full(views: list[Repeats]) -> Repeats:
+    return next(view for view in views if _fullness(view) >= _AS_FULL * max(map(_fullness, views)))
 
 
 def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal | None:
@@ -156,11 +168,13 @@ def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal |
         views = views[-1:]
     views = [view for view in views if not _objection(view, sensitivity)] or views
     views = [view for view in views if not any(_is_above(view, other) for other in views)]
-    best = next(view for view in views if _fullness(view) >= _AS_FULL * max(map(_fullness, views)))
+    best = _first_full(views)
     shape = best.shape
     tracks = tuple(shape.moved(start) for index, start in enumerate(best.starts) if index not in best.missing)
     if reason := _objection(best, sensitivity):
-        return Refusal(joined(tracks), reason)
+        return Refusal(
+            joined(_longest_burst(Event("glide", tracks, best.period, tuple(best.starts)))), reason
+        )
     ping = (
         (shape.directness > _ONE_WAY and shape.end < _PING_DUTY * best.period)
         or shape.hertz.max() > _PING_HZ
@@ -170,13 +184,29 @@ def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal |
     return Event("ping" if ping and not _is_whoop(best) else "siren", tracks, best.period, tuple(best.starts))
 
 
+def judge_exact_repeats(views: list[Repeats], sensitivity: float) -> Event | None:
+    """The pings of some `views`, if they sweep. Their waveform recurs, so they need not keep time."""
+    views = [
+        view
+        for view in filter(_is_clear, views)
+        if view.shape.directness > _ONE_WAY
+        and view.shape.hertz.max() > LOWEST_TOP_HZ
+        and view.shape.area * sensitivity**2 > _EXACT_AREA
+    ]
+    if not views:
+        return None
+    best = _first_full(views)
+    return Event("ping", tuple(map(best.shape.moved, best.starts)), best.period, tuple(best.starts))
+
+
 def is_one_sweep(event: Event, audio: Real, samplerate: float) -> bool:
     """Whether the repeats are an exponential sweep's overtones, each of which is the same sweep, but earlier.
 
     The lowest of them then go on along their law for far longer than the period.
     """
     assert event.period
-    if len(event.tracks) > _OVERTONES or event.tracks[0].directness < _ONE_WAY:
+    tracks = _longest_burst(event)
+    if len(tracks) > _OVERTONES or tracks[0].directness < _ONE_WAY:
         return False
-    sweeps = (along_its_law(track, audio, samplerate) for track in event.tracks)
+    sweeps = (along_its_law(track, audio, samplerate) for track in tracks)
     return bool(np.mean([sweep.end - sweep.start for sweep in sweeps]) > _OUTLASTS * event.period)

@@ -66,7 +66,11 @@ def _masked(train: Event, channel: Real, samplerate: float) -> tuple[Real, float
 
 def masked_band(train: Event, channel: Real, samplerate: float) -> tuple[Real, bool]:
     """The sound of a dense train in one channel, and whether it all but has its band to itself."""
-    first = max(int((train.tracks[0].start - _LEAD_S) * samplerate), 0)
-    sound, span = np.zeros_like(channel), slice(first, int((train.tracks[-1].end + _TAIL_S) * samplerate))
-    sound[span], error = _masked(train, channel[span], samplerate)
-    return sound, error < _ALONE
+    sound, errors = np.zeros_like(channel), []
+    for burst in train.in_bursts():
+        first, last = burst.tracks[0].start - _LEAD_S, burst.tracks[-1].end + _TAIL_S
+        span = slice(max(int(first * samplerate), 0), int(last * samplerate))
+        own, error = _masked(burst, channel[span] - sound[span], samplerate)
+        sound[span] += own
+        errors.append(error)
+    return sound, max(errors) < _ALONE

@@ -54,10 +54,13 @@ def are_dry(pings: Event, audio: Real, samplerate: float) -> bool:
 
 def sharpened(pings: Event, template: Real, samplerate: float) -> Event:
     """The pings with the law of one in their `template`, if a tone fits that or their period is long."""
+    assert pings.period
     tone, _, first = _middle_ping(pings, template, samplerate)
     model = pings.middle
     if tone:
         track = tone.track(samplerate).moved(first / samplerate)
+        beats_off = round((track.start + track.end - model.start - model.end) / 2 / pings.period)
+        track = track.moved(-beats_off * pings.period)  # in a dense train, it may have followed a neighbour
         track = carried_on(track, min(track.start, model.start), max(track.end, model.end))
     elif pings.has_long_period:
         track = along_its_law(model, template, samplerate)

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from frtaudio.arrays import Complex, Real
-from frtaudio.chirps.spectrogram import OVERLAP, Frames, excerpt, mean_power, squared
+from frtaudio.chirps.spectrogram import OVERLAP, Frames, excerpt, squared, whitened
 from frtaudio.chirps.subtract.alignment import advancing, alignment
 from frtaudio.chirps.subtract.tone import fade_in
-from frtaudio.chirps.track import Event, joined
+from frtaudio.chirps.track import PAUSE, Event, joined
 from frtaudio.kernels.means import box_mean
 from frtaudio.kernels.template import RUN, add_gain_terms, add_repeats, fill_misfit
 from frtaudio.transforms import fourier as fft
@@ -23,12 +23,14 @@ from frtaudio.transforms import fourier as fft
 _HOP_S, _LEAD_S = 0.018, 0.05
 _EARLY_S = 0.25  # by which a siren may sound before its track
 _SLIP_S, _SLIP = 0.012, 0.02  # by which a beat may be off: in seconds, or as a share of the period
+_TAIL_S = 1.0  # of a repeat that a pause follows, which is fitted with it
 _MARGIN = 3  # hops on each side of a repeat, which hold its fade and the frames that hear that
 _SPILL = 0.25  # of a dense train's band, to each side
 _ROUNDS = 4
 _MISFIT = 2, 3  # frames and bins to each side that share a weight
 _BLOCK = 8  # bins that share a gain
 _SURE = 100.0  # the precision of a patch's gain at which it has half a vote on their variance
+_BEYOND = 1e-3  # the weight of what follows a repeat that is shorter than others
 _TINY = 1e-9
 _FLOOR = 1e-4  # of the mean power: the least misfit assumed, or silence would outweigh all else
 _MOST_SAMPLES = 1 << 18  # in the repeats that are fitted together; this bounds memory
@@ -47,16 +49,6 @@ def _total(cells: NDArray[Any]) -> NDArray[Any]:
 
 def _cut(channel: Real, firsts: Real, size: int) -> Real:
     return np.concatenate([excerpt(channel[None], first, first + size) for first in firsts])
-
-
-def _whitened(channel: Real, frames: Frames, low_hz: float, high_hz: float) -> Real:
-    """A band of the channel, in which a loud moment counts for no more than a quiet one."""
-    spectra = frames.analyse(channel, high_hz)
-    power = mean_power(squared(spectra), 1, 2)
-    power += 0.03 * power.mean(0) + 1e-20
-    spectra *= np.reciprocal(np.sqrt(power, out=power), out=power)
-    spectra[:, : int(low_hz / frames.bin_hz)] = 0
-    return frames.synthesise(spectra, len(channel))
 
 
 def _fit_gains(cells: Complex, template: Complex, weights: Real) -> Complex:
@@ -97,9 +89,10 @@ def _fit(cells: Complex, inside: Real) -> Complex:
 
 
 def _shared(
-    channel: Real, firsts: Real, size: int, turns: Complex, frames: Frames, band_hz: tuple[float, float]
+    channel: Real, firsts: Real, sizes: Real, turns: Complex, frames: Frames, band_hz: tuple[float, float]
 ) -> Iterator[Real]:
-    """What is shared of the `size` samples from each of `firsts` on, whose spectrograms `turns` align."""
+    """What is shared of `sizes` samples from each of `firsts` on, whose spectrograms `turns` align."""
+    size = int(sizes.max())
     cells = np.empty((len(firsts), size // frames.hop + 1, turns.shape[1]), np.complex64)
     for spectra, repeat, turn in zip(cells, _cut(channel, firsts, size), turns, strict=True):
         np.multiply(frames.analyse(repeat)[:, : len(turn)], turn, out=spectra)
@@ -107,6 +100,7 @@ def _shared(
     cells[..., int(min(band_hz[1], frames.samplerate) / frames.bin_hz) + 2 :] = 0
     centres = firsts[:, None, None] + frames.hop * np.arange(cells.shape[1])[:, None]
     inside = ((centres > frames.hop) & (centres < len(channel) - frames.hop)).astype(np.float32)
+    inside[centres > (firsts + sizes)[:, None, None]] *= _BEYOND
     bands = 1 << (cells.size // _MOST_CELLS).bit_length()
     for band in np.split(cells, min(bands, cells.shape[2] // _BLOCK), axis=2):
         band[:] = _fit(np.ascontiguousarray(band), inside)
@@ -142,7 +136,8 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
     slip = int(min(max(_SLIP_S, _SLIP * event.period), event.period / 6) * samplerate) + 2
     starts = np.rint(_starts(event, audio.shape[1] / samplerate) * samplerate).astype(int)
     cycle, margin = round(event.period * samplerate), _MARGIN * frames.hop
-    size = fft.next_fast_len(int(np.diff(starts).max(initial=cycle)) + 2 * (margin + slip))
+    longest = max(int(_TAIL_S * samplerate), int(PAUSE * cycle))
+    size = fft.next_fast_len(min(int(np.diff(starts).max(initial=cycle)), longest) + 2 * (margin + slip))
     lead, heard = margin + slip, size  # of the stretch by which a repeat is aligned
     if event.kind == "ping":  # between the pings, music whose beat has the same period would decide
         sounding_s = _LEAD_S + 2 * (event.middle.end - event.middle.start)
@@ -154,16 +149,16 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
     band_hz = np.array([0.8 * hertz.min(), 1.2 * hertz.max()])
     out, rise = np.zeros_like(audio), fade_in(np.arange(2 * size, dtype=np.float32) - margin, frames.hop)
     for channel, sound in zip(audio, out, strict=True):
-        white = _whitened(channel, frames, *band_hz)
+        white = whitened(channel, frames, *band_hz)
         cuts = (_cut(white, starts[group] - lead, heard) for group in groups)
         delays, phases = np.hstack([alignment(each, band_hz / samplerate, slip) for each in cuts])
         # Whole samples of a delay move the cut. What is left is so little that the frames hardly move.
         firsts, fractions = starts - margin + np.rint(delays).astype(int), delays - np.rint(delays)
-        lengths = np.diff(firsts, append=firsts[-1] + cycle).clip(frames.hop, size)
+        lengths = np.diff(firsts, append=firsts[-1] + cycle).clip(frames.hop, size - 2 * margin)
         for group in groups:
             longest = int(lengths[group].max()) + 2 * margin
             turns = advancing(fractions[group], phases[group], range(2 * frames.hop), OVERLAP * frames.hop)
-            waves = _shared(channel, firsts[group], longest, turns, frames, shared_hz)
+            waves = _shared(channel, firsts[group], lengths[group] + 2 * margin, turns, frames, shared_hz)
             for first, length, wave in zip(
                 firsts[group].tolist(), lengths[group].tolist(), waves, strict=True
             ):

@@ -4,7 +4,7 @@ from scipy import signal
 
 from frtaudio.chirps.find.glides import find_glides
 from frtaudio.chirps.find.laws import along_its_law
-from frtaudio.chirps.find.repeats import find_repeats, with_doppler
+from frtaudio.chirps.find.repeats import evidence_of, find_repeats, with_doppler
 from frtaudio.chirps.find.sirens import find_sirens
 from frtaudio.chirps.kinds import repeating
 from frtaudio.chirps.track import Track, joined
@@ -32,18 +32,22 @@ def test_a_fade_ends_no_track(rng):
     assert (longest.start, longest.end) == pytest.approx((0.5, 3.5), abs=0.2)
 
 
+def repeats_in(audio):
+    return find_repeats(evidence_of(audio, RATE), audio, RATE)
+
+
 def test_noise_has_no_glide_and_no_period(rng):
     noise = channels(rng.normal(size=6 * RATE))
     glides = find_glides(noise, RATE)
     assert glides.legs() == find_sirens(glides, [], noise) == []
-    assert not any(find_repeats(noise, RATE))
+    assert not any(repeats_in(noise))
 
 
 @pytest.mark.parametrize("period", [0.2113, 0.5])
 def test_folding_finds_each_ping_of_a_train_below_the_noise(rng, period):
     pings = train(12, period)
     sound = in_room(rng, played(12 * period + 0.6, *pings), 0.2)
-    views = next(find_repeats(channels(sound + rng.normal(size=len(sound))), RATE))
+    views = next(repeats_in(channels(sound + rng.normal(size=len(sound)))))
     found = max(views, key=lambda view: view.strength)
     assert found.period == pytest.approx(period, rel=0.005)
     at_3_khz = found.starts + np.interp(3000, found.shape.hertz, found.shape.seconds)
@@ -96,6 +100,6 @@ def test_exponential_sweeps_that_come_every_few_seconds_are_traced_into_their_fa
     sweep = Track(np.linspace(0.4, 1.15, 100), np.geomspace(100, 7000, 100))
     sweeps = in_room(rng, played(10, *map(sweep.moved, 3.1 * np.arange(3))), decay_s=1, wet=3)
     audio = channels(sweeps + 0.2 * rng.normal(size=len(sweeps)))
-    *_, (repeats,) = find_repeats(audio, RATE)
+    *_, (repeats,) = repeats_in(audio)
     assert repeats.shape.hertz.min() < 300
     assert repeats.shape.hertz.max() > 1800

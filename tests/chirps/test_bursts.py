@@ -1,0 +1,87 @@
+"""Sources that are switched on and off, and pings that keep no time."""
+
+import numpy as np
+import pytest
+
+from frtaudio.chirps.find.folds import repeat_evidence
+from frtaudio.chirps.find.recurrences import find_recurrences
+from frtaudio.chirps.spectrogram import Frames
+from frtaudio.chirps.track import Event
+from frtaudio.stages.remove_chirps import remove_chirps
+from tests.chirps.rooms import HORN, channels, in_room, line, played, train, wail
+from tests.chirps.scenes import RATE, babble, removal
+
+MOMENTS = np.array([0.4, 1.1, 2.5, 2.95, 4.7, 5.6, 7.3])
+SPANS = (0.5, 2.3), (3.47, 5.0), (6.61, 8.4)
+
+
+def pings(rng, starts, ends_hz=(1000, 4500)):
+    """In a room whose echoes are four times as strong as the direct sound."""
+    tracks = (line(start, ends_hz[0], start + 0.07, ends_hz[1]) for start in starts)
+    sound = in_room(rng, played(starts[-1] + 1, *tracks), decay_s=0.6, wet=4)
+    return sound / sound.std()
+
+
+def recurrences(sound):
+    audio = channels(sound)
+    return find_recurrences(repeat_evidence(audio, Frames.every(0.004, RATE)), audio)
+
+
+def yelps(rng, period):
+    sound = in_room(rng, played(9, *(wail(*span, period) for span in SPANS), harmonics=HORN))
+    return sound / sound.std()
+
+
+@pytest.mark.parametrize("ends_hz", [(1000, 4500), (6000, 2000)], ids=["rising", "falling"])
+def test_each_recurrence_of_a_ping_is_timed_to_a_millisecond(rng, ends_hz):
+    sound = pings(rng, MOMENTS, ends_hz)
+    starts = np.array([each.start for each in recurrences(sound + 0.3 * rng.normal(size=len(sound)))])
+    assert np.diff(starts) == pytest.approx(np.diff(MOMENTS), abs=0.001)
+    assert starts[0] == pytest.approx(MOMENTS[0], abs=0.04)
+
+
+def test_sweeps_whose_echoes_differ_each_time_are_no_recurrences(rng):
+    calls = sum(in_room(rng, played(8, line(at, 1000, at + 0.07, 4500)), 0.6, wet=4) for at in MOMENTS)
+    assert recurrences(calls + 0.003 * rng.normal(size=len(calls))) == []
+
+
+@pytest.mark.parametrize(
+    ("starts", "period"),
+    [
+        (MOMENTS, None),
+        (0.6 + 2.3 * np.arange(4), 2.3),
+        (np.add.outer([0.4, 3.13, 5.59], 0.3 * np.arange(4)).ravel(), 0.3),
+    ],
+    ids=["at random", "seconds apart", "in bursts"],
+)
+def test_echoing_pings_go_whenever_they_come(rng, starts, period):
+    sound = pings(rng, starts)
+    score, found = removal(babble(rng, len(sound) / RATE + 1)[: len(sound)], sound)
+    assert [chirp.start_s for chirp in found] == pytest.approx(starts, abs=0.03)
+    assert [(chirp.kind, chirp.period_s) for chirp in found] == [
+        ("ping", pytest.approx(period, abs=0.005))
+    ] * len(starts)
+    assert score > 12
+
+
+@pytest.mark.parametrize("period", [0.3, 0.1])
+def test_each_burst_of_a_yelp_is_a_row(rng, period):
+    score, found = removal(babble(rng, 9), yelps(rng, period))
+    assert [chirp.kind for chirp in found] == ["siren"] * 3
+    assert [(each.start_s, each.end_s) for each in found] == [pytest.approx(each, abs=0.3) for each in SPANS]
+    assert score > 10
+
+
+def test_one_burst_can_be_chosen_by_its_time(rng):
+    mix = babble(rng, 9) + (siren := yelps(rng, 0.3))
+    taken = mix - remove_chirps(mix, RATE, time=(4, 4.5))
+    middle = slice(int(3.5 * RATE), 5 * RATE)
+    assert not taken[: 3 * RATE].any()
+    assert not taken[7 * RATE :].any()
+    assert np.std((siren - taken)[middle]) < np.std(siren[middle]) / 3
+
+
+def test_a_drowned_repeat_ends_no_burst_but_a_pause_does():
+    tracks = *train(3, 0.2, 0), *train(2, 0.2, 0.8), *train(4, 0.2, 2.05)
+    event = Event("ping", tracks, 0.2, tuple(each.start for each in tracks))
+    assert [(len(each.tracks), len(each.beats)) for each in event.in_bursts()] == [(5, 5), (4, 4)]
