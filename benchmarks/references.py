@@ -1,6 +1,7 @@
 """Memory of `--reference` by the signal's length: python -m benchmarks.references [NAME...]
 
 The signal is played once, and then over and over, in a room and under noise, in 48 kHz stereo.
+The files have 16 bits, except in the rows `deep`.
 """
 
 from collections.abc import Callable
@@ -27,7 +28,7 @@ def noise(seconds: int) -> Real:
     return np.random.default_rng(1).uniform(-1, 1, seconds * RATE)
 
 
-def peak(bench: Bench, played: Real, repeats: int) -> str:
+def peak(bench: Bench, played: Real, repeats: int, subtype: str = "PCM_16") -> str:
     """With enough audio on either side for a window of the full length."""
     rng, margin = np.random.default_rng(0), np.zeros(len(played) + 10 * RATE)
     room = 0.02 * rng.normal(size=(RATE, 2)) * 10 ** (-3 * np.arange(RATE) / RATE)[:, None]
@@ -36,7 +37,7 @@ def peak(bench: Bench, played: Real, repeats: int) -> str:
     sound = 0.05 * signal.oaconvolve(dry[:, None], room, axes=0)
     host = 0.005 * rng.normal(size=sound.shape)
     source, reference, output = (bench.folder / name for name in ("in.wav", "played.wav", "out.wav"))
-    soundfile.write(source, host + sound, RATE)
+    soundfile.write(source, host + sound, RATE, subtype)
     soundfile.write(reference, played, RATE)
     _, megabytes, _ = launch([FRTAUDIO, "remove-chirps", source, output, "--reference", reference, "--force"])
     require(np.sum((soundfile.read(output)[0] - host) ** 2) < 0.1 * np.sum(sound**2), "the signal remains")
@@ -48,6 +49,12 @@ def measure(make: Callable[[int], Real], bench: Bench) -> None:
         row(make.__name__, f"{seconds} s", *(peak(bench, make(seconds), each) for each in (1, REPEATS)))
 
 
+def deep(bench: Bench) -> None:
+    """The heaviest case again, in formats that are filtered in double precision."""
+    for name, subtype in ("24-bit", "PCM_24"), ("64-bit float", "DOUBLE"):
+        row(f"noise, {name}", f"{SECONDS[-1]} s", "", peak(bench, noise(SECONDS[-1]), REPEATS, subtype))
+
+
 if __name__ == "__main__":
-    parts = {make.__name__: partial(measure, make) for make in (sweep, noise)}
+    parts = {make.__name__: partial(measure, make) for make in (sweep, noise)} | {"deep": deep}
     run(parts, ("signal", "length", "played once", f"{REPEATS} times"), __doc__)

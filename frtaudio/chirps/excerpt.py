@@ -183,7 +183,7 @@ class Excerpt:
 
     def _take_leftover(self, event: Event, parent: Source) -> float:
         """Take what a source has left, or its other harmonics. It is wanted if that source is."""
-        if parent.event.fills_a_band and self.sources.parent(event, _WHOLE):
+        if parent.event.fills_a_band and _WHOLE * len(event.tracks) < len(parent.event.tracks):
             return 0  # the band's mask has left that much on purpose, or there would be a hole
         if parent.event.kind == "ping":
             return self._take(event)

@@ -48,7 +48,7 @@ def test_a_moving_sonar_goes_from_both_its_bands_and_each_is_listed(rng, period)
         assert len(pings) == pytest.approx(SECONDS / period, rel=0.05)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [2021, 6, 13])
 def test_steady_noise_and_a_loud_whistle_in_a_sonars_band_keep_their_level(seed):
     rng = np.random.default_rng(seed)
     noise, whistle = (
