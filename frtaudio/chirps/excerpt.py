@@ -183,7 +183,7 @@ class Excerpt:
 
     def _take_leftover(self, event: Event, parent: Source) -> float:
         """Take what a source has left, or its other harmonics. It is wanted if that source is."""
-        if parent.event.fills_a_band and _WHOLE * len(event.tracks) < len(parent.event.tracks):
+        if parent.event.fills_a_band and _is_within(event, parent.event):
             return 0  # the band's mask has left that much on purpose, or there would be a hole
         if parent.event.kind == "ping":
             return self._take(event)
@@ -205,6 +205,12 @@ class Excerpt:
         listed = list(compress(zip(rows, powers, strict=True), chosen))
         self.sources.found.append(Source(event, listed, float(np.mean(powers))))
         return self.sources.found[-1].power
+
+
+def _is_within(train: Event, other: Event) -> bool:
+    """Whether a train has about as many pings as the `other`, or fewer, in as narrow a band."""
+    ours, theirs = (np.array([len(each.tracks), np.ptp(each.middle.hertz)]) for each in (train, other))
+    return bool(all(_WHOLE * ours < theirs))
 
 
 def _power(sound: Real, row: Track, samplerate: float) -> float:

@@ -15,6 +15,7 @@ from frtaudio.chirps.find.sirens import find_sirens
 from frtaudio.chirps.judge.fronts import is_on_a_slide, judge_fronts
 from frtaudio.chirps.judge.glides import judge_sweeps
 from frtaudio.chirps.judge.leftovers import parent_of, sounds_along
+from frtaudio.chirps.judge.loops import is_looped
 from frtaudio.chirps.judge.repeats import is_one_sweep, judge_exact_repeats, judge_repeats
 from frtaudio.chirps.judge.sirens import judge_sirens
 from frtaudio.chirps.judge.whoops import begins_afresh
@@ -68,7 +69,8 @@ def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event 
     evidence = evidence_of(audio, samplerate)
     event, refusals = _folded(evidence, audio, samplerate, sensitivity)
     if event is None or _may_be_partial(event, audio.shape[1] / samplerate):
-        exact = judge_exact_repeats(find_exact_repeats(evidence, audio), sensitivity)
+        verdicts = (judge_exact_repeats(views, sensitivity) for views in find_exact_repeats(evidence, audio))
+        exact = next((each for each in verdicts if each and not is_looped(each, audio, samplerate)), None)
         if exact and (event is None or len(exact.beats) > _TRUE_BEATS * len(event.beats)):
             event = exact
     return [*refusals, *(_in_its_bands(event, audio, samplerate, sensitivity) if event else ())]

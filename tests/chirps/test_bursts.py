@@ -5,6 +5,7 @@ import pytest
 
 from frtaudio.chirps.find.folds import repeat_evidence
 from frtaudio.chirps.find.recurrences import find_recurrences
+from frtaudio.chirps.judge.loops import is_looped
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Event
 from frtaudio.stages.remove_chirps import remove_chirps
@@ -85,3 +86,11 @@ def test_a_drowned_repeat_ends_no_burst_but_a_pause_does():
     tracks = *train(3, 0.2, 0), *train(2, 0.2, 0.8), *train(4, 0.2, 2.05)
     event = Event("ping", tracks, 0.2, tuple(each.start for each in tracks))
     assert [(len(each.tracks), len(each.beats)) for each in event.in_bursts()] == [(5, 5), (4, 4)]
+
+
+@pytest.mark.parametrize("is_a_loop", [True, False])
+def test_a_ping_is_part_of_a_loop_if_what_comes_before_it_recurs_too(rng, is_a_loop):
+    tracks = train(4, 2, 1)
+    music = np.tile(babble(rng, 2), 4) if is_a_loop else babble(rng, 8)
+    event = Event("ping", tracks, 2, tuple(each.start for each in tracks))
+    assert is_looped(event, channels(music + 3 * played(8, *tracks)), RATE) == is_a_loop

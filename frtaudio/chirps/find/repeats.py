@@ -21,6 +21,7 @@ EvidenceByHop = Callable[[float], Evidence]
 
 # For pings, yelps and whoops. Periods are looked for in the last two. Longer frames would need a longer FFT.
 _HOPS_S = (0.0012, 0.004, 0.0106)
+_PING_S, _WHOOP_S = 0.3, 1.5  # that are traced around a recurrence, in the shorter frames and the longest
 _SLOW_S = 0.6  # the period that parts yelps from whoops
 _FEWEST_FRAMES, _MOST_FRAMES = 10, 900  # in a period
 # A patch's frames and bins to each side, and its slant, in a fold that is worth tracing.
@@ -79,10 +80,11 @@ def evidence_of(audio: Real, samplerate: float) -> EvidenceByHop:
     return cache(lambda hop_s: repeat_evidence(audio, Frames.every(hop_s, samplerate)))
 
 
-def find_exact_repeats(evidence: EvidenceByHop, audio: Real) -> list[Repeats]:
-    """A ping whose waveform recurs, with or without a period, in frames of two lengths."""
-    fronts = find_recurrences(evidence(_HOPS_S[1]), audio)
-    return list(filter(None, (repeats_along(evidence(hop_s), fronts) for hop_s in _HOPS_S[:2] if fronts)))
+def find_exact_repeats(evidence: EvidenceByHop, audio: Real) -> Iterator[list[Repeats]]:
+    """The pings whose waveform recurs, with or without a period: a steep one, and then a slow one."""
+    for fronts in filter(None, (find_recurrences(evidence(hop_s), audio) for hop_s in _HOPS_S[1:])):
+        views = [repeats_along(replace(evidence(each), comb=PURE), fronts, _PING_S) for each in _HOPS_S[:2]]
+        yield list(filter(None, [*views, repeats_along(evidence(_HOPS_S[2]), fronts, _WHOOP_S)]))
 
 
 def find_repeats(evidence: EvidenceByHop, audio: Real, samplerate: float) -> Iterator[list[Repeats]]:

@@ -18,7 +18,6 @@ from frtaudio.chirps.find.periods import Period
 from frtaudio.chirps.track import BREATHLESS, LONG_S, WHOOP_S, Track, bursts, pauses
 
 _LEAST_AREA = 10.0  # of a shape that is worth matching
-_AROUND_S = 0.3  # the least that is traced around the front of a ping, which may be only its straight part
 _CLEAREST = 3  # harmonic, at most, by which a shape with few is judged
 _MISSING = 0.15  # of the strongest repeats' evidence
 _RESTS = 4  # an alarm may leave out one whoop in so many, as the evacuation signal does
@@ -143,11 +142,14 @@ def _refitted(evidence: Evidence, starts: Real, period: Period) -> Repeats | Non
     return fit and _measured(evidence, _halved(evidence, fit) or fit)
 
 
-def repeats_along(evidence: Evidence, fronts: list[Track]) -> Repeats | None:
-    """The shape of a brief ping that has these `fronts`. Its period is their usual distance."""
-    evidence, starts = replace(evidence, comb=PURE), np.array([front.start for front in fronts])
+def repeats_along(evidence: Evidence, fronts: list[Track], around_s: float) -> Repeats | None:
+    """The shape of a ping that has these `fronts`. Its period is their usual distance.
+
+    A front may be only the ping's straight part, so at least the seconds `around_s` it are traced.
+    """
+    starts = np.array([front.start for front in fronts])
     gap, length = float(np.median(np.diff(starts))), fronts[0].end - fronts[0].start
-    seconds = min(gap, max(3 * length, _AROUND_S))
+    seconds = min(gap, max(3 * length, around_s))
     starts -= (3 * seconds - length) / 2
     shape = trace(fold(evidence, starts, 0, 3 * seconds), seconds)
     if shape is None or shape.end - shape.start > BREATHLESS * seconds:

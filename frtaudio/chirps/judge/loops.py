@@ -1,0 +1,34 @@
+"""Tell a ping from a moment of looped or sequenced music, whose waveform recurs just as exactly.
+
+A template would take all of such music. Before a ping, though, the sound differs from one time to the next.
+"""
+
+import numpy as np
+
+from frtaudio.arrays import Real
+from frtaudio.chirps.spectrogram import Frames, excerpt, whitened
+from frtaudio.chirps.track import Event
+from frtaudio.transforms import fourier as fft
+
+_LENGTH_S, _EARLY_S = 0.3, 0.15  # of the stretch that is compared, and by which it ends before the track
+_CLEAR_S = 0.5  # for the echoes of the last ping to fade in
+_HOP_S, _SLIP_S = 0.009, 0.002
+_SHARED = 0.12  # of the ping's whitened power. Chance gives about a quarter of that
+
+
+def is_looped(pings: Event, audio: Real, samplerate: float) -> bool:
+    """Whether what comes before some pings recurs with them. Those that follow closely cannot tell."""
+    starts, ends = pings.spans
+    starts = starts[starts - _LENGTH_S - _EARLY_S > np.append(0, ends[:-1] + _CLEAR_S)]
+    if len(starts) < 2:
+        return False
+    channel = audio[np.square(audio).sum(1).argmax()]
+    white = whitened(channel, Frames.binary(_HOP_S, samplerate), 0, np.inf)[None]
+    length, slip = fft.next_fast_len(int(_LENGTH_S * samplerate)), int(_SLIP_S * samplerate)
+    before, during = (
+        np.vstack([excerpt(white, first, first + length) for first in (seconds * samplerate).astype(int)])
+        for seconds in (starts - _LENGTH_S - _EARLY_S, starts)
+    )
+    spectra = fft.rfft(before)
+    shared = fft.irfft(spectra[1:] * spectra[:-1].conj(), length)[:, np.arange(-slip, slip + 1)].max(1)
+    return bool(np.median(shared) > _SHARED * np.median(np.square(during).sum(1)))
