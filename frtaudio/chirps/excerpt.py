@@ -208,9 +208,10 @@ class Excerpt:
 
 
 def _is_within(train: Event, other: Event) -> bool:
-    """Whether a train has about as many pings as the `other`, or fewer, in as narrow a band."""
-    ours, theirs = (np.array([len(each.tracks), np.ptp(each.middle.hertz)]) for each in (train, other))
-    return bool(all(_WHOLE * ours < theirs))
+    """Whether a train has hardly more pings than the `other`, and hardly leaves its band."""
+    ours, theirs = train.middle.hertz, other.middle.hertz
+    shared = min(ours.max(), theirs.max()) - max(ours.min(), theirs.min())
+    return bool(shared > _WHOLE * np.ptp(ours)) and len(other.tracks) > _WHOLE * len(train.tracks)
 
 
 def _power(sound: Real, row: Track, samplerate: float) -> float:

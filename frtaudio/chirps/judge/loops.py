@@ -13,17 +13,20 @@ from frtaudio.transforms import fourier as fft
 _LENGTH_S, _EARLY_S = 0.3, 0.15  # of the stretch that is compared, and by which it ends before the track
 _CLEAR_S = 0.5  # for the echoes of the last ping to fade in
 _HOP_S, _SLIP_S = 0.009, 0.002
-_SHARED = 0.12  # of the ping's whitened power. Chance gives about a quarter of that
+_SHARED = 0.12  # of the ping's whitened power
+_CHANCE = 2.25  # standard deviations, which matter in a narrow band
 
 
 def is_looped(pings: Event, audio: Real, samplerate: float) -> bool:
-    """Whether what comes before some pings recurs with them. Those that follow closely cannot tell."""
+    """Whether what comes before some pings recurs with them.
+
+    If they all come in each other's echoes, only the frequencies below them can tell.
+    """
     starts, ends = pings.spans
-    starts = starts[starts - _LENGTH_S - _EARLY_S > np.append(0, ends[:-1] + _CLEAR_S)]
-    if len(starts) < 2:
-        return False
+    clear = starts[starts - _LENGTH_S - _EARLY_S > np.append(0, ends[:-1] + _CLEAR_S)]
+    starts, top_hz = (clear, np.inf) if len(clear) > 1 else (starts, pings.middle.hertz.min() / 2)
     channel = audio[np.square(audio).sum(1).argmax()]
-    white = whitened(channel, Frames.binary(_HOP_S, samplerate), 0, np.inf)[None]
+    white = whitened(channel, Frames.binary(_HOP_S, samplerate), 0, top_hz)[None]
     length, slip = fft.next_fast_len(int(_LENGTH_S * samplerate)), int(_SLIP_S * samplerate)
     before, during = (
         np.vstack([excerpt(white, first, first + length) for first in (seconds * samplerate).astype(int)])
@@ -31,4 +34,5 @@ def is_looped(pings: Event, audio: Real, samplerate: float) -> bool:
     )
     spectra = fft.rfft(before)
     shared = fft.irfft(spectra[1:] * spectra[:-1].conj(), length)[:, np.arange(-slip, slip + 1)].max(1)
-    return bool(np.median(shared) > _SHARED * np.median(np.square(during).sum(1)))
+    least = max(_SHARED, _CHANCE / np.sqrt(top_hz * _LENGTH_S))
+    return bool(np.median(shared) > least * np.median(np.square(during).sum(1)))
