@@ -150,6 +150,14 @@ def _is_drowned(source: Source, other: Source) -> bool:
     return during and ours.hertz.min() < theirs.hertz.max() and other.power > fainter * source.power
 
 
+def _comes_at_a_switch(event: Event, others: list[Event]) -> bool:
+    """Whether it is pings that come as `others` go on or off, where their echoes differ from a template's."""
+    if event.kind != "ping" or not (bursts := [burst for each in others for burst in each.in_bursts()]):
+        return False
+    switches = np.ravel([(burst.tracks[0].start, burst.tracks[-1].end) for burst in bursts])
+    return bool(np.median(abs(event.spans[0, :, None] - switches).min(1)) < _CUT_S)
+
+
 def _is_part(source: Source, louder: list[Source]) -> bool:
     if source.event.kind == "tone":
         return False
@@ -163,5 +171,6 @@ def _is_part(source: Source, louder: list[Source]) -> bool:
         parent_of(event, [each.event for each in louder]) is not None
         or keeps_time(event, far_louder + sirens if event.kind == "ping" else far_louder)
         or (event.is_yelp and keeps_time(event, sirens, _SAME_PERIOD))
+        or _comes_at_a_switch(event, sirens)
         or keeps_step(event, far_louder)
     )

@@ -109,6 +109,11 @@ def excerpt(audio: Real, first: int, last: int) -> Real:
     return out
 
 
+def loudest(audio: Real) -> Real:
+    """The loudest channel of `(channels, samples)`."""
+    return audio[np.einsum("ij,ij->i", audio, audio).argmax()]
+
+
 def in_cache(cells: Real) -> Iterator[slice]:
     """So few frames at a time that NumPy's temporary arrays stay in the cache."""
     count = _CACHED // cells.shape[1] + 1

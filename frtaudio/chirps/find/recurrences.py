@@ -4,17 +4,22 @@ Its front is a steep line in the spectrogram, whatever a room adds. From a still
 then comes again, echoes and all, as that of a bird or a voice does not.
 """
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from frtaudio.arrays import Complex, Real
 from frtaudio.chirps.curves import likeliest_run
 from frtaudio.chirps.find.evidence import Evidence
-from frtaudio.chirps.spectrogram import Frames, squared, whitened
+from frtaudio.chirps.spectrogram import Frames, loudest, squared, whitened
 from frtaudio.chirps.track import Track
 from frtaudio.kernels.lines import best_runs
 from frtaudio.transforms import fourier as fft
 
 _SLOPES = np.outer([1, -1], np.sinh(np.arange(1, 16) / 5) / 4).ravel()  # frames in which a bin is crossed
+_STEP = 2  # bins, which say much the same
+_UNITS = 8  # whole numbers in one of evidence. Those are summed four times as fast
 _MOST, _TOLL = 1.5, 0.5  # of a cell's evidence: a long faint line counts for more than a short bright one
 _LEAST = 26.0  # evidence along a front. Those of voices and instruments seldom have so much
 _FEWEST, _CLEAREST = 3, 8  # recurrences that are asked for, and that are averaged to find fainter ones
@@ -24,7 +29,7 @@ _ALIKE = 0.25  # of its power, that a recurrence shares with the ping
 _SURE = 25.0  # times what any moment shares on average
 
 
-def _peaks(values: Real, apart: int, least: float, most: int) -> list[int]:
+def _peaks(values: NDArray[Any], apart: int, least: float, most: int) -> list[int]:
     """The places of up to the `most` highest `values` above the `least`, so far `apart`, highest first."""
     values, found = values.copy(), list[int]()
     while len(found) < most and values[top := int(values.argmax())] > least:
@@ -33,20 +38,30 @@ def _peaks(values: Real, apart: int, least: float, most: int) -> list[int]:
     return found
 
 
+def _gains(cells: Real) -> NDArray[np.int8]:
+    """What each cell that is read adds to a line, in `_UNITS`, as `(bins, frames)`."""
+    gains = np.clip(cells[:, ::_STEP], -4 * _MOST, _MOST)
+    gains -= _TOLL
+    gains *= _STEP * _UNITS
+    return np.rint(gains, out=gains).astype(np.int8).T.copy()
+
+
 def _fronts(evidence: Evidence) -> list[Track]:
     """The clearest few straight fronts of one slope, if they are clear enough."""
-    frames, bins, least, found = evidence.frames, np.arange(len(evidence.by_bin)), _LEAST, None
-    for slope in _SLOPES:
+    gains = _gains(evidence.cells)
+    hop_s, bins, least, found = evidence.frames.hop_s, np.arange(len(gains)), _LEAST * _UNITS, None
+    for slope in _STEP * _SLOPES:
         lags = np.rint(slope * ((bins[-1] if slope > 0 else 0) - bins)).astype(np.int64)
-        runs = best_runs(evidence.by_bin, lags, _MOST, _TOLL)
-        if len(lines := _peaks(runs, round(_APART_S / frames.hop_s), least, _FEWEST)) == _FEWEST:
+        runs = best_runs(gains, lags)
+        if len(lines := _peaks(runs, round(_APART_S / hop_s), least, _FEWEST)) == _FEWEST:
             least, found = runs[lines[-1]], np.array(lines)[:, None] - lags
     if found is None:
         return []
-    seconds, hertz = found * frames.hop_s, bins * frames.bin_hz
-    first, last = likeliest_run(np.median(np.minimum(evidence.at(seconds, hertz), _MOST), 0) - _TOLL)
-    ends = [first, last - 1][:: 1 if seconds[0, 0] < seconds[0, -1] else -1]
-    return [Track(each[ends], hertz[ends]) for each in seconds] if last - first > _LEAST / 2 else []
+    first, last = likeliest_run(np.median(gains[bins, found.clip(0, gains.shape[1] - 1)], 0))
+    if _STEP * (last - first) < _LEAST / 2:  # they have different pitches
+        return []
+    ends = np.array([first, last - 1][:: 1 if found[0, 0] < found[0, -1] else -1])
+    return [Track(each[ends] * hop_s, _STEP * evidence.frames.bin_hz * ends) for each in found]
 
 
 class _Band:
@@ -57,38 +72,44 @@ class _Band:
         white = fft.rfft(whitened(channel, Frames.binary(_HOP_S, samplerate), low_hz, high_hz), size)
         band = white[int(low_hz / samplerate * size) : int(high_hz / samplerate * size)]
         self._spectrum = np.pad(band, (0, fft.next_fast_len(2 * len(band)) - len(band)))
-        self._sound, self.rate = fft.ifft(self._spectrum), samplerate * len(self._spectrum) / size
-        self._length = min(round((_EARLY_S + front.end - front.start + _ECHOES_S) * self.rate), len(band))
-        self._apart = round(max(_APART_S, front.end - front.start) * self.rate)
+        self._sound, self._rate = fft.ifft(self._spectrum), samplerate * len(self._spectrum) / size
+        self._length = min(round((_EARLY_S + front.end - front.start + _ECHOES_S) * self._rate), len(band))
+        self._apart = round(max(_APART_S, front.end - front.start) * self._rate)
         energy = np.cumsum(np.append(0, squared(self._sound)))
         energy = energy[self._length :] - energy[: -self._length]
         self._energy = energy + 0.01 * energy.max() + 1e-30
 
-    def stretch(self, first: int) -> Complex:
-        return self._sound[np.clip(first, 0, len(self._energy) - 1) :][: self._length]
+    def stretch(self, start: float) -> Complex:
+        """That of a front which begins at some second."""
+        first = np.clip(round((start - _EARLY_S) * self._rate), 0, len(self._energy) - 1)
+        return self._sound[first:][: self._length]
 
-    def shares(self, model: Complex) -> Real:
-        """The share of each stretch's power that has the waveform of the `model`."""
+    def starts(self, model: Complex, least: float, most: int) -> dict[float, float]:
+        """The `most` fronts, at most, whose stretches have the `least` share of their power in a `model`.
+
+        Each start comes with its share, the greatest first.
+        """
         size = len(self._sound)
         products = fft.ifft(self._spectrum * fft.ifft(model.conj(), size))[: len(self._energy)] * size
-        return squared(products) / (self._energy * squared(model).sum() + 1e-30)
-
-    def firsts(self, shares: Real, least: float, most: int) -> list[int]:
-        """Where up to the `most` stretches begin that have the `least` share, and more than chance gives."""
-        return _peaks(shares, self._apart, max(least, _SURE * shares.mean()), most)
+        shares = squared(products) / (self._energy * squared(model).sum() + 1e-30)
+        firsts = _peaks(shares, self._apart, max(least, _SURE * shares.mean()), most)
+        return {first / self._rate + _EARLY_S: float(shares[first]) for first in firsts}
 
 
 def find_recurrences(evidence: Evidence, audio: Real) -> list[Track]:
     """A straight track along each recurrence of one ping in `(channels, samples)`, by start."""
     if not (fronts := _fronts(evidence)):
         return []
-    band = _Band(audio[np.square(audio).sum(1).argmax()], evidence.frames.samplerate, fronts[0])
-    for front in fronts:
-        shares = band.shares(band.stretch(round((front.start - _EARLY_S) * band.rate)))
-        if len(clearest := band.firsts(shares, _ALIKE, _CLEAREST)) >= _FEWEST:
-            stretches = np.array([band.stretch(first) for first in clearest])
-            shares = band.shares(np.exp(-1j * np.angle(stretches @ stretches[0].conj())) @ stretches)
-            firsts = band.firsts(shares, _ALIKE * float(np.median(shares[clearest])), len(shares))
-            found = [front.moved(first / band.rate + _EARLY_S - front.start) for first in sorted(firsts)]
-            return found if len(found) >= _FEWEST else []
-    return []
+    band = _Band(loudest(audio), evidence.frames.samplerate, fronts[0])
+    for front in fronts:  # another sound may cover one
+        if len(clearest := band.starts(band.stretch(front.start), _ALIKE, _CLEAREST)) >= _FEWEST:
+            break
+    else:
+        return []
+    stretches = np.array([band.stretch(start) for start in clearest])
+    found = band.starts(
+        np.exp(-1j * np.angle(stretches @ stretches[0].conj())) @ stretches, 0, audio.shape[1]
+    )
+    least = _ALIKE * np.median([*found.values()][: len(clearest)] or [0])
+    starts = sorted(start for start, share in found.items() if share > least)
+    return [front.moved(start - front.start) for start in starts] if len(starts) >= _FEWEST else []

@@ -6,7 +6,7 @@ A template would take all of such music. Before a ping, though, the sound differ
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.spectrogram import Frames, excerpt, whitened
+from frtaudio.chirps.spectrogram import Frames, excerpt, loudest, whitened
 from frtaudio.chirps.track import Event
 from frtaudio.transforms import fourier as fft
 
@@ -25,8 +25,7 @@ def is_looped(pings: Event, audio: Real, samplerate: float) -> bool:
     starts, ends = pings.spans
     clear = starts[starts - _LENGTH_S - _EARLY_S > np.append(0, ends[:-1] + _CLEAR_S)]
     starts, top_hz = (clear, np.inf) if len(clear) > 1 else (starts, pings.middle.hertz.min() / 2)
-    channel = audio[np.square(audio).sum(1).argmax()]
-    white = whitened(channel, Frames.binary(_HOP_S, samplerate), 0, top_hz)[None]
+    white = whitened(loudest(audio), Frames.binary(_HOP_S, samplerate), 0, top_hz)[None]
     length, slip = fft.next_fast_len(int(_LENGTH_S * samplerate)), int(_SLIP_S * samplerate)
     before, during = (
         np.vstack([excerpt(white, first, first + length) for first in (seconds * samplerate).astype(int)])

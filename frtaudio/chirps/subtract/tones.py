@@ -11,6 +11,7 @@ from frtaudio.chirps.find.follow import Ridge, best_ridge, follow_all, without_d
 from frtaudio.chirps.find.search import Seed, find_seeds, seeds_along
 from frtaudio.chirps.judge import tones as judge
 from frtaudio.chirps.judge.leftovers import are_left_by, parent_of
+from frtaudio.chirps.spectrogram import loudest
 from frtaudio.chirps.subtract import copies
 from frtaudio.chirps.subtract.channels import arrivals
 from frtaudio.chirps.subtract.echoes import has_echoes
@@ -70,7 +71,7 @@ class Tones:
             < (track.end - track.start) / 2
             for seed in seeds_along(track, self._samplerate, self._audio.shape[1])
         ]
-        pair = self._audio[[np.square(self._audio).sum(1).argmax()]]
+        pair = loudest(self._audio)[None]
         for ridge in sorted(
             follow_all(pair, seeds, 1), key=lambda ridge: ridge.samples[0] - ridge.samples[-1]
         ):
