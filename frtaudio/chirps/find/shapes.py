@@ -15,7 +15,7 @@ from frtaudio.chirps.find.combs import comb_above, is_in_a_comb
 from frtaudio.chirps.find.evidence import PURE, RICH, UNKNOWN, Comb, Evidence
 from frtaudio.chirps.find.folds import fold, trace
 from frtaudio.chirps.find.periods import Period
-from frtaudio.chirps.track import BREATHLESS, LONG_S, WHOOP_S, Track, bursts, pauses
+from frtaudio.chirps.track import BREATHLESS, LONG_S, WAVER, WHOOP_S, Track, bursts, pauses
 
 _LEAST_AREA = 10.0  # of a shape that is worth matching
 _CLEAREST = 3  # harmonic, at most, by which a shape with few is judged
@@ -143,7 +143,7 @@ def _refitted(evidence: Evidence, starts: Real, period: Period) -> Repeats | Non
 
 
 def repeats_along(evidence: Evidence, fronts: list[Track], around_s: float) -> Repeats | None:
-    """The shape of a ping that has these `fronts`. Its period is their usual distance.
+    """The rise or fall of a ping that has these `fronts`. Its period is their usual distance.
 
     A front may be only the ping's straight part, so at least the seconds `around_s` it are traced.
     """
@@ -154,6 +154,7 @@ def repeats_along(evidence: Evidence, fronts: list[Track], around_s: float) -> R
     shape = trace(fold(evidence, starts, 0, 3 * seconds), seconds)
     if shape is None or shape.end - shape.start > BREATHLESS * seconds:
         return None
+    shape = max(shape.legs(WAVER), key=lambda leg: leg.area)
     fit = _Fit(shape.moved(-shape.start), starts + shape.start, Period(seconds, 0, evidence.seconds, 0), None)
     return replace(_measured(evidence, fit), period=gap)
 

@@ -14,7 +14,7 @@ from frtaudio.chirps.track import BREATHLESS, DENSE_S, WHOOP_S, Event, Refusal, 
 _FEWEST, _FEWEST_IF_LONG = 4, 3  # repeats, and those of a long period, which no laugh has
 _LEAST_AREA, _TOTAL_AREA = 20.0, 1200.0  # of one repeat, and of all: a laugh or a bray has up to 500
 # Of a ping that keeps no time. A sampled drum or syllable recurs as exactly, but is smaller or less clear.
-_EXACT_AREA, _EXACT_EVIDENCE, _EXACT_CLICK = 60.0, 3.5, 0.4
+_EXACT_AREA, _EXACT_EVIDENCE, _EXACT_CLICK, _PLOSIVE_S = 60.0, 3.5, 0.4, 0.1
 _WIDEST_VIBRATO, _NARROW_HZ, _WIDE_HZ = 1.25, 130.0, 1000.0
 _VIBRATO_S, _VIBRATO_TURN = 0.3, 0.03  # its longest period, and the least share by which it turns back
 _NOTE_S, _WIDEST_HELD = 5.0, 1.17  # a note that is held for longer has a narrower one
@@ -191,8 +191,7 @@ def judge_exact_repeats(views: list[Repeats], sensitivity: float) -> Event | Non
         view
         for view in filter(_is_clear, views)
         if view.strength * len(view.starts) > _EXACT_EVIDENCE
-        and view.as_click < _EXACT_CLICK
-        and view.shape.directness > _ONE_WAY
+        and (view.as_click < _EXACT_CLICK or view.shape.end > _PLOSIVE_S)
         and view.shape.hertz.max() > LOWEST_TOP_HZ
         and view.shape.area * sensitivity**2 > _EXACT_AREA
     ]
