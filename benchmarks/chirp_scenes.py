@@ -152,6 +152,26 @@ def several(rng: Generator) -> Real:
     return np.sum([rng.uniform(0.5, 1) * siren / siren.std() for siren in sirens], axis=0)
 
 
+def switched(rng: Generator) -> Real:
+    """A passing siren whose driver sounds its yelp, or a faster mode, for a second or two at a time."""
+    per_second, horned = rng.uniform(3, 10), np.zeros_like(TIME)
+    starts, ends = np.cumsum(rng.uniform((0.5, 1), (1.5, 2.5), (7, 2))).reshape(-1, 2).T
+    tone = horn(rng, electronic(rng, per_second))
+    for start, end in zip(starts, ends, strict=True):
+        fades = np.clip(np.minimum(TIME - start, end - TIME) / 0.01, 0, 1)
+        horned += fades * np.roll(tone, int(start * SAMPLERATE))
+    return street(rng, horned, rng.uniform(5, 15))
+
+
+def irregular(rng: Generator) -> Real:
+    """One ping, played at random moments in a room."""
+    seconds, ends = rng.uniform(0.04, 0.2), rng.permutation(rng.uniform((400, 3000), (1500, 8000)))
+    starts = np.cumsum(rng.uniform(0.4, 2, 25))
+    since = TIME - starts[np.searchsorted(starts, TIME) - 1]
+    fades = np.clip(np.minimum(since, seconds - since) / 0.005, 0, 1)
+    return room(rng, fades * signal.chirp(since, ends[0], seconds, ends[1]))
+
+
 SCENES: dict[str, Callable[[Generator], Real]] = {
     "car alarm": car_alarm,
     "evacuation alarm": evacuation,
@@ -162,4 +182,6 @@ SCENES: dict[str, Callable[[Generator], Real]] = {
     "changing siren": changing,
     "several sirens": several,
     "repeated sweeps": repeated,
+    "yelp in bursts": switched,
+    "pings at random": irregular,
 }

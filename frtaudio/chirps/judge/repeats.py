@@ -13,8 +13,8 @@ from frtaudio.chirps.track import BREATHLESS, DENSE_S, WHOOP_S, Event, Refusal, 
 
 _FEWEST, _FEWEST_IF_LONG = 4, 3  # repeats, and those of a long period, which no laugh has
 _LEAST_AREA, _TOTAL_AREA = 20.0, 1200.0  # of one repeat, and of all: a laugh or a bray has up to 500
-# Of a ping that keeps no time. A sampled drum or syllable recurs as exactly, but is smaller or less clear.
-_EXACT_AREA, _EXACT_EVIDENCE, _EXACT_CLICK, _PLOSIVE_S = 60.0, 3.5, 0.4, 0.1
+_EXACT_AREA, _EXACT_EVIDENCE, _SEMITONE = 60.0, 3.5, 1.06  # the least of pings that need keep no time
+_PLOSIVE_S, _PLOSIVE_CLICK = 0.1, 0.4  # a syllable's onset may slant for so long, but is more of a click
 _WIDEST_VIBRATO, _NARROW_HZ, _WIDE_HZ = 1.25, 130.0, 1000.0
 _VIBRATO_S, _VIBRATO_TURN = 0.3, 0.03  # its longest period, and the least share by which it turns back
 _NOTE_S, _WIDEST_HELD = 5.0, 1.17  # a note that is held for longer has a narrower one
@@ -185,17 +185,22 @@ def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal |
     return Event("ping" if ping and not _is_whoop(best) else "siren", tracks, best.period, tuple(best.starts))
 
 
+def _is_an_exact_ping(repeats: Repeats, sensitivity: float) -> bool:
+    """A sampled drum, note or syllable recurs as exactly as a ping, but is smaller or less clear."""
+    shape = repeats.shape
+    return bool(
+        _is_clear(repeats)
+        and repeats.strength * len(repeats.starts) > _EXACT_EVIDENCE
+        and (repeats.as_click < _PLOSIVE_CLICK or shape.end > _PLOSIVE_S)
+        and shape.hertz.max() > LOWEST_TOP_HZ
+        and shape.width > _SEMITONE
+        and shape.area * sensitivity**2 > _EXACT_AREA
+    )
+
+
 def judge_exact_repeats(views: list[Repeats], sensitivity: float) -> Event | None:
     """The pings of some `views`, if they sweep. Their waveform recurs, so they need not keep time."""
-    views = [
-        view
-        for view in filter(_is_clear, views)
-        if view.strength * len(view.starts) > _EXACT_EVIDENCE
-        and (view.as_click < _EXACT_CLICK or view.shape.end > _PLOSIVE_S)
-        and view.shape.hertz.max() > LOWEST_TOP_HZ
-        and view.shape.area * sensitivity**2 > _EXACT_AREA
-    ]
-    if not views:
+    if not (views := [view for view in views if _is_an_exact_ping(view, sensitivity)]):
         return None
     best = _first_full(views)
     return Event("ping", tuple(map(best.shape.moved, best.starts)), best.period, tuple(best.starts))
