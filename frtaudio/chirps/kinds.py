@@ -24,6 +24,7 @@ from frtaudio.chirps.track import Event, Refusal, Track
 Finder = Callable[[Real, float, float], list[Event | Refusal]]
 
 _TRUE_BEATS = 0.7  # of an unsteady train's. Folding makes up the others, to bridge its gaps
+_THROUGHOUT = 0.75  # of the audio
 
 
 def _in_its_bands(event: Event, audio: Real, samplerate: float, sensitivity: float) -> Iterator[Event]:
@@ -61,7 +62,7 @@ def _may_be_partial(event: Event, seconds: float) -> bool:
     """Whether some folded pings may be only those of a train that happen to keep time."""
     if event.kind != "ping" or event.is_dense_train:
         return False
-    return not event.is_steady or event.beats[-1] - event.beats[0] < seconds / 2
+    return not event.is_steady or event.beats[-1] - event.beats[0] < _THROUGHOUT * seconds
 
 
 def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event | Refusal]:

@@ -112,7 +112,5 @@ def in_trains(chirps: list[Chirp]) -> list[Chirp]:
             beats = gaps / period  # whole numbers, since pings may be missing
             if np.median(abs(beats - np.rint(beats).clip(1))) < _JITTER:
                 train = [replace(ping, kind="ping", period_s=period) for ping in train]
-            else:
-                train = [replace(ping, period_s=None) for ping in train]
         others += train
     return sorted(others, key=lambda chirp: chirp.start_s)

@@ -48,11 +48,12 @@ def _may_be_tones(template: Real, yelp: Event, audio: Real, samplerate: float) -
     """Whether tones may leave less of a yelp than its template does. They are slow, so one cycle decides.
 
     A slow siren has few cycles, and a cycle's cut ends would count for too much. Many make a better template.
+    Nor does one cycle show what a template leaves at the ends of bursts.
     """
-    if len(yelp.tracks) > _MOST_CYCLES:
+    cycle, bursts = yelp.middle, yelp.in_bursts()
+    if max(len(burst.tracks) for burst in bursts) > _MOST_CYCLES:
         return False
-    cycle = yelp.middle
-    if cycle.end - cycle.start > _SLOW_S:
+    if cycle.end - cycle.start > _SLOW_S or len(bursts) > 1:
         return not lingers(yelp, audio, samplerate)
     span = slice(int(cycle.start * samplerate), int(cycle.end * samplerate))
     tones, _ = _as_tones(Event(yelp.kind, (cycle.moved(-cycle.start),)), audio[:, span], samplerate)

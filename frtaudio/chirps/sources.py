@@ -105,7 +105,9 @@ class Sources:
 
     def _describe(self, row: Track, event: Event, level_db: float = 0, rate: float | None = None) -> Chirp:
         is_long = event.kind == "ping" and row.end - row.start > LONGEST_PING_S
-        kind, period = ("sweep", None) if is_long else (event.kind, event.period)
+        kind, period = (
+            ("sweep", None) if is_long else (event.kind, event.period if event.keeps_its_period else None)
+        )
         return describe(self._place.in_stream(row), kind, level_db, period, rate)
 
     def near_misses(self) -> Iterator[NearMiss]:

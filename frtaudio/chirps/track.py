@@ -130,7 +130,7 @@ class Event:
         """An event for each time that its source is switched on. A repeat that is drowned ends no burst."""
         if not self.period:
             return [self]
-        runs = bursts(self.beats, max(self.period, (self.period + _OFF_S) / PAUSE))
+        runs = bursts(self.beats, self.period, _OFF_S)
         owners = np.searchsorted([beats[0] for beats in runs[1:]], self.spans[0], "right")
         return [
             replace(self, tracks=tuple(compress(self.tracks, owners == index)), beats=tuple(beats))
@@ -142,11 +142,20 @@ class Event:
         """The tracks that reach into some seconds."""
         return list(compress(self.tracks, ((self.spans[0] < end) & (start < self.spans[1])).tolist()))
 
+    @cached_property
+    def _lateness(self) -> Real:
+        """The share of the period by which each beat comes late or early."""
+        return abs(np.diff(self.beats) / self.period - 1) if self.period else np.ones(1)
+
     @property
     def is_steady(self) -> bool:
         """Whether it repeats as a clock ticks, without a pause."""
-        assert self.period
-        return bool(np.mean(abs(np.diff(self.beats) / self.period - 1)) < _STEADY)
+        return bool(self._lateness.mean() < _STEADY)
+
+    @cached_property
+    def keeps_its_period(self) -> bool:
+        """Whether most of its beats do. If pings come at any moments, it is only their usual gap."""
+        return self.kind != "ping" or median(self._lateness) < 2 * _STEADY
 
     @property
     def has_long_period(self) -> bool:
@@ -180,14 +189,14 @@ class Event:
         return self._is_folded_siren and self.middle.end - self.middle.start < BREATHLESS * (self.period or 0)
 
 
-def pauses(beats: ArrayLike, period: float) -> NDArray[np.intp]:
-    """The indices of the beats that follow a pause."""
-    return np.flatnonzero(np.diff(beats) > PAUSE * period) + 1
+def pauses(beats: ArrayLike, period: float, least: float = 0) -> NDArray[np.intp]:
+    """The indices of the beats that follow a pause, which adds at `least` so much to a period."""
+    return np.flatnonzero(np.diff(beats) > max(PAUSE * period, period + least)) + 1
 
 
-def bursts(beats: ArrayLike, period: float) -> list[Real]:
-    """Some beats, in the runs between their pauses."""
-    return np.split(np.asarray(beats), pauses(beats, period))
+def bursts(beats: ArrayLike, period: float, least: float = 0) -> list[Real]:
+    """Some beats, in the runs between their `pauses`."""
+    return np.split(np.asarray(beats), pauses(beats, period, least))
 
 
 def joined(tracks: Iterable[Track]) -> Track:

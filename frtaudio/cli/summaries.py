@@ -36,13 +36,24 @@ def chirps(report: Report, verb: str = "Removed", explain: bool = False) -> Iter
         yield "Nothing else came near."
 
 
+def _in_one_train(ping: Report, other: Report) -> bool:
+    """Whether two pings run the same way, with one period or, if they have none, at much the same pitch."""
+    ours, theirs = ((each["kind"], each["period_s"], each["rate_hz_per_s"] > 0) for each in (ping, other))
+    low, high = sorted(each["start_hz"] + each["end_hz"] for each in (ping, other))
+    return ours == theirs and bool(ping["period_s"] or high < 1.3 * low)
+
+
 def _sources(found: list[Report]) -> Iterable[list[tuple[int, Report]]]:
     """The numbered chirps, with the pings of each train together."""
-    sources: dict[object, list[tuple[int, Report]]] = {}
+    sources: list[list[tuple[int, Report]]] = []
+    trains: list[list[tuple[int, Report]]] = []
     for number, chirp in enumerate(found, 1):
-        key = (chirp["period_s"], chirp["rate_hz_per_s"] > 0) if chirp["kind"] == "ping" else number
-        sources.setdefault(key, []).append((number, chirp))
-    return sources.values()
+        if source := next((each for each in trains if _in_one_train(each[-1][1], chirp)), None):
+            source.append((number, chirp))
+        else:
+            sources.append([(number, chirp)])
+            trains += sources[-1:] if chirp["kind"] == "ping" else []
+    return sources
 
 
 def _source_row(source: list[tuple[int, Report]]) -> list[str]:

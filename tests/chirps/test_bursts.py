@@ -3,14 +3,16 @@
 import numpy as np
 import pytest
 
+from frtaudio.chirps.find.ends import where_it_sounds
 from frtaudio.chirps.find.folds import repeat_evidence
 from frtaudio.chirps.find.recurrences import find_recurrences
 from frtaudio.chirps.judge.loops import is_looped
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Event
-from frtaudio.stages.remove_chirps import remove_chirps
+from frtaudio.stages.remove_chirps import detect_chirps, remove_chirps
 from tests.chirps.rooms import HORN, channels, in_room, line, played, train, wail
 from tests.chirps.scenes import RATE, babble, removal
+from tests.signals import decibels
 
 MOMENTS = np.array([0.4, 1.1, 2.5, 2.95, 4.7, 5.6, 7.3])
 SPANS = (0.5, 2.3), (3.47, 5.0), (6.61, 8.4)
@@ -41,6 +43,12 @@ def test_each_recurrence_of_a_ping_is_timed_to_a_millisecond(rng, ends_hz):
     assert starts[0] == pytest.approx(MOMENTS[0], abs=0.04)
 
 
+def test_a_ping_is_found_in_the_quieter_channel_and_at_the_very_start(rng):
+    sound = pings(rng, MOMENTS - MOMENTS[0])
+    audio = channels(3 * babble(rng, 9)[: len(sound)], sound + 0.03 * rng.normal(size=len(sound)))
+    assert len(find_recurrences(repeat_evidence(audio, Frames.every(0.004, RATE)), audio)) == len(MOMENTS)
+
+
 def test_sweeps_whose_echoes_differ_each_time_are_no_recurrences(rng):
     calls = sum(in_room(rng, played(8, line(at, 1000, at + 0.07, 4500)), 0.6, wet=4) for at in MOMENTS)
     assert recurrences(calls + 0.003 * rng.normal(size=len(calls))) == []
@@ -63,6 +71,25 @@ def test_echoing_pings_go_whenever_they_come(rng, starts, period):
         ("ping", pytest.approx(period, abs=0.005))
     ] * len(starts)
     assert score > 12
+
+
+def test_two_chosen_pings_of_an_irregular_train_have_no_period(rng):
+    found = detect_chirps(babble(rng, 8.3) + pings(rng, MOMENTS)[: int(8.3 * RATE)], RATE, time=(2.4, 3.1))
+    assert [chirp.period_s for chirp in found] == [None, None]
+
+
+def test_what_follows_one_burst_alone_is_not_taken_for_its_echoes(rng):
+    starts = np.add.outer([0.4, 5.53], 0.3 * np.arange(7)).ravel()
+    sound, after = pings(rng, starts), slice(int(2.9 * RATE), int(3.3 * RATE))
+    speech = babble(rng, 9)[: len(sound)]
+    assert decibels(speech[after], (remove_chirps(speech + sound, RATE) - speech)[after]) > 25
+
+
+def test_faint_cycles_after_a_yelp_are_its_echoes(rng):
+    cycles = tuple(wail(0.3 * k + 0.2, 0.3 * k + 0.5, 0.3) for k in range(8))
+    sound = played(3, *cycles[:6]) + 0.05 * played(3, *cycles[6:]) + 0.001 * rng.normal(size=3 * RATE)
+    yelp = Event("siren", cycles, 0.3, tuple(each.start for each in cycles))
+    assert where_it_sounds(yelp, channels(sound), RATE).tracks[-1].end == pytest.approx(2, abs=0.03)
 
 
 @pytest.mark.parametrize("period", [0.3, 0.1])

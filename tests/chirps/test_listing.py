@@ -40,11 +40,12 @@ def test_a_train_is_a_row_for_each_ping_and_one_line_in_the_terminal(rng):
     assert "12 pings every 0.350 s" in only
 
 
-def test_pings_that_keep_no_time_are_one_line_without_a_period(rng):
-    pings = [line(at, 1000, at + 0.08, 5000) for at in (0.3, 0.9, 2.2, 2.65, 4.1)]
-    _, _, only = summaries.chirps(report_on(rng, in_room(rng, played(5, *pings), wet=3)))
-    assert "5 pings" in only
-    assert "every" not in only
+def test_pings_that_keep_no_time_are_a_line_for_each_pitch_without_a_period(rng):
+    pings = [line(at, 700, at + 0.08, 3000) for at in (0.3, 0.9, 2.2, 2.65, 4.1)]
+    pings += [line(at, 4000, at + 0.08, 7500) for at in (0.6, 1.5, 3.2, 3.7)]
+    _, _, low, high = summaries.chirps(report_on(rng, in_room(rng, played(5, *pings), wet=3)))
+    assert "5 pings  " in low
+    assert "4 pings  " in high
 
 
 def test_only_sweeps_that_are_alike_make_a_train():

@@ -11,6 +11,7 @@ from frtaudio.chirps.spectrogram import OVERLAP, Frames
 from frtaudio.chirps.track import Event, Track
 
 _FAINTER = 3.0  # nats of power under the other cycles, at which one has stopped
+_LATE = 6  # cycles, among which a yelp may have stopped
 
 
 def _reach(cycles: tuple[Track, ...], way: int, audio: Real, samplerate: float) -> float:
@@ -30,8 +31,18 @@ def _reach(cycles: tuple[Track, ...], way: int, audio: Real, samplerate: float) 
     return float(seconds[-1][max(heard - 1, 0)]) + way * OVERLAP / 2 * frames.hop_s
 
 
+def _without_echoes(cycles: tuple[Track, ...], audio: Real, samplerate: float) -> tuple[Track, ...]:
+    """Some cycles without the last ones, if those are so much fainter that they are only a room's answer."""
+    frames, late = Frames.resolving(cycles[0].rate, samplerate), cycles[-_LATE:]
+    first, last = max(int(late[0].start * samplerate), 0), int(late[-1].end * samplerate)
+    power = Evidence(frames, log_power(frames, audio[:, first:last], 1.5 * late[0].hertz.max()))
+    passages = (Passage.of([each.every(frames.hop_s).moved(-first / samplerate)]) for each in late)
+    levels = np.array([np.quantile(each.on(power), 0.75) for each in passages])
+    return cycles[: len(cycles) - int(np.argmax(levels[::-1] > levels.max() - _FAINTER))]
+
+
 def _trimmed(cycles: tuple[Track, ...], audio: Real, samplerate: float) -> tuple[Track, ...]:
-    if len(cycles) < 3:
+    if len(cycles := _without_echoes(cycles, audio, samplerate)) < 3:
         return cycles
     start, end = _reach(cycles[:3], -1, audio, samplerate), _reach(cycles[-3:], 1, audio, samplerate)
     return cycles[0].between(start, np.inf), *cycles[1:-1], cycles[-1].between(-np.inf, end)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from frtaudio.arrays import Complex, Real
 from frtaudio.chirps.curves import likeliest_run
 from frtaudio.chirps.find.evidence import Evidence
-from frtaudio.chirps.spectrogram import Frames, loudest, squared, whitened
+from frtaudio.chirps.spectrogram import Frames, excerpt, squared, whitened
 from frtaudio.chirps.track import Track
 from frtaudio.kernels.lines import best_runs
 from frtaudio.transforms import fourier as fft
@@ -25,11 +25,12 @@ _LEAST = 26.0  # evidence along a front. Those of voices and instruments seldom 
 _FEWEST, _CLEAREST = 3, 8  # recurrences that are asked for, and that are averaged to find fainter ones
 _APART_S = 0.12  # a nearer copy is an echo
 _HOP_S, _EARLY_S, _ECHOES_S = 0.009, 0.01, 0.1  # of whitening, and what is compared before and after a front
+_MARGIN_S = 0.2  # of silence at each end, for a ping that the audio cuts
 _ALIKE = 0.25  # of its power, that a recurrence shares with the ping
 _SURE = 25.0  # times what any moment shares on average
 
 
-def _peaks(values: NDArray[Any], apart: int, least: float, most: int) -> list[int]:
+def _peaks(values: NDArray[Any], apart: int, least: float, most: float) -> list[int]:
     """The places of up to the `most` highest `values` above the `least`, so far `apart`, highest first."""
     values, found = values.copy(), list[int]()
     while len(found) < most and values[top := int(values.argmax())] > least:
@@ -68,6 +69,7 @@ class _Band:
     """The whitened band of a `front`, moved down to 0 Hz, in which stretches of one length are compared."""
 
     def __init__(self, channel: Real, samplerate: float, front: Track) -> None:
+        channel = np.pad(channel, round(_MARGIN_S * samplerate))
         (low_hz, high_hz), size = np.sort(front.hertz), fft.next_fast_len(len(channel))
         white = fft.rfft(whitened(channel, Frames.binary(_HOP_S, samplerate), low_hz, high_hz), size)
         band = white[int(low_hz / samplerate * size) : int(high_hz / samplerate * size)]
@@ -81,10 +83,10 @@ class _Band:
 
     def stretch(self, start: float) -> Complex:
         """That of a front which begins at some second."""
-        first = np.clip(round((start - _EARLY_S) * self._rate), 0, len(self._energy) - 1)
+        first = np.clip(round((start + _MARGIN_S - _EARLY_S) * self._rate), 0, len(self._energy) - 1)
         return self._sound[first:][: self._length]
 
-    def starts(self, model: Complex, least: float, most: int) -> dict[float, float]:
+    def starts(self, model: Complex, least: float = 0, most: float = np.inf) -> dict[float, float]:
         """The `most` fronts, at most, whose stretches have the `least` share of their power in a `model`.
 
         Each start comes with its share, the greatest first.
@@ -93,23 +95,28 @@ class _Band:
         products = fft.ifft(self._spectrum * fft.ifft(model.conj(), size))[: len(self._energy)] * size
         shares = squared(products) / (self._energy * squared(model).sum() + 1e-30)
         firsts = _peaks(shares, self._apart, max(least, _SURE * shares.mean()), most)
-        return {first / self._rate + _EARLY_S: float(shares[first]) for first in firsts}
+        return {first / self._rate + _EARLY_S - _MARGIN_S: float(shares[first]) for first in firsts}
+
+
+def _channel_of(front: Track, audio: Real, frames: Frames) -> Real:
+    """The channel that has most power along a front."""
+    first, last = (round(each * frames.samplerate) for each in (front.start, front.end))
+    points, part = front.moved(-front.start).every(frames.hop_s / 4), excerpt(audio, first, last + 1)
+    return audio[np.argmax([Evidence(frames, frames.power(each[None])).at(*points).sum() for each in part])]
 
 
 def find_recurrences(evidence: Evidence, audio: Real) -> list[Track]:
     """A straight track along each recurrence of one ping in `(channels, samples)`, by start."""
     if not (fronts := _fronts(evidence)):
         return []
-    band = _Band(loudest(audio), evidence.frames.samplerate, fronts[0])
+    band = _Band(_channel_of(fronts[0], audio, evidence.frames), evidence.frames.samplerate, fronts[0])
     for front in fronts:  # another sound may cover one
         if len(clearest := band.starts(band.stretch(front.start), _ALIKE, _CLEAREST)) >= _FEWEST:
             break
     else:
         return []
     stretches = np.array([band.stretch(start) for start in clearest])
-    found = band.starts(
-        np.exp(-1j * np.angle(stretches @ stretches[0].conj())) @ stretches, 0, audio.shape[1]
-    )
+    found = band.starts(np.exp(-1j * np.angle(stretches @ stretches[0].conj())) @ stretches)
     least = _ALIKE * np.median([*found.values()][: len(clearest)] or [0])
     starts = sorted(start for start, share in found.items() if share > least)
     return [front.moved(start - front.start) for start in starts] if len(starts) >= _FEWEST else []

@@ -172,17 +172,15 @@ def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal |
     best = _first_full(views)
     shape = best.shape
     tracks = tuple(shape.moved(start) for index, start in enumerate(best.starts) if index not in best.missing)
-    if reason := _objection(best, sensitivity):
-        return Refusal(
-            joined(_longest_burst(Event("glide", tracks, best.period, tuple(best.starts)))), reason
-        )
     ping = (
         (shape.directness > _ONE_WAY and shape.end < _PING_DUTY * best.period)
         or shape.hertz.max() > _PING_HZ
         or shape.end < best.period / 3
         or best.has_long_period
     )
-    return Event("ping" if ping and not _is_whoop(best) else "siren", tracks, best.period, tuple(best.starts))
+    kind = "ping" if ping and not _is_whoop(best) else "siren"
+    event, reason = Event(kind, tracks, best.period, tuple(best.starts)), _objection(best, sensitivity)
+    return Refusal(joined(_longest_burst(event)), reason) if reason else event
 
 
 def _is_an_exact_ping(repeats: Repeats, sensitivity: float) -> bool:

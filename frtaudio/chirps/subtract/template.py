@@ -23,7 +23,7 @@ from frtaudio.transforms import fourier as fft
 _HOP_S, _LEAD_S = 0.018, 0.05
 _EARLY_S = 0.25  # by which a siren may sound before its track
 _SLIP_S, _SLIP = 0.012, 0.02  # by which a beat may be off: in seconds, or as a share of the period
-_TAIL_S = 1.0  # of a repeat that a pause follows, which is fitted with it
+_TAIL_S = 1.0, 3.0  # of the echoes that are fitted with a quick ping before a pause, and with any
 _MARGIN = 3  # hops on each side of a repeat, which hold its fade and the frames that hear that
 _SPILL = 0.25  # of a dense train's band, to each side
 _ROUNDS = 4
@@ -33,6 +33,7 @@ _SURE = 100.0  # the precision of a patch's gain at which it has half a vote on 
 _BEYOND = 1e-3  # the weight of what follows a repeat that is shorter than others
 _TINY = 1e-9
 _FLOOR = 1e-4  # of the mean power: the least misfit assumed, or silence would outweigh all else
+_PRIOR = 1e-9  # of the greatest weight: that of silence, which bounds the error of a cell that no repeat has
 _MOST_SAMPLES = 1 << 18  # in the repeats that are fitted together; this bounds memory
 _MOST_CELLS = 600_000  # more are fitted band by band
 _FEWEST = 24  # repeats that are fitted together even so
@@ -76,7 +77,7 @@ def _fit(cells: Complex, inside: Real) -> Complex:
         weights = _mean(misfit, *_MISFIT)
         weights += floor
         np.divide(inside, weights, out=weights)
-        template, precision = np.zeros_like(cells[0]), np.full_like(misfit[0], 1e-20)
+        template, precision = np.zeros_like(cells[0]), np.full_like(misfit[0], _PRIOR / floor)
         add_repeats(cells, gains, weights, template, precision)
         template *= 1 / precision
         if done >= _ROUNDS // 2:  # Wiener's gain, once the misfit no longer holds the source itself
@@ -111,12 +112,24 @@ def _starts(event: Event, seconds: float) -> Real:
     """The seconds at which the repeats begin, with one more at each end where the source sounds there."""
     assert event.period
     starts = np.array(event.beats) - min(_LEAD_S, event.period / 4)
+    if not event.keeps_its_period:
+        return starts
     before = starts[0] < event.period or event.tracks[0].start < starts[0]
     next_is_cut = event.beats[-1] + event.period < seconds < event.tracks[-1].end + event.period
     after = next_is_cut or event.tracks[-1].end > starts[-1] + event.period
     return np.concatenate(
         [starts[: int(before)] - event.period, starts, starts[len(starts) - int(after) :] + event.period]
     )
+
+
+def _longest(event: Event) -> float:
+    """The seconds that a repeat lasts at most. Three must last so long, or other sounds would pass for it."""
+    assert event.period
+    gaps = np.sort(np.diff(event.beats))
+    if event.kind != "ping" or event.is_dense_train:  # it stops anywhere in a cycle, so no tails are alike
+        return gaps[gaps < PAUSE * event.period].max(initial=event.period)
+    most = np.clip(PAUSE * event.period, _TAIL_S[0], event.middle.end - event.middle.start + _TAIL_S[1])
+    return min(gaps[-2:].min(), most)  # the last ping is the third
 
 
 def _repeating_band(event: Event, low_hz: float, high_hz: float) -> tuple[float, float]:
@@ -136,8 +149,7 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
     slip = int(min(max(_SLIP_S, _SLIP * event.period), event.period / 6) * samplerate) + 2
     starts = np.rint(_starts(event, audio.shape[1] / samplerate) * samplerate).astype(int)
     cycle, margin = round(event.period * samplerate), _MARGIN * frames.hop
-    longest = max(int(_TAIL_S * samplerate), int(PAUSE * cycle))
-    size = fft.next_fast_len(min(int(np.diff(starts).max(initial=cycle)), longest) + 2 * (margin + slip))
+    size = fft.next_fast_len(int(_longest(event) * samplerate) + 2 * (margin + slip))
     lead, heard = margin + slip, size  # of the stretch by which a repeat is aligned
     if event.kind == "ping":  # between the pings, music whose beat has the same period would decide
         sounding_s = _LEAD_S + 2 * (event.middle.end - event.middle.start)
@@ -154,8 +166,11 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
         delays, phases = np.hstack([alignment(each, band_hz / samplerate, slip) for each in cuts])
         # Whole samples of a delay move the cut. What is left is so little that the frames hardly move.
         firsts, fractions = starts - margin + np.rint(delays).astype(int), delays - np.rint(delays)
-        lengths = np.diff(firsts, append=firsts[-1] + cycle).clip(frames.hop, size - 2 * margin)
+        end = firsts[-1] + (cycle if event.is_steady else size)
+        lengths = np.diff(firsts, append=end).clip(frames.hop, size - 2 * margin)
         for group in groups:
+            if len(groups) > 1 and not event.is_steady:
+                lengths[group] = np.minimum(lengths[group], np.sort(lengths[group])[-3])
             longest = int(lengths[group].max()) + 2 * margin
             turns = advancing(fractions[group], phases[group], range(2 * frames.hop), OVERLAP * frames.hop)
             waves = _shared(channel, firsts[group], lengths[group] + 2 * margin, turns, frames, shared_hz)
