@@ -112,5 +112,7 @@ def in_trains(chirps: list[Chirp]) -> list[Chirp]:
             beats = gaps / period  # whole numbers, since pings may be missing
             if np.median(abs(beats - np.rint(beats).clip(1))) < _JITTER:
                 train = [replace(ping, kind="ping", period_s=period) for ping in train]
+            else:  # a few may have kept time by chance
+                train = [replace(ping, period_s=None) for ping in train]
         others += train
     return sorted(others, key=lambda chirp: chirp.start_s)

@@ -10,6 +10,7 @@ from frtaudio.chirps.find.evidence import PURE, Comb, Evidence
 from frtaudio.chirps.find.periods import Period
 from frtaudio.chirps.short import median
 from frtaudio.chirps.track import Track, pauses
+from frtaudio.kernels.cells import transposed
 from frtaudio.kernels.chains import Ints, add_matches, best_chain
 
 _USUAL = (1.0, 0.6, 0.5)  # comb, unless a shape has its own
@@ -20,18 +21,18 @@ _DOPPLER = np.exp(0.01 * np.arange(-15, 16))  # a siren that passes at 90 km/h f
 _LEAST_SHIFT = 0.03
 
 
-def _matches(evidence: Evidence, shape: Track, comb: Comb | None, early: int) -> Real:
+def _matches(evidence: Evidence, by_bin: Real, shape: Track, comb: Comb | None, early: int) -> Real:
     """The evidence along a shape that starts in each frame, in about the standard deviations of chance.
 
-    The first `early` starts lie before the first frame.
+    `by_bin` is its cells, transposed. The first `early` starts lie before the first frame.
     """
     frames, points = evidence.frames, shape.every(evidence.frames.hop_s / 2)
     lags = np.rint(points.seconds / frames.hop_s).astype(np.int64) - early
     total, count = np.zeros(len(evidence.cells) + early, np.float32), 0.0
     for k, weight in enumerate(comb or (PURE if evidence.comb == PURE else _USUAL), 1):
         bins = np.rint(k * points.hertz / frames.bin_hz).astype(np.int64)
-        heard = bins < len(evidence.by_bin)
-        add_matches(evidence.by_bin, lags[heard], bins[heard], weight, total)
+        heard = bins < len(by_bin)
+        add_matches(by_bin, lags[heard], bins[heard], weight, total)
         count += weight**2 * heard.sum()
     return total / (np.sqrt(3.5 * count) + 1e-9)
 
@@ -68,7 +69,8 @@ def _chain(
     """The repeats of a shape in and around the period's stretch, each sped up by one of `factors`."""
     hop_s = evidence.frames.hop_s
     early, spacing = round(shape.end / hop_s), period.seconds / hop_s
-    matches = np.column_stack([_matches(evidence, _sped_up(shape, each), comb, early) for each in factors])
+    by_bin, shapes = transposed(evidence.cells), (_sped_up(shape, each) for each in factors)
+    matches = np.column_stack([_matches(evidence, by_bin, each, comb, early) for each in shapes])
     first = early + round(period.start / hop_s)
     inside = matches[first : early + round(period.end / hop_s)]
     peaks = np.maximum.reduceat(inside.max(1), np.arange(0, len(inside), round(spacing)))

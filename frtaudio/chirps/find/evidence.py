@@ -16,7 +16,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.short import gradient, median
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track
-from frtaudio.kernels.cells import harmonic_sums, read_harmonics, transposed
+from frtaudio.kernels.cells import harmonic_sums, read_harmonics
 from frtaudio.kernels.logarithms import log
 from frtaudio.kernels.means import above_flanks, subtract_mean
 from frtaudio.kernels.paths import best_paths
@@ -58,11 +58,6 @@ class Evidence:
     @property
     def seconds(self) -> float:
         return len(self.cells) * self.frames.hop_s
-
-    @cached_property
-    def by_bin(self) -> Real:
-        """The cells as `(bins, frames)`."""
-        return transposed(self.cells)
 
     def at(self, seconds: Real, hertz: Real, clamp: bool = False) -> Real:
         """The values in the nearest frames, interpolated between bins. Outside the map: 0, or its edge's."""

@@ -13,6 +13,7 @@ from frtaudio.transforms import fourier as fft
 _LENGTH_S, _EARLY_S = 0.3, 0.15  # of the stretch that is compared, and by which it ends before the track
 _CLEAR_S = 0.5  # for the echoes of the last ping to fade in
 _HOP_S, _SLIP_S = 0.009, 0.002
+_ENOUGH = 16  # pings that speak for all
 _SHARED = 0.12  # of the ping's whitened power
 _CHANCE = 2.25  # standard deviations, which matter in a narrow band
 
@@ -25,12 +26,12 @@ def is_looped(pings: Event, audio: Real, samplerate: float) -> bool:
     starts, ends = pings.spans
     clear = starts[starts - _LENGTH_S - _EARLY_S > np.append(0, ends[:-1] + _CLEAR_S)]
     starts, top_hz = (clear, np.inf) if len(clear) > 1 else (starts, pings.middle.hertz.min() / 2)
-    white = whitened(loudest(audio), Frames.binary(_HOP_S, samplerate), 0, top_hz)[None]
     length, slip = fft.next_fast_len(int(_LENGTH_S * samplerate)), int(_SLIP_S * samplerate)
-    before, during = (
-        np.vstack([excerpt(white, first, first + length) for first in (seconds * samplerate).astype(int)])
-        for seconds in (starts - _LENGTH_S - _EARLY_S, starts)
-    )
+    firsts = ((starts[:_ENOUGH] - _LENGTH_S - _EARLY_S) * samplerate).astype(int)
+    channel, size = loudest(audio)[None], 2 * length + int(_EARLY_S * samplerate)
+    cuts = np.concatenate([excerpt(channel, first, first + size)[0] for first in firsts])
+    white = whitened(cuts, Frames.binary(_HOP_S, samplerate), 0, top_hz).reshape(-1, size)
+    before, during = white[:, :length], white[:, -length:]
     spectra = fft.rfft(before)
     shared = fft.irfft(spectra[1:] * spectra[:-1].conj(), length)[:, np.arange(-slip, slip + 1)].max(1)
     least = max(_SHARED, _CHANCE / np.sqrt(top_hz * _LENGTH_S))

@@ -13,7 +13,7 @@ from frtaudio.chirps.track import BREATHLESS, DENSE_S, WHOOP_S, Event, Refusal, 
 
 _FEWEST, _FEWEST_IF_LONG = 4, 3  # repeats, and those of a long period, which no laugh has
 _LEAST_AREA, _TOTAL_AREA = 20.0, 1200.0  # of one repeat, and of all: a laugh or a bray has up to 500
-_EXACT_AREA, _EXACT_EVIDENCE, _SEMITONE = 60.0, 3.5, 1.06  # the least of pings that need keep no time
+_EXACT_AREA, _EXACT_STRENGTH, _SEMITONE = 60.0, 1.1, 1.06  # the least of pings that need keep no time
 _PLOSIVE_S, _PLOSIVE_CLICK = 0.1, 0.4  # a syllable's onset may slant for so long, but is more of a click
 _WIDEST_VIBRATO, _NARROW_HZ, _WIDE_HZ = 1.25, 130.0, 1000.0
 _VIBRATO_S, _VIBRATO_TURN = 0.3, 0.03  # its longest period, and the least share by which it turns back
@@ -188,7 +188,7 @@ def _is_an_exact_ping(repeats: Repeats, sensitivity: float) -> bool:
     shape = repeats.shape
     return bool(
         _is_clear(repeats)
-        and repeats.strength * len(repeats.starts) > _EXACT_EVIDENCE
+        and repeats.strength > _EXACT_STRENGTH
         and (repeats.as_click < _PLOSIVE_CLICK or shape.end > _PLOSIVE_S)
         and shape.hertz.max() > LOWEST_TOP_HZ
         and shape.width > _SEMITONE
