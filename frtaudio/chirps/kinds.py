@@ -60,9 +60,10 @@ def _folded(
 
 def _may_be_partial(event: Event, seconds: float) -> bool:
     """Whether some folded pings may be only those of a train that happen to keep time."""
+    assert event.period
     if event.kind != "ping" or event.is_dense_train:
         return False
-    return not event.is_steady or event.beats[-1] - event.beats[0] < _THROUGHOUT * seconds
+    return not event.is_steady or event.beats[-1] - event.beats[0] + event.period < _THROUGHOUT * seconds
 
 
 def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event | Refusal]:
