@@ -11,7 +11,7 @@ from frtaudio.chirps.track import Event
 from frtaudio.transforms import fourier as fft
 
 _LENGTH_S, _EARLY_S = 0.3, 0.15  # of the stretch that is compared, and by which it ends before the track
-_CLEAR_S = 0.5  # for the echoes of the last ping to fade in
+_CLEAR_S = 0.5  # within which the echoes of the ping before have faded
 _HOP_S, _SLIP_S = 0.009, 0.002
 _ENOUGH = 16  # pings that speak for all
 _SHARED = 0.12  # of the ping's whitened power
