@@ -94,42 +94,52 @@ def _dense_train(train: Event, audio: Real, samplerate: float) -> tuple[Event, R
     return sharpened(train, template, samplerate), sound
 
 
-def separated(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real]:
-    """Take an event out of `(channels, samples)`. Returns it, with any better tracks, and its sound."""
+def _repeats(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real]:
+    """An event that has a period, with any better tracks, and its coherent sound."""
+    template = repeated(event, audio, samplerate)
+    may_stray = event.kind == "ping" and not (event.has_long_period or event.is_dense_train)
+    if may_stray and (completed := with_strays(event, template, audio, samplerate)):
+        del template  # two at once would be a run's peak of memory
+        event, template = completed, repeated(completed, audio, samplerate)
+    if event.is_whooping:
+        template = _without_pauses(template, event, audio, samplerate)
+    sound = _where_it_explains(template, event, audio, samplerate)
+    if event.kind == "ping":
+        return sharpened(event, template, samplerate), sound
+    del template
+    if event.is_yelp and not sound.any():
+        event = with_doppler(event, audio, samplerate)
+    elif event.is_yelp and _may_be_tones(sound, event, audio, samplerate):
+        tones, _ = _as_tones(event, audio, samplerate)
+        if _energy(audio - tones) < _energy(audio - sound):
+            sound = tones
+    return where_it_sounds(event, audio, samplerate) if event.is_yelp else event, sound
+
+
+def _coherent(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real | None, bool]:
+    """An event with any better tracks, what can be subtracted of it, and whether that is all of it."""
     if event.fills_a_band:
-        event, sound = _dense_train(event, audio, samplerate)
-        audio -= sound
-        return event, sound
-    sound, whole = np.zeros_like(audio), False
+        return *_dense_train(event, audio, samplerate), True
     if event.kind == "sweep":
-        event = replace(event, tracks=(along_its_law(event.tracks[0], audio, samplerate),))
-    elif event.kind == "tone" and not lingers(event, audio, samplerate):
+        return replace(event, tracks=(along_its_law(event.tracks[0], audio, samplerate),)), None, False
+    if event.period:
+        return *_repeats(event, audio, samplerate), False
+    if event.kind == "tone" and not lingers(event, audio, samplerate):
         tones, covered = _as_tones(event, audio, samplerate)
         if not _fades(tones, event, audio, samplerate):
-            sound, whole = tones, covered
-    elif event.period:
-        template = repeated(event, audio, samplerate)
-        may_stray = event.kind == "ping" and not (event.has_long_period or event.is_dense_train)
-        if may_stray and (completed := with_strays(event, template, audio, samplerate)):
-            event, template = completed, repeated(completed, audio, samplerate)
-        if event.is_whooping:
-            template = _without_pauses(template, event, audio, samplerate)
-        sound = _where_it_explains(template, event, audio, samplerate)
-        if event.is_yelp and not sound.any():
-            event = with_doppler(event, audio, samplerate)
-        elif event.is_yelp and _may_be_tones(sound, event, audio, samplerate):
-            tones, _ = _as_tones(event, audio, samplerate)
-            if _energy(audio - tones) < _energy(audio - sound):
-                sound = tones
-            del tones
-        if event.is_yelp:
-            event = where_it_sounds(event, audio, samplerate)
-        if event.kind == "ping":
-            event = sharpened(event, template, samplerate)
-        del template  # memory peaks in the mask
-    audio -= sound
-    if not whole:
-        rest = masked(event, audio, samplerate)
-        audio[rest.place] -= rest.samples
-        sound[rest.place] += rest.samples
+            return event, tones, covered
+    return event, None, False
+
+
+def separated(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real]:
+    """Take an event out of `(channels, samples)`. Returns it, with any better tracks, and its sound."""
+    event, sound, is_whole = _coherent(event, audio, samplerate)
+    if sound is not None:
+        audio -= sound
+        if is_whole:
+            return event, sound
+    rest = masked(event, audio, samplerate)
+    audio[rest.place] -= rest.samples
+    sound = np.zeros_like(audio) if sound is None else sound
+    sound[rest.place] += rest.samples
     return event, sound

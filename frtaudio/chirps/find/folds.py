@@ -14,6 +14,7 @@ _TOLLS = (0.15, 0.35)  # of the clearest evidence: the first keeps a whole yelp,
 _COSTS = (1.0, 0.06, 0.6)  # of a start, a bend and a corner
 _RICH_COSTS = (2.0, 0.06, 0.6)  # or a rich path would break where it is too fast to show its harmonics
 _FINER = 4  # times as closely, its pitches are tried
+_MOST_CELLS = 2_400_000  # that are traced. Pitches are half a bin apart, or more to bound memory
 _ABSENT = 0.05  # of the evidence along a shape's harmonics
 _BACK, _BEFORE = 7, 5  # frames: a cell is compared with those from 12 to 2 earlier
 _STEADY, _FLAT = 30, 24  # frames and bins to each side, over which evidence is 0 on average
@@ -34,8 +35,8 @@ def fold(evidence: Evidence, starts: Real, first: float, last: float, trimmed: b
     """
     hop_s = evidence.frames.hop_s
     length = round((last - first) / hop_s) + 1
-    total, most = np.zeros((2, length, evidence.cells.shape[1]), np.float32)
-    count = np.zeros((length, 1), np.float32)
+    total = np.zeros((length, evidence.cells.shape[1]), np.float32)
+    most, count = np.zeros_like(total if trimmed else total[:0]), np.zeros((length, 1), np.float32)
     for start in np.rint((starts + first) / hop_s).astype(int):
         part = evidence.cells[max(start, 0) : max(start + length, 0)]
         rows = slice(max(-start, 0), max(-start, 0) + len(part))
@@ -43,7 +44,10 @@ def fold(evidence: Evidence, starts: Real, first: float, last: float, trimmed: b
         count[rows] += 1
         if trimmed:
             np.maximum(most[rows], part, out=most[rows])
-    return replace(evidence, cells=(total - most) / np.maximum(count - trimmed, 1))
+    if trimmed:
+        total -= most
+    total /= np.maximum(count - trimmed, 1)
+    return replace(evidence, cells=total)
 
 
 def _one_cycle(track: Track, period: float, step: float) -> Track:
@@ -61,7 +65,8 @@ def trace(folded: Evidence, period: float) -> Track | None:
             return alone
     frames = folded.frames
     finer, tolls, costs = (_FINER, _TOLLS[:1], _RICH_COSTS) if folded.comb == RICH else (1, _TOLLS, _COSTS)
-    pitches = np.arange(2 * finer, folded.cells.shape[1] - 1, 0.5) * frames.bin_hz / finer
+    step = max(0.5, folded.cells.size / _MOST_CELLS)
+    pitches = np.arange(2 * finer, folded.cells.shape[1] - 1, step) * frames.bin_hz / finer
     cells = folded.of_pitches(pitches)
     cells /= box_mean(cells.max(1, keepdims=True), 2, 0).max() + 1e-9
     piece = int(np.clip(period / frames.hop_s / 24, 2, 4))

@@ -54,8 +54,8 @@ class Gain:
         steady = powers.background() + FLOOR
         self._echoes = reverberation(steady, self._spread.band, late, ambient)
         self._background = np.maximum(steady - self._echoes, np.minimum(ambient, _DUG * steady))
-        others, around = _others(powers), box_mean(powers.heard, 1, 1)
-        self.odds, self.most = np.empty((2, *others.shape), np.float32)
+        self.odds = others = _others(powers)  # each takes the place of what it is made from
+        self.most = around = box_mean(powers.heard, 1, 1)
         for frames in in_cache(others):
             self.odds[frames] = odds = self._odds(frames, others[frames] + FLOOR)
             most = 1 - np.sqrt(_KEPT * self._background / np.maximum(around[frames], FLOOR))
@@ -74,7 +74,9 @@ class Gain:
 
     def shares(self) -> Real:
         """The share of each cell to take away."""
-        gain = np.concatenate([self._capped(frames) for frames in in_cache(self.odds)])
+        gain = np.empty_like(self.odds)
+        for frames in in_cache(gain):
+            gain[frames] = self._capped(frames)
         if len(gain) > 4:
             for whole, cut in (2, slice(2)), (-3, slice(-2, None)):
                 gain[cut] = np.maximum(gain[cut], _of_a_click(gain[whole], self._powers.heard[whole]))

@@ -111,6 +111,14 @@ def _at_once(event: Event, audio: Real, samplerate: float, whole: Event | None =
     return Sound(view.span.start, np.array([view.chirp_in(channel) for channel in audio]))
 
 
+def _faded(sound: Sound, first: float, width: float, rises: bool) -> Real:
+    """A sound's samples, which it uses up, under a fade that begins at sample `first`."""
+    rise = np.clip(
+        (np.arange(sound.samples.shape[1], dtype=np.float32) + (sound.first - first)) / width, 0, 1
+    )
+    return np.multiply(sound.samples, rise if rises else 1 - rise, out=sound.samples)
+
+
 def _in_halves(event: Event, audio: Real, samplerate: float) -> Sound:
     start, end = event.tracks[0].start, event.tracks[-1].end
     if (end - start) * samplerate < _MOST_SAMPLES or end - start < 8 * _CONTEXT_S:
@@ -124,9 +132,8 @@ def _in_halves(event: Event, audio: Real, samplerate: float) -> Sound:
         ]
         if tracks:
             half = _at_once(replace(event, tracks=tuple(tracks)), audio, samplerate, event)
-            since = np.arange(half.samples.shape[1], dtype=np.float32) + (half.first - middle * samplerate)
-            rise = np.clip(since / (_FADE_S * samplerate), 0, 1)
-            sound[half.place] += half.samples * (rise if low > start else 1 - rise)
+            sound[half.place] += _faded(half, middle * samplerate, _FADE_S * samplerate, low > start)
+            del half  # memory peaks in the other
     return Sound(0, sound)
 
 

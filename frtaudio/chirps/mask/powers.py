@@ -51,11 +51,9 @@ def _first_guess(power: Real, core: Real) -> tuple[Real, Real]:
 
 def split(power: Real, trails: Trails) -> Powers:
     """Fit the `trails` and the other sounds to a spectrogram whose mean is 1."""
-    steady, flat = _first_guess(power, core := trails.core())
+    steady, flat = _first_guess(power, trails.core())
     for _ in range(_ROUNDS):
-        own = trails.power()
-        others: Real = steady + flat
-        others += FLOOR
+        own, others = trails.power(), steady + flat + FLOOR
         heard, due = misfit(power, own, others, True)
         others = rescaled(others, heard, due, 2, 2, 0.05)  # or a syllable would count as an echo
         steady = rescaled(steady, heard, due, _NOTE_FRAMES, 0, _PRIOR)
@@ -64,4 +62,4 @@ def split(power: Real, trails: Trails) -> Powers:
         trails.update(*misfit(power, own, others, False))
         del own, others
     trails.end_tail()
-    return Powers(power, trails.power(), steady, flat, core)
+    return Powers(power, trails.power(), steady, flat, trails.core())

@@ -95,7 +95,8 @@ def _shared(
     """What is shared of `sizes` samples from each of `firsts` on, whose spectrograms `turns` align."""
     size = int(sizes.max())
     cells = np.empty((len(firsts), size // frames.hop + 1, turns.shape[1]), np.complex64)
-    for spectra, repeat, turn in zip(cells, _cut(channel, firsts, size), turns, strict=True):
+    for spectra, first, turn in zip(cells, firsts, turns, strict=True):
+        (repeat,) = excerpt(channel[None], first, first + size)
         np.multiply(frames.analyse(repeat)[:, : len(turn)], turn, out=spectra)
     cells[..., : int(band_hz[0] / frames.bin_hz)] = 0
     cells[..., int(min(band_hz[1], frames.samplerate) / frames.bin_hz) + 2 :] = 0
@@ -159,11 +160,12 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
     )
     shared_hz = _repeating_band(event, hertz.min(), hertz.max())
     band_hz = np.array([0.8 * hertz.min(), 1.2 * hertz.max()])
-    out, rise = np.zeros_like(audio), fade_in(np.arange(2 * size, dtype=np.float32) - margin, frames.hop)
+    out, rise = np.zeros_like(audio), fade_in(np.arange(size, dtype=np.float32) - margin, frames.hop)
     for channel, sound in zip(audio, out, strict=True):
         white = whitened(channel, frames, *band_hz)
         cuts = (_cut(white, starts[group] - lead, heard) for group in groups)
         delays, phases = np.hstack([alignment(each, band_hz / samplerate, slip) for each in cuts])
+        del white
         # Whole samples of a delay move the cut. What is left is so little that the frames hardly move.
         firsts, fractions = starts - margin + np.rint(delays).astype(int), delays - np.rint(delays)
         end = firsts[-1] + (cycle if event.is_steady else size)
