@@ -14,7 +14,7 @@ from frtaudio.chirps.judge.dryness import dry_part, may_be_dry
 from frtaudio.chirps.judge.leftovers import lingers, mean_squares, parent_of, part_along, stands_out
 from frtaudio.chirps.judge.pieces import whole_sweeps
 from frtaudio.chirps.judge.twins import judge_twins
-from frtaudio.chirps.kinds import FINDERS, Finder
+from frtaudio.chirps.kinds import FINDERS, Finder, Search
 from frtaudio.chirps.separate import separated
 from frtaudio.chirps.sources import Place, Source, Sources
 from frtaudio.chirps.subtract.pings import are_dry
@@ -147,9 +147,10 @@ class Excerpt:
     def _take_all(self, finder: Finder, spare_dry: bool) -> list[Event]:
         """Take what a finder finds, and then what that hid. Returns the dry chirps that it spared."""
         loudest = max((source.power for source in self.sources.found), default=0.0)
+        search = Search(self._audio, self._samplerate, self._request.sensitivity, self._is_new)
         for _ in range(_MOST_SOURCES):
             spared, power = [], 0.0
-            for verdict in finder(self._audio, self._samplerate, self._request.sensitivity):
+            for verdict in finder(search):
                 if isinstance(verdict, Refusal):
                     self.sources.refusals.append(verdict)
                 elif verdict.is_rough:
@@ -166,6 +167,9 @@ class Excerpt:
                 break
             loudest = max(loudest, power)
         return spared
+
+    def _is_new(self, event: Event) -> bool:
+        return not (self.sources.parent(event, _LEFTOVER) or self._is_trifle(event))
 
     def _is_trifle(self, event: Event) -> bool:
         """Whether an event is so faint beside a source that is gone that it is not worth the work."""

@@ -1,10 +1,11 @@
 """The kinds of chirp that are found by their energy. Each pairs a way of finding with its judge.
 
-A new kind is one more function from audio to verdicts, listed in `FINDERS`. Subtracting, masking and
-listing need only the tracks of its events.
+A new kind is one more function from a `Search` to verdicts, listed in `FINDERS`. Subtracting, masking
+and listing need only the tracks of its events.
 """
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.bands import find_other_bands, within_its_band
@@ -21,14 +22,25 @@ from frtaudio.chirps.judge.sirens import judge_sirens
 from frtaudio.chirps.judge.whoops import begins_afresh
 from frtaudio.chirps.track import Event, Refusal, Track
 
-Finder = Callable[[Real, float, float], list[Event | Refusal]]
-
 _TRUE_BEATS = 0.7  # of an unsteady train's. Folding makes up the others, to bridge its gaps
 _THROUGHOUT = 0.75  # of the audio
 
 
-def _in_its_bands(event: Event, audio: Real, samplerate: float, sensitivity: float) -> Iterator[Event]:
+class Search(NamedTuple):
+    """What a finder is given. An event that is not new is what a source that is gone has left."""
+
+    audio: Real  # (channels, samples)
+    samplerate: float
+    sensitivity: float = 1
+    is_new: Callable[[Event], bool] = lambda event: True
+
+
+Finder = Callable[[Search], list[Event | Refusal]]
+
+
+def _in_its_bands(event: Event, search: Search) -> Iterator[Event]:
     """An event, and a dense train in each band. What is left of one would hide the others from a search."""
+    audio, samplerate, sensitivity, _ = search
     yield (event := within_its_band(event, audio, samplerate))
     for repeats in find_other_bands(event, audio, samplerate) if event.is_dense_train else ():
         other = judge_repeats([repeats], sensitivity)
@@ -44,18 +56,19 @@ def _is_a_source(event: Event, is_rich: bool, audio: Real, samplerate: float) ->
     return (is_rich or sounds_along(event, audio, samplerate)) and not is_one_sweep(event, audio, samplerate)
 
 
-def _folded(
-    evidence: EvidenceByHop, audio: Real, samplerate: float, sensitivity: float
-) -> tuple[Event | None, list[Refusal]]:
-    """The first source that has a period, if any, and the refusals before it."""
-    refusals = []
+def _folded(evidence: EvidenceByHop, search: Search) -> tuple[list[Event], list[Refusal]]:
+    """The first new source that has a period, and before it the first leftover and the refusals."""
+    audio, samplerate, sensitivity, is_new = search
+    events, refusals = list[Event](), list[Refusal]()
     for views in filter(None, find_repeats(evidence, audio, samplerate)):
         verdict = judge_repeats(views, sensitivity)
         if isinstance(verdict, Refusal):
             refusals.append(verdict)
         elif verdict and _is_a_source(verdict, any(view.is_rich for view in views), audio, samplerate):
-            return verdict, refusals
-    return None, refusals
+            if is_new(verdict):
+                return [*events, verdict], refusals
+            events = events or [verdict]
+    return events, refusals
 
 
 def _may_be_partial(event: Event, seconds: float) -> bool:
@@ -66,34 +79,36 @@ def _may_be_partial(event: Event, seconds: float) -> bool:
     return not event.is_steady or event.beats[-1] - event.beats[0] + event.period < _THROUGHOUT * seconds
 
 
-def repeating(audio: Real, samplerate: float, sensitivity: float) -> list[Event | Refusal]:
-    """Yelps, alarms and trains of pings, up to the first. What is behind it shows better once it is gone."""
+def repeating(search: Search) -> list[Event | Refusal]:
+    """Yelps, alarms and trains of pings, up to the first new one. What it hides shows once it is gone."""
+    audio, samplerate, sensitivity, _ = search
     evidence = evidence_of(audio, samplerate)
-    event, refusals = _folded(evidence, audio, samplerate, sensitivity)
-    if event is None or _may_be_partial(event, audio.shape[1] / samplerate):
+    events, refusals = _folded(evidence, search)
+    if not events or _may_be_partial(events[-1], audio.shape[1] / samplerate):
         verdicts = (judge_exact_repeats(views, sensitivity) for views in find_exact_repeats(evidence, audio))
         exact = next((each for each in verdicts if each and not is_looped(each, audio, samplerate)), None)
-        if exact and (event is None or len(exact.beats) > _TRUE_BEATS * len(event.beats)):
-            event = exact
-    return [*refusals, *(_in_its_bands(event, audio, samplerate, sensitivity) if event else ())]
+        if exact and (not events or len(exact.beats) > _TRUE_BEATS * len(events[-1].beats)):
+            events[-1:] = [exact]
+    return [*refusals, *(each for event in events for each in _in_its_bands(event, search))]
 
 
-def gliding(audio: Real, samplerate: float, sensitivity: float) -> list[Event | Refusal]:
+def gliding(search: Search) -> list[Event | Refusal]:
     """Long sweeps, and sirens of every shape. A part of a sweep may sound like a siren, but is none."""
+    audio, samplerate, sensitivity, _ = search
     glides = find_glides(audio, samplerate)
     verdicts = judge_sweeps(legs := glides.legs(), sensitivity)
     sweeps = [each for each in verdicts if isinstance(each, Event)]
 
-    def is_new(track: Track) -> bool:
+    def is_apart(track: Track) -> bool:
         return not sweeps or parent_of(Event("siren", (track,)), sweeps) is None
 
     for sweep in judge_fronts(find_fronts(glides.power), sensitivity):
-        if is_new(sweep.tracks[0]) and not is_on_a_slide(sweep, legs):
+        if is_apart(sweep.tracks[0]) and not is_on_a_slide(sweep, legs):
             sweeps.append(sweep)
             verdicts.append(sweep)
-    legs = [leg for leg in legs if is_new(leg.track)]
+    legs = [leg for leg in legs if is_apart(leg.track)]
     courses = find_sirens(glides, legs, audio, [sweep.tracks[0] for sweep in sweeps])
-    courses = [course for course in courses if is_new(course.track)]
+    courses = [course for course in courses if is_apart(course.track)]
     return verdicts + judge_sirens(courses, legs, glides, sensitivity)
 
 

@@ -6,7 +6,7 @@ from frtaudio.chirps.find.glides import find_glides
 from frtaudio.chirps.find.laws import along_its_law
 from frtaudio.chirps.find.repeats import evidence_of, find_repeats, with_doppler
 from frtaudio.chirps.find.sirens import find_sirens
-from frtaudio.chirps.kinds import repeating
+from frtaudio.chirps.kinds import Search, repeating
 from frtaudio.chirps.track import Track, joined
 from tests.chirps.rooms import HORN, channels, in_room, line, played, train, wail
 from tests.chirps.scenes import RATE, babble
@@ -65,7 +65,7 @@ def yelp_found(rng, speed):
     true = Track(seconds, factor * yelp_at(0.002 * factor.cumsum()))
     sound = in_room(rng, played(8, true, harmonics=HORN), 0.3)
     audio = channels(sound + 0.3 * rng.normal(size=len(sound)))
-    return with_doppler(repeating(audio, RATE, 1)[-1], audio, RATE)
+    return with_doppler(repeating(Search(audio, RATE))[-1], audio, RATE)
 
 
 def test_a_yelp_is_followed_as_it_drives_past(rng):

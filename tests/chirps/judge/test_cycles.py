@@ -6,7 +6,7 @@ from scipy import signal
 
 from frtaudio.chirps.find.glides import find_glides
 from frtaudio.chirps.judge.cycles import with_holds
-from frtaudio.chirps.kinds import gliding
+from frtaudio.chirps.kinds import Search, gliding
 from frtaudio.chirps.track import Event, Track, joined
 from tests.chirps.rooms import HORN, channels, in_room, line, played, wail
 from tests.chirps.scenes import RATE
@@ -15,7 +15,7 @@ UNEVEN = (0.3, 0.75, 1.1, 1.7, 2.1)  # starts of whoops
 
 
 def events(rng, sound):
-    found = gliding(channels(sound + 0.1 * rng.normal(size=len(sound))), RATE, 1)
+    found = gliding(Search(channels(sound + 0.1 * rng.normal(size=len(sound))), RATE))
     return [each for each in found if isinstance(each, Event)]
 
 

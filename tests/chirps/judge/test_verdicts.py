@@ -20,7 +20,7 @@ from frtaudio.chirps.judge.leftovers import (
 )
 from frtaudio.chirps.judge.repeats import judge_repeats
 from frtaudio.chirps.judge.twins import judge_twins
-from frtaudio.chirps.kinds import gliding
+from frtaudio.chirps.kinds import Search, gliding
 from frtaudio.chirps.track import Event, Refusal, Track, joined
 from tests.chirps.rooms import HORN, channels, in_room, line, played, train, wail
 from tests.chirps.scenes import RATE
@@ -33,7 +33,7 @@ CLEAR = Repeats(
 
 def verdicts(rng, track, harmonics=HORN, sensitivity=1):
     sound = played(track.end + 0.5, track, harmonics=harmonics)
-    return gliding(channels(sound + 0.2 * rng.normal(size=len(sound))), RATE, sensitivity)
+    return gliding(Search(channels(sound + 0.2 * rng.normal(size=len(sound))), RATE, sensitivity))
 
 
 def test_a_wail_is_one_siren_with_its_period(rng):
@@ -49,7 +49,7 @@ def test_a_sweep_proves_no_siren_of_the_note_that_it_runs_into(rng):
     sweep, seconds = line(0.5, 5000, 3.5, 700), np.arange(3.5, 6.5, 0.01)
     note = Track(seconds, 700 + 40 * np.sin(5 * (seconds - 3.5)))
     sound = in_room(rng, played(7, joined([sweep, note])))
-    found = gliding(channels(sound + 0.1 * rng.normal(size=len(sound))), RATE, 1)
+    found = gliding(Search(channels(sound + 0.1 * rng.normal(size=len(sound))), RATE))
     assert [each.kind for each in found if isinstance(each, Event)] == ["sweep"]
 
 
@@ -69,7 +69,7 @@ def test_a_wail_is_traced_from_end_to_end(rng, middle, swing, period):
     seconds = np.arange(0, 12, 0.01)
     true = Track(seconds, middle + swing * np.cos(2 * np.pi * seconds / period))
     sound = in_room(rng, played(12, true, harmonics=HORN[: 1 if middle > 2500 else 3]))
-    found = gliding(channels(sound + 0.05 * rng.normal(size=len(sound))), RATE, 1)
+    found = gliding(Search(channels(sound + 0.05 * rng.normal(size=len(sound))), RATE))
     (event,) = (each for each in found if isinstance(each, Event))
     assert np.mean(abs(joined(event.tracks).at(seconds) / true.hertz - 1) < 0.04) > 0.85
 
@@ -77,15 +77,17 @@ def test_a_wail_is_traced_from_end_to_end(rng, middle, swing, period):
 def test_a_siren_includes_a_leg_that_is_too_faint_to_be_found_alone(rng):
     lead = 0.05 * played(5, line(0.5, 700, 1.7, 1500))
     sound = lead + played(5, line(1.7, 1500, 4.5, 650)) + 0.2 * rng.normal(size=len(lead))
-    assert not any(isinstance(each, Event) for each in gliding(channels(sound[: int(1.7 * RATE)]), RATE, 1))
-    (event,) = (each for each in gliding(channels(sound), RATE, 1) if isinstance(each, Event))
+    assert not any(
+        isinstance(each, Event) for each in gliding(Search(channels(sound[: int(1.7 * RATE)]), RATE))
+    )
+    (event,) = (each for each in gliding(Search(channels(sound), RATE)) if isinstance(each, Event))
     assert (event.tracks[0].start, event.tracks[-1].end) == pytest.approx((0.5, 4.5), abs=0.3)
 
 
 def test_a_whoop_that_the_end_cuts_short_goes_with_the_others(rng):
     whoops = [line(start, 500, start + 2, 1300) for start in (0.3, 3.3, 6.3)]
     sound = played(9, *whoops, harmonics=HORN)[: int(6.75 * RATE)]
-    (event,) = gliding(channels(sound + 0.2 * rng.normal(size=len(sound))), RATE, 1)
+    (event,) = gliding(Search(channels(sound + 0.2 * rng.normal(size=len(sound))), RATE))
     assert joined(event.tracks).at(np.array([6.6])) == pytest.approx(620, rel=0.03)
 
 
@@ -223,7 +225,7 @@ def test_a_long_held_top_proves_a_rotor_only_after_a_rise(rng, low_hz, count):
     seconds = np.linspace(0, 7, 141)
     rotor = Track(seconds, 560 - (560 - low_hz) * np.exp(-seconds / 0.6))
     sound = in_room(rng, played(7.1, rotor, harmonics=(1, 0.6, 0.5, 0.3, 0.2)), 1.5)
-    found = gliding(channels(sound + 0.7 * rng.normal(size=len(sound))), RATE, 1)
+    found = gliding(Search(channels(sound + 0.7 * rng.normal(size=len(sound))), RATE))
     assert sum(isinstance(each, Event) for each in found) == count
 
 
