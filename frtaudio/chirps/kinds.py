@@ -4,14 +4,22 @@ A new kind is one more function from a `Search` to verdicts, listed in `FINDERS`
 and listing need only the tracks of its events.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.bands import find_other_bands, within_its_band
 from frtaudio.chirps.find.fronts import find_fronts
 from frtaudio.chirps.find.glides import find_glides
-from frtaudio.chirps.find.repeats import EvidenceByHop, evidence_of, find_exact_repeats, find_repeats
+from frtaudio.chirps.find.repeats import (
+    EvidenceByHop,
+    evidence_of,
+    find_exact_repeats,
+    find_repeats,
+    find_repeats_beside,
+)
+from frtaudio.chirps.find.shapes import Repeats
 from frtaudio.chirps.find.sirens import find_sirens
 from frtaudio.chirps.judge.fronts import is_on_a_slide, judge_fronts
 from frtaudio.chirps.judge.glides import judge_sweeps
@@ -56,18 +64,26 @@ def _is_a_source(event: Event, is_rich: bool, audio: Real, samplerate: float) ->
     return (is_rich or sounds_along(event, audio, samplerate)) and not is_one_sweep(event, audio, samplerate)
 
 
-def _folded(evidence: EvidenceByHop, search: Search) -> tuple[list[Event], list[Refusal]]:
-    """The first new source that has a period, and before it the first leftover and the refusals."""
-    audio, samplerate, sensitivity, is_new = search
-    events, refusals = list[Event](), list[Refusal]()
-    for views in filter(None, find_repeats(evidence, audio, samplerate)):
+def _sources(found: Iterable[list[Repeats]], search: Search, refusals: list[Refusal]) -> Iterator[Event]:
+    """The sources among what folding has `found`. It adds the others to the `refusals`, if they come near."""
+    audio, samplerate, sensitivity, _ = search
+    for views in filter(None, found):
         verdict = judge_repeats(views, sensitivity)
         if isinstance(verdict, Refusal):
             refusals.append(verdict)
         elif verdict and _is_a_source(verdict, any(view.is_rich for view in views), audio, samplerate):
-            if is_new(verdict):
-                return [*events, verdict], refusals
-            events = events or [verdict]
+            yield verdict
+
+
+def _folded(evidence: EvidenceByHop, search: Search) -> tuple[list[Event], list[Refusal]]:
+    """The first source that has a period, and the refusals. A leftover comes with the next that is new."""
+    refusals: list[Refusal] = []
+    events = list(
+        islice(_sources(find_repeats(evidence, search.audio, search.samplerate), search, refusals), 1)
+    )
+    if events and not search.is_new(events[0]):
+        others = _sources(find_repeats_beside(evidence, events[0].period or 0), search, refusals)
+        events += islice(filter(search.is_new, others), 1)
     return events, refusals
 
 

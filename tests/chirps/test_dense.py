@@ -99,3 +99,13 @@ def test_a_narrow_alarm_in_a_hall_goes_with_its_fundamental(rng, low, high, per_
     score, (row,) = removal(babble(rng, 10), alarm)
     assert score > 12
     assert (row.kind, min(hertz for _, hertz in row.track)) == ("siren", pytest.approx(low, rel=0.04))
+
+
+@pytest.mark.parametrize("periods", [(0.076, 0.053), (0.042, 0.072)])
+def test_a_second_sonar_is_folded_though_the_first_has_left_a_clearer_period(rng, periods):
+    first, second = sonar(rng, periods[0], [6000]), sonar(rng, periods[1], [9000])[: 2 * HIGH_RATE]
+    sound = np.concatenate([first, first, second])
+    score, chirps = removal(0.03 * rng.normal(size=len(sound)), sound, HIGH_RATE)
+    later = [each.period_s for each in chirps if each.start_s > 2 * SECONDS + 0.1]
+    assert later == pytest.approx([periods[1]] * len(later), rel=0.02)
+    assert len(later) * periods[1] > 1.7 and score > 20

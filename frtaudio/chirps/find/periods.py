@@ -1,5 +1,6 @@
 """Find the periods with which a spectrogram repeats, by its autocorrelation along time."""
 
+from dataclasses import replace
 from functools import lru_cache, reduce
 from typing import NamedTuple
 
@@ -94,8 +95,19 @@ def period_within(evidence: Evidence, first: int, count: int, longest_s: float) 
     return period if clarity > _CLEAR else None
 
 
-def find_periods(evidence: Evidence) -> list[Period]:
-    """The period of each stretch that has a clear one."""
+def _without(evidence: Evidence, period_s: float) -> Evidence:
+    """Each frame less the one a period earlier, which cancels all that has that period."""
+    cells, (lag, part) = evidence.cells, divmod(period_s / evidence.frames.hop_s, 1)
+    earlier, rest = cells[: max(len(cells) - int(lag), 0)], np.zeros_like(cells)
+    later = rest[int(lag) + 1 :]
+    np.subtract(cells[int(lag) + 1 :], earlier[1:], out=later)
+    later += np.float32(part) * np.diff(earlier, axis=0)
+    return replace(evidence, cells=rest)
+
+
+def find_periods(evidence: Evidence, known_s: float = 0) -> list[Period]:
+    """The period of each stretch that has a clear one, beside any that is known."""
+    evidence = _without(evidence, known_s) if known_s else evidence
     length = len(evidence.cells)
     firsts = np.unique(np.linspace(0, max(length - _STRETCH, 0), length // _STRETCH + 1).astype(int))
     return [period for first in firsts if (period := period_within(evidence, first, _STRETCH, LONG_S))]

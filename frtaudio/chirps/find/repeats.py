@@ -87,6 +87,18 @@ def find_exact_repeats(evidence: EvidenceByHop, audio: Real) -> Iterator[list[Re
         yield list(filter(None, [*views, repeats_along(evidence(_HOPS_S[2]), fronts, _WHOOP_S)]))
 
 
+def find_repeats_beside(evidence: EvidenceByHop, known_s: float = 0) -> Iterator[list[Repeats]]:
+    """What repeats with each period that is not brief, long or known. The clearest is first."""
+    periods = [period for hop_s in _HOPS_S[1:] for period in find_periods(evidence(hop_s), known_s)]
+    tried: list[Period] = []
+    for period in sorted(periods, key=lambda period: -period.clarity):
+        if any(period.is_like(each) for each in tried):
+            continue
+        tried.append(period := period.refined(periods))
+        hops = [hop_s for hop_s in _HOPS_S if _FEWEST_FRAMES <= period.seconds / hop_s <= _MOST_FRAMES]
+        yield _slanted_repeats(evidence, hops, period)
+
+
 def find_repeats(evidence: EvidenceByHop, audio: Real, samplerate: float) -> Iterator[list[Repeats]]:
     """What repeats with each period, in frames of several lengths. The clearest is first, a long one last."""
     if brief := find_brief_period(audio, samplerate):  # longer frames would show a multiple of it
@@ -95,14 +107,7 @@ def find_repeats(evidence: EvidenceByHop, audio: Real, samplerate: float) -> Ite
             repeats_from(replace(evidence(hop_s), comb=PURE), _even_starts(brief), brief) for hop_s in hops
         )
         yield list(filter(None, views))
-    periods = [period for hop_s in _HOPS_S[1:] for period in find_periods(evidence(hop_s))]
-    tried: list[Period] = []
-    for period in sorted(periods, key=lambda period: -period.clarity):
-        if any(period.is_like(each) for each in tried):
-            continue
-        tried.append(period := period.refined(periods))
-        hops = [hop_s for hop_s in _HOPS_S if _FEWEST_FRAMES <= period.seconds / hop_s <= _MOST_FRAMES]
-        yield _slanted_repeats(evidence, hops, period)
+    yield from find_repeats_beside(evidence)
     if long := find_long_period(evidence(_HOPS_S[-1])):
         yield _slanted_repeats(evidence, [_HOPS_S[-1]], long)
 
