@@ -90,3 +90,10 @@ def test_a_yelp_that_is_switched_on_and_off_within_a_cycle_is_listed_from_then_t
     yelp = in_room(rng, played(8, wail(1, 7, period=1).between(start_s, end_s), harmonics=HORN), 0.3, 0.5)
     (found,) = detect_chirps(yelp + 0.02 * rng.normal(size=len(yelp)), RATE)
     assert (found.start_s, found.end_s) == pytest.approx((start_s, end_s), abs=0.1)
+
+
+@pytest.mark.parametrize(("late_s", "is_folded"), [(0, True), (0.05, False)], ids=["still", "moving"])
+def test_large_slow_whoops_need_no_overtones_and_no_pause_if_they_keep_time(late_s, is_folded):
+    starts = 3.0 * np.arange(5) + late_s * np.array([0, 1, 0, 1, 0])
+    verdict = judge_repeats([Repeats(line(0, 500, 2.6, 1200), starts, 3.0, 1.5, 0.8, 0.8, 0.03, 0.03)], 1)
+    assert (verdict and verdict.kind) == ("siren" if is_folded else None)

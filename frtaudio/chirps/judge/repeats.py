@@ -13,6 +13,7 @@ from frtaudio.chirps.track import BREATHLESS, DENSE_S, WHOOP_S, Event, Refusal, 
 
 _FEWEST, _FEWEST_IF_LONG = 4, 3  # repeats, and those of a long period, which no laugh has
 _LEAST_AREA, _TOTAL_AREA = 20.0, 1200.0  # of one repeat, and of all: a laugh or a bray has up to 500
+_SOUNDER_AREA = 600.0  # of a whoop whose overtones are not heard
 _EXACT_AREA, _EXACT_STRENGTH, _SEMITONE = 60.0, 1.1, 1.06  # the least of pings that need keep no time
 _PLOSIVE_S, _PLOSIVE_CLICK = 0.1, 0.4  # a syllable's onset may slant for so long, but is more of a click
 _WIDEST_VIBRATO, _NARROW_HZ, _WIDE_HZ = 1.25, 130.0, 1000.0
@@ -47,8 +48,9 @@ def _is_breathless(repeats: Repeats) -> bool:
 def _is_whoop(repeats: Repeats) -> bool:
     """Whether it is a sounder's rise or fall, with a pause after each. Only a clock tells it from a cry."""
     shape, late = repeats.shape, abs(repeats.gaps - repeats.period)
-    pauses = shape.end > WHOOP_S and not _is_breathless(repeats)
-    sweeps = repeats.is_rich and shape.directness > _ONE_WAY and not is_wide_or_high(shape)
+    pauses = shape.end > WHOOP_S and (repeats.has_long_period or not _is_breathless(repeats))
+    is_sounder = repeats.is_rich or shape.area > _SOUNDER_AREA
+    sweeps = is_sounder and shape.directness > _ONE_WAY and not is_wide_or_high(shape)
     ticks = np.quantile(late, 0.75) < _TICK_S and repeats.in_a_row >= _FEWEST_IF_LONG
     return bool(pauses and sweeps and ticks)
 

@@ -11,7 +11,7 @@ from frtaudio.chirps.track import Event
 _HOP_S = 0.01
 _BEFORE_S, _AFTER_S = np.linspace(-0.35, -0.15, 20), np.linspace(0.05, 0.25, 20)  # from each start
 _AROUND = np.exp(np.linspace(-0.35, 0.35, 71))  # times the first pitch, where a wail would just have been
-_RISE = 0.5  # nats of power
+_RISE = 0.25  # nats of power. A wail's leg has up to 0.1
 
 
 def begins_afresh(event: Event, audio: Real, samplerate: float) -> bool:
