@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from frtaudio.arrays import Complex, Real
 from frtaudio.chirps.spectrogram import OVERLAP, Frames, excerpt, squared, whitened
 from frtaudio.chirps.subtract.alignment import advancing, alignment
+from frtaudio.chirps.subtract.notes import drop_bass, sharp_lines, without_lines
 from frtaudio.chirps.subtract.tone import fade_in
 from frtaudio.chirps.track import PAUSE, Event, joined
 from frtaudio.kernels.means import box_mean
@@ -90,10 +91,13 @@ def _fit(cells: Complex, inside: Real) -> Complex:
 
 
 def _shared(
-    channel: Real, firsts: Real, sizes: Real, turns: Complex, frames: Frames, band_hz: tuple[float, float]
+    channel: Real, firsts: Real, sizes: Real, turns: Complex, frames: Frames, event: Event
 ) -> Iterator[Real]:
-    """What is shared of `sizes` samples from each of `firsts` on, whose spectrograms `turns` align."""
-    size = int(sizes.max())
+    """What is shared of `sizes` samples from each of `firsts` on, whose spectrograms `turns` align.
+
+    It is only what may be the `event`'s.
+    """
+    size, hertz, band_hz = int(sizes.max()), event.middle.hertz, _repeating_band(event)
     cells = np.empty((len(firsts), size // frames.hop + 1, turns.shape[1]), np.complex64)
     for spectra, first, turn in zip(cells, firsts, turns, strict=True):
         (repeat,) = excerpt(channel[None], first, first + size)
@@ -106,7 +110,11 @@ def _shared(
     bands = 1 << (cells.size // _MOST_CELLS).bit_length()
     for band in np.split(cells, min(bands, cells.shape[2] // _BLOCK), axis=2):
         band[:] = _fit(np.ascontiguousarray(band), inside)
-    return (frames.synthesise(each * turn.conj(), size) for each, turn in zip(cells, turns, strict=True))
+    drop_bass(cells, int(hertz.min() / frames.bin_hz))
+    sampled = [frames.synthesise(each, size) for each in cells[len(cells) // 6 :: len(cells) // 3 + 1]]
+    lines = sharp_lines(np.array(sampled), abs(hertz[-1] - hertz[0]) / frames.samplerate)
+    waves = (frames.synthesise(each * turn.conj(), size) for each, turn in zip(cells, turns, strict=True))
+    return (without_lines(wave, lines) for wave in waves)
 
 
 def _starts(event: Event, seconds: float) -> Real:
@@ -133,11 +141,13 @@ def _longest(event: Event) -> float:
     return min(gaps[-2:].min(), most)  # the last ping is the third
 
 
-def _repeating_band(event: Event, low_hz: float, high_hz: float) -> tuple[float, float]:
+def _repeating_band(event: Event) -> tuple[float, float]:
     """The frequencies in which what repeats is the event's.
 
     A ping's edges click. Below a siren only notes repeat, and they do at any pitch if the period is short.
     """
+    hertz = np.concatenate([track.hertz for track in event.tracks])
+    low_hz, high_hz = hertz.min(), hertz.max()
     if event.is_dense_train:
         return max(low_hz - _SPILL * (high_hz - low_hz), 0), high_hz + _SPILL * (high_hz - low_hz)
     return 0 if event.kind == "ping" else 0.75 * low_hz, np.inf
@@ -158,7 +168,6 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
     groups = np.array_split(
         np.arange(len(starts)), max(len(starts) // max(_MOST_SAMPLES // size, _FEWEST), 1)
     )
-    shared_hz = _repeating_band(event, hertz.min(), hertz.max())
     band_hz = np.array([0.8 * hertz.min(), 1.2 * hertz.max()])
     out, rise = np.zeros_like(audio), fade_in(np.arange(size, dtype=np.float32) - margin, frames.hop)
     for channel, sound in zip(audio, out, strict=True):
@@ -175,7 +184,7 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
                 lengths[group] = np.minimum(lengths[group], np.sort(lengths[group])[-3])
             longest = int(lengths[group].max()) + 2 * margin
             turns = advancing(fractions[group], phases[group], range(2 * frames.hop), OVERLAP * frames.hop)
-            waves = _shared(channel, firsts[group], lengths[group] + 2 * margin, turns, frames, shared_hz)
+            waves = _shared(channel, firsts[group], lengths[group] + 2 * margin, turns, frames, event)
             for first, length, wave in zip(
                 firsts[group].tolist(), lengths[group].tolist(), waves, strict=True
             ):
