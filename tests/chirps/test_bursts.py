@@ -121,3 +121,11 @@ def test_a_ping_is_part_of_a_loop_if_what_comes_before_it_recurs_too(rng, is_a_l
     music = np.tile(babble(rng, 2), 4) if is_a_loop else babble(rng, 8)
     event = Event("ping", tracks, 2, tuple(each.start for each in tracks))
     assert is_looped(event, channels(music + 3 * played(8, *tracks)), RATE) == is_a_loop
+
+
+def test_a_held_chord_below_quick_pings_is_no_loop(rng):
+    tracks, seconds = train(14, 0.5), np.arange(8 * RATE) / RATE
+    chord = sum(np.sin(2 * np.pi * hertz * seconds) for hertz in (110, 220, 330, 440))
+    event = Event("ping", tracks, 0.5, tuple(each.start for each in tracks))
+    audio = channels(chord + played(8, *tracks) + 0.001 * rng.normal(size=len(seconds)))
+    assert not is_looped(event, audio, RATE)

@@ -13,6 +13,7 @@ from frtaudio.transforms import fourier as fft
 _LENGTH_S, _EARLY_S = 0.3, 0.15  # of the stretch that is compared, and by which it ends before the track
 _CLEAR_S = 0.5  # within which the echoes of the ping before have faded
 _HOP_S, _SLIP_S = 0.009, 0.002
+_LATER_S = 0.02, 0.05  # lags at which a held note is as alike, and a loop is not
 _ENOUGH = 16  # pings that speak for all
 _SHARED = 0.12  # of the ping's whitened power
 _CHANCE = 2.25  # standard deviations, which matter in a narrow band
@@ -33,6 +34,8 @@ def is_looped(pings: Event, audio: Real, samplerate: float) -> bool:
     white = whitened(cuts, Frames.binary(_HOP_S, samplerate), 0, top_hz).reshape(-1, size)
     before, during = white[:, :length], white[:, -length:]
     spectra = fft.rfft(before)
-    shared = fft.irfft(spectra[1:] * spectra[:-1].conj(), length)[:, np.arange(-slip, slip + 1)].max(1)
+    by_lag = fft.irfft(spectra[1:] * spectra[:-1].conj(), length)
+    held = by_lag[:, slice(*(int(each * samplerate) for each in _LATER_S))].max(1)
+    shared = by_lag[:, np.arange(-slip, slip + 1)].max(1) - held
     least = max(_SHARED, _CHANCE / np.sqrt(top_hz * _LENGTH_S))
     return bool(np.median(shared) > least * np.median(np.square(during).sum(1)))
