@@ -201,3 +201,12 @@ def test_a_tail_that_is_long_only_at_low_pitches_goes(rng):
     sound = masked(Event("sweep", (sweep,)), audio, RATE)
     audio[sound.place] -= sound.samples
     assert decibels(wet, audio[0] - host) > 18
+
+
+def test_the_network_cannot_take_a_cry_that_is_far_louder_than_the_siren(rng, monkeypatch):
+    """Not even if it is sure of every cell. The cry glides past the siren's track for a third of a second."""
+    monkeypatch.setattr(gain, "respond", lambda features, weights: np.full(features.shape[:2], 20, "f4"))
+    siren, pitch = echoing(rng, "siren"), float(EVENTS["siren"].tracks[0].at(np.array([4.0]))[0])
+    cry = 100 * siren.std() * played(SECONDS, line(3.85, 0.7 * pitch, 4.15, 1.3 * pitch))
+    output = mask_alone("siren", channels(siren + cry + 0.01 * rng.normal(size=len(cry))))[0]
+    assert decibels(cry, output - cry) > 15

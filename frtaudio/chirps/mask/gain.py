@@ -22,6 +22,7 @@ _MARGIN, _STEEPNESS = 3.5, 1.15  # a fading chirp's peaks lie above its fitted p
 _ECHOES = 1.5  # times the reverberation of the quieter moments, which is what the background shows
 _KEPT = 0.6  # of the steady background's power, or the mask would dig an inverse chirp into it
 _DUG = 4.0  # times fainter than the ambient power, an earlier mask may have left it. More is another sound
+_LOUDEST = 100.0  # times its fitted power, that a chirp may have in a cell
 _LEAST_GAIN = 0.02  # smaller gains are dropped, so that samples away from the chirp stay as they are
 _LEAST_ODDS = 1e-4  # for the chirp, below which the network may take nothing
 _BLOCK, _CONTEXT = 160, 16  # frames that the network corrects at once, and cells that it sees around them
@@ -59,7 +60,12 @@ class Gain:
         for frames in in_cache(others):
             self.odds[frames] = odds = self._odds(frames, others[frames] + FLOOR)
             most = 1 - np.sqrt(_KEPT * self._background / np.maximum(around[frames], FLOOR))
-            self.most[frames] = np.maximum(most, 0) * (odds >= _LEAST_ODDS)
+            self.most[frames] = np.minimum(most.clip(0), self._at_its_loudest(frames)) * (odds >= _LEAST_ODDS)
+
+    def _at_its_loudest(self, frames: slice) -> Real:
+        """The share of each cell that the chirp can be. The network may take a far louder cry for it."""
+        own = self._powers.chirp[frames] + np.outer(self._spread.swell[frames], self._echoes)
+        return np.sqrt(_LOUDEST * own / self._powers.heard[frames])
 
     def _odds(self, frames: slice, others: Real) -> Real:
         own = _MARGIN * self._powers.chirp[frames]
