@@ -14,6 +14,7 @@ from frtaudio.chirps.curves import likeliest_run
 from frtaudio.chirps.find.evidence import Evidence
 from frtaudio.chirps.spectrogram import Frames, excerpt, squared, whitened
 from frtaudio.chirps.track import Track
+from frtaudio.kernels.cells import transposed
 from frtaudio.kernels.lines import best_runs
 from frtaudio.transforms import fourier as fft
 
@@ -41,10 +42,10 @@ def _peaks(values: NDArray[Any], apart: int, least: float, most: float) -> list[
 
 def _gains(cells: Real) -> NDArray[np.int8]:
     """What each cell that is read adds to a line, in `_UNITS`, as `(bins, frames)`."""
-    gains = np.clip(cells[:, ::_STEP], -4 * _MOST, _MOST)
+    gains = transposed(np.clip(cells[:, ::_STEP], -4 * _MOST, _MOST))
     gains -= _TOLL
     gains *= _STEP * _UNITS
-    return np.rint(gains, out=gains).astype(np.int8).T.copy()
+    return np.rint(gains, out=gains).astype(np.int8)
 
 
 def _fronts(evidence: Evidence) -> list[Track]:

@@ -15,7 +15,7 @@ from frtaudio.chirps.find.periods import Period, find_long_period, find_periods
 from frtaudio.chirps.find.recurrences import find_recurrences
 from frtaudio.chirps.find.shapes import Repeats, repeats_along, repeats_from
 from frtaudio.chirps.spectrogram import Frames
-from frtaudio.chirps.track import Event
+from frtaudio.chirps.track import BREATHLESS, DENSE_S, Event
 
 EvidenceByHop = Callable[[float], Evidence]
 
@@ -27,6 +27,7 @@ _FEWEST_FRAMES, _MOST_FRAMES = 10, 900  # in a period
 # A patch's frames and bins to each side, and its slant, in a fold that is worth tracing.
 _PATCH, _SLANT = (5, 5), 0.012  # half that of the faintest trains that are found
 _LONG_PATCH, _LONG_SLANT = (10, 24), 0.044  # above that of most music, whose bars have long periods
+_PLAIN = 0.4  # evidence along a shape
 _QUICK_S = 0.25  # in a few longer periods, a wail's overtones follow each other as a yelp's cycles do
 _BURST, _CLEARER = 4, 4.0  # periods that are folded alone, and how many times more they must slant than all
 
@@ -46,17 +47,21 @@ def _clearest_burst(evidence: Evidence, starts: Real, period: Period) -> Real:
 
 def _slants(
     evidence: EvidenceByHop, hops: list[float], starts: Real, period: Period, least: float
-) -> dict[float, float]:
-    """That of a fold at each of some rising `hops`, or 0.
+) -> Callable[[float], float]:
+    """That of a fold at any of some rising `hops`, or 0. Each is measured when it is first asked for.
 
     The finest evidence is dear, and a sweep that it shows also slants by the `least` in a coarser one.
     """
-    slants, patch = dict.fromkeys(hops, 0.0), _LONG_PATCH if period.is_long else _PATCH
-    for hop_s in reversed(hops):
-        if hop_s > _HOPS_S[0] or len(hops) == 1 or max(slants.values()) > least:
-            around = -0.1 * period.seconds, 1.1 * period.seconds
-            slants[hop_s] = slant(fold(evidence(hop_s), starts, *around, period.is_long).cells, patch)
-    return slants
+    around, patch = (-0.1 * period.seconds, 1.1 * period.seconds), _LONG_PATCH if period.is_long else _PATCH
+    at = cache(lambda hop_s: slant(fold(evidence(hop_s), starts, *around, period.is_long).cells, patch))
+    return lambda hop_s: (
+        at(hop_s) if hop_s > _HOPS_S[0] or max(map(at, hops[1:]), default=np.inf) > least else 0
+    )
+
+
+def _is_a_yelp(view: Repeats) -> bool:
+    """Whether a shape is so long that the shortest frames would show only its high overtones."""
+    return view.period > DENSE_S and view.shape.end > BREATHLESS * view.period and view.strength > _PLAIN
 
 
 def _slanted_repeats(evidence: EvidenceByHop, hops: list[float], period: Period) -> list[Repeats]:
@@ -68,11 +73,16 @@ def _slanted_repeats(evidence: EvidenceByHop, hops: list[float], period: Period)
     slants = _slants(evidence, hops, starts, period, least)
     if hops and period.seconds < _QUICK_S and len(starts) >= 2 * _BURST:
         burst = _clearest_burst(evidence(hops[-1]), starts, period)
-        enough = _CLEARER * max(least, *slants.values())
-        if max((own := _slants(evidence, hops, burst, period, enough)).values()) > enough:
+        enough = _CLEARER * max(least, *map(slants, hops))
+        if max(map(own := _slants(evidence, hops, burst, period, enough), hops)) > enough:
             slants, starts = own, burst
-    found = (repeats_from(evidence(hop_s), starts, period) for hop_s in hops if slants[hop_s] > least)
-    return list(filter(None, found))
+    views: list[Repeats] = []
+    for hop_s in reversed(hops):
+        if hop_s == _HOPS_S[0] and views and _is_a_yelp(views[0]):
+            break
+        if slants(hop_s) > least and (view := repeats_from(evidence(hop_s), starts, period)):
+            views.insert(0, view)
+    return views
 
 
 def evidence_of(audio: Real, samplerate: float) -> EvidenceByHop:
