@@ -28,8 +28,7 @@ def drop_bass(cells: Complex, lowest: int) -> None:
 def sharp_lines(repeats: Real, swing: float) -> NDArray[np.intp]:
     """The bins of the lines in the spectra of `(repeats, samples)`, as `without_lines` takes them.
 
-    The sweep ends a `swing` from where it began, in cycles per sample. One that is narrow, or that turns
-    back, has lines of its own.
+    There are none if the sweep's `swing`, in cycles per sample, is so narrow that it is itself a few lines.
     """
     if swing * repeats.shape[1] < 3 * _BLOCK:
         return np.empty(0, np.intp)

@@ -112,7 +112,9 @@ def _shared(
         band[:] = _fit(np.ascontiguousarray(band), inside)
     drop_bass(cells, int(hertz.min() / frames.bin_hz))
     sampled = [frames.synthesise(each, size) for each in cells[len(cells) // 6 :: len(cells) // 3 + 1]]
-    lines = sharp_lines(np.array(sampled), abs(hertz[-1] - hertz[0]) / frames.samplerate)
+    # A quick shape that turns back may be several cycles, whose spectrum has lines of its own.
+    swing = np.ptp(hertz) if event.has_long_period else abs(hertz[-1] - hertz[0])
+    lines = sharp_lines(np.array(sampled), swing / frames.samplerate)
     waves = (frames.synthesise(each * turn.conj(), size) for each, turn in zip(cells, turns, strict=True))
     return (without_lines(wave, lines) for wave in waves)
 

@@ -34,8 +34,8 @@ def test_a_line_goes_from_noise_that_has_none(rng):
     assert decibels(line, without_lines(noise[0] + line, sharp_lines(noise + line, 0.2)) - noise[0]) > 15
 
 
-def test_a_sweep_that_turns_back_keeps_its_lines(rng):
-    assert len(sharp_lines(rng.normal(size=(3, 4096)) + np.cos(np.arange(4096)), 0)) == 0
+def test_a_narrow_sweep_keeps_its_lines(rng):
+    assert len(sharp_lines(rng.normal(size=(3, 4096)) + np.cos(np.arange(4096)), 0.005)) == 0
 
 
 def test_bass_goes_but_a_band_that_reaches_below_its_track_stays():
