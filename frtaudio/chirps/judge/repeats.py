@@ -30,6 +30,7 @@ _ATTACK_S, _BRIEF_CLICK = 0.03, 1.4  # a codec slants a drum's attack, so within
 _RELENTLESS, _FAINTEST_BLUR, _BLURRED_CLICK = 10, 0.6, 0.75
 _RICH_SHARE = 0.7  # the harmonics of no other sound line up so often without a pause
 _REGULAR = 0.45
+_YELP_AREA, _DROWNED = 300.0, 0.1  # what is so large and relentless may be all but drowned at times
 _MECHANICAL = 0.6  # the regularity that makes up for a narrow or blurred shape
 _JITTER = 0.035  # of the period
 _TICK_S = 0.015  # by which a clock may seem late, in the longest frames
@@ -125,7 +126,8 @@ def _objection(repeats: Repeats, sensitivity: float) -> str | None:
     shape, count = repeats.shape, repeats.in_a_row
     if _is_narrow(repeats):
         return "it repeats, but glides no further than a note with vibrato"
-    if repeats.regularity < _REGULAR or not _is_steady(repeats):
+    is_large = _is_breathless(repeats) and shape.area > _YELP_AREA and count >= _RELENTLESS
+    if repeats.regularity < (_DROWNED if is_large else _REGULAR) or not _is_steady(repeats):
         return "it repeats less steadily than a machine"
     fewest = _FEWEST_IF_LONG if repeats.has_long_period else _FEWEST
     together = _leeway(repeats) * count * min(shape.area / _TOTAL_AREA, 1 / fewest)
