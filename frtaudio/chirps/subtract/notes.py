@@ -1,48 +1,53 @@
 """Keep hum, held notes and a bass line out of a template.
 
-A steady tone is alike in any stretches of sound, and music may keep a train's time. A sweep's spectrum has
-no sharp lines, though, and below its band it only falls.
+A steady tone is alike in any stretches of sound, and music may keep a train's time. A chirp may hold a
+pitch too, but not for the whole of a repeat. And all that it puts far below its band is a faint click.
 """
 
+from collections.abc import Callable
+
 import numpy as np
-from numpy.typing import NDArray
 
 from frtaudio.arrays import Complex, Real
 from frtaudio.chirps.spectrogram import mean_power, squared
 from frtaudio.transforms import fourier as fft
 
-_NOTCH, _RISE = 0.1, 60.0  # a room's notch is narrower than this share of the pitch, or less deep
+_BASS_HZ = 300.0  # above it, the chirp itself may go on beyond a dip at which its track ends
+_RISE = 30.0  # times the least power between a bin and the band, which a click does not reach
 _BLOCK = 16  # bins whose median is their usual power
-_LINE, _SKIRT = 25.0, 3.0  # times the usual power. A room's response has a line's in one of 30 million bins
+_LINE = 25.0  # times the usual power: a room's response has so much in one of 30 million bins
+_SKIRT = 3.0  # times the usual power, with which a bin beside a line is part of it
 _TRIFLE = 1e-3  # of the mean power
+_PARTS, _HELD = 4, 0.15  # of a repeat, and the least share of the loudest one's power that a note has in each
 
 
-def drop_bass(cells: Complex, lowest: int) -> None:
-    """Silence the bins of `(repeats, frames, bins)` in which the power rises again below the `lowest`."""
-    below = cells[..., : lowest + 1]
-    by_bin = np.sum([squared(each).sum(0) for each in below], axis=0, keepdims=True)
-    (power,) = mean_power(by_bin, 0, 2 + int(_NOTCH * lowest))
-    below[..., power > _RISE * np.minimum.accumulate(power[::-1])[::-1]] = 0
+def drop_bass(cells: Complex, low_hz: float, bin_hz: float) -> None:
+    """Silence the bass in `(repeats, frames, bins)` where the power rises again below a band."""
+    below = cells[..., : int(low_hz / bin_hz) + 1]
+    (power,) = mean_power(np.sum([squared(each).sum(0) for each in below], axis=0, keepdims=True), 0, 1)
+    rises = power > _RISE * np.minimum.accumulate(power[::-1])[::-1]
+    below[..., rises & (np.arange(len(power)) * bin_hz < _BASS_HZ)] = 0
 
 
-def sharp_lines(repeats: Real, swing: float) -> NDArray[np.intp]:
-    """The bins of the lines in the spectra of `(repeats, samples)`, as `without_lines` takes them.
-
-    There are none if the sweep's `swing`, in cycles per sample, is so narrow that it is itself a few lines.
-    """
-    if swing * repeats.shape[1] < 3 * _BLOCK:
-        return np.empty(0, np.intp)
-    power = squared(fft.rfft(repeats, fft.next_fast_len(repeats.shape[1]))).sum(0)
+def _usual(power: Real) -> Real:
+    """The median around each bin. At a band's edge it is the band's."""
     blocks = np.pad(power, (_BLOCK, _BLOCK + -len(power) % _BLOCK), "reflect").reshape(-1, _BLOCK)
     medians = np.sort(blocks)[:, _BLOCK // 2]
-    usual = np.max([medians[:-2], medians[1:-1], medians[2:]], axis=0).repeat(_BLOCK)[: len(power)]
-    is_near = np.convolve(power > _LINE * usual + _TRIFLE * power.mean(), np.ones(3, bool), "same")
-    return np.flatnonzero(is_near & (power > _SKIRT * usual))
+    return np.max([medians[:-2], medians[1:-1], medians[2:]], axis=0).repeat(_BLOCK)[: len(power)]
 
 
-def without_lines(repeat: Real, lines: NDArray[np.intp]) -> Real:
-    if not len(lines):
-        return repeat
-    spectrum = fft.rfft(repeat, size := fft.next_fast_len(len(repeat)))
-    spectrum[lines] = 0
-    return fft.irfft(spectrum, size)[: len(repeat)]
+def note_filter(repeats: Real, swing: float) -> Callable[[Real], Real]:
+    """A filter against the notes that are held throughout some `(repeats, samples)`, for any of that length.
+
+    A sweep whose `swing`, in cycles per sample, is only a few bins cannot be told from them.
+    """
+    length, size = repeats.shape[1], fft.next_fast_len(repeats.shape[1])
+    power = squared(fft.rfft(repeats, size)).sum(0)
+    usual = _usual(power)
+    is_line = (power > _LINE * usual + _TRIFLE * power.mean()) & (swing * length > 3 * _BLOCK)
+    if not is_line.any():
+        return lambda repeat: repeat
+    parts = [squared(fft.rfft(part, size)).sum(0) for part in np.array_split(repeats, _PARTS, axis=1)]
+    is_line &= np.min(parts, axis=0) > _HELD * np.max(parts, axis=0)
+    is_kept = ~(np.convolve(is_line, np.ones(3, bool), "same") & (power > _SKIRT * usual))
+    return lambda repeat: fft.irfft(fft.rfft(repeat, size) * is_kept, size)[:length]

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from frtaudio.arrays import Complex, Real
 from frtaudio.chirps.spectrogram import OVERLAP, Frames, excerpt, squared, whitened
 from frtaudio.chirps.subtract.alignment import advancing, alignment
-from frtaudio.chirps.subtract.notes import drop_bass, sharp_lines, without_lines
+from frtaudio.chirps.subtract.notes import drop_bass, note_filter
 from frtaudio.chirps.subtract.tone import fade_in
 from frtaudio.chirps.track import PAUSE, Event, joined
 from frtaudio.kernels.means import box_mean
@@ -95,7 +95,7 @@ def _shared(
 ) -> Iterator[Real]:
     """What is shared of `sizes` samples from each of `firsts` on, whose spectrograms `turns` align.
 
-    It is only what may be the `event`'s.
+    Sounds that are shared too, but cannot be the `event`, are left out.
     """
     size, hertz, band_hz = int(sizes.max()), event.middle.hertz, _repeating_band(event)
     cells = np.empty((len(firsts), size // frames.hop + 1, turns.shape[1]), np.complex64)
@@ -110,13 +110,12 @@ def _shared(
     bands = 1 << (cells.size // _MOST_CELLS).bit_length()
     for band in np.split(cells, min(bands, cells.shape[2] // _BLOCK), axis=2):
         band[:] = _fit(np.ascontiguousarray(band), inside)
-    drop_bass(cells, int(hertz.min() / frames.bin_hz))
-    sampled = [frames.synthesise(each, size) for each in cells[len(cells) // 6 :: len(cells) // 3 + 1]]
+    drop_bass(cells, hertz.min(), frames.bin_hz)
+    sampled = [frames.synthesise(cells[k], size) for k in {len(cells) * sixths // 6 for sixths in (1, 3, 5)}]
     # A quick shape that turns back may be several cycles, whose spectrum has lines of its own.
     swing = np.ptp(hertz) if event.has_long_period else abs(hertz[-1] - hertz[0])
-    lines = sharp_lines(np.array(sampled), swing / frames.samplerate)
     waves = (frames.synthesise(each * turn.conj(), size) for each, turn in zip(cells, turns, strict=True))
-    return (without_lines(wave, lines) for wave in waves)
+    return map(note_filter(np.array(sampled), swing / frames.samplerate), waves)
 
 
 def _starts(event: Event, seconds: float) -> Real:

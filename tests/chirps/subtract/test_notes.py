@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from frtaudio.chirps.subtract.notes import drop_bass, sharp_lines, without_lines
+from frtaudio.chirps.subtract.notes import drop_bass, note_filter
 from frtaudio.chirps.subtract.template import repeated
 from frtaudio.chirps.track import Event
 from tests.chirps.rooms import channels, in_room, played, train
@@ -28,20 +28,24 @@ def test_a_template_leaves_what_keeps_its_time(rng, name):
     assert decibels(pings, template - pings) > 13  # with the other sound in it, 0 dB
 
 
-def test_a_line_goes_from_noise_that_has_none(rng):
-    noise, line = rng.normal(size=(3, 4096)), 0.5 * np.cos(2 * np.pi * 300 / 4096 * np.arange(4096))
-    assert len(sharp_lines(noise, 0.2)) == 0
-    assert decibels(line, without_lines(noise[0] + line, sharp_lines(noise + line, 0.2)) - noise[0]) > 15
+@pytest.mark.parametrize(
+    ("held", "swing", "goes"),
+    [(1, 0.2, True), (0.4, 0.2, False), (1, 0.005, False)],
+    ids=["note", "hold", "narrow"],
+)
+def test_only_a_note_that_lasts_goes_and_only_from_a_wide_sweep(rng, held, swing, goes):
+    samples = np.arange(4096)
+    noise, note = (
+        rng.normal(size=(3, 4096)),
+        np.cos(2 * np.pi * 300 / 4096 * samples) * (samples < held * 4096),
+    )
+    left = note_filter(noise + note, swing)(noise[0] + note) - noise[0]
+    assert decibels(note, left - note * (not goes) + 1e-9) > 20
 
 
-def test_a_narrow_sweep_keeps_its_lines(rng):
-    assert len(sharp_lines(rng.normal(size=(3, 4096)) + np.cos(np.arange(4096)), 0.005)) == 0
-
-
-def test_bass_goes_but_a_band_that_reaches_below_its_track_stays():
-    level = np.concatenate([np.ones(3), np.full(17, 0.01), np.ones(80)])
-    level[50:53] = 0.01  # a room's notch
+def test_bass_goes_but_a_band_that_goes_on_below_a_dip_stays():
+    level = np.concatenate([np.ones(3), np.full(17, 0.01), np.ones(20), np.full(15, 0.01), np.ones(45)])
     cells = np.tile(level.astype(np.complex64), (2, 5, 1))
-    drop_bass(cells, 60)
+    drop_bass(cells, 60 * 40, 40)
     assert not cells[..., :3].any()
     assert cells[..., 20:].all()
