@@ -5,7 +5,6 @@ and listing need only the tracks of its events.
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
 from typing import NamedTuple
 
 from frtaudio.arrays import Real
@@ -16,8 +15,8 @@ from frtaudio.chirps.find.repeats import (
     EvidenceByHop,
     evidence_of,
     find_exact_repeats,
+    find_plain_repeats,
     find_repeats,
-    find_repeats_beside,
 )
 from frtaudio.chirps.find.shapes import Repeats
 from frtaudio.chirps.find.sirens import find_sirens
@@ -31,11 +30,12 @@ from frtaudio.chirps.judge.whoops import begins_afresh
 from frtaudio.chirps.track import Event, Refusal, Track
 
 _TRUE_BEATS = 0.7  # of an unsteady train's. Folding makes up the others, to bridge its gaps
+_PROVED = 2.0  # times the sensitivity
 _THROUGHOUT = 0.75  # of the audio
 
 
 class Search(NamedTuple):
-    """What a finder is given. An event that is not new is what a source that is gone has left."""
+    """What a finder is given. An event is not new if a source that is gone has left it, or dwarfs it."""
 
     audio: Real  # (channels, samples)
     samplerate: float
@@ -64,27 +64,29 @@ def _is_a_source(event: Event, is_rich: bool, audio: Real, samplerate: float) ->
     return (is_rich or sounds_along(event, audio, samplerate)) and not is_one_sweep(event, audio, samplerate)
 
 
-def _sources(found: Iterable[list[Repeats]], search: Search, refusals: list[Refusal]) -> Iterator[Event]:
-    """The sources among what folding has `found`. It adds the others to the `refusals`, if they come near."""
+def _verdicts(found: Iterable[list[Repeats]], search: Search) -> Iterator[Event | Refusal]:
+    """Those on what folding has `found`."""
     audio, samplerate, sensitivity, _ = search
     for views in filter(None, found):
-        verdict = judge_repeats(views, sensitivity)
-        if isinstance(verdict, Refusal):
-            refusals.append(verdict)
-        elif verdict and _is_a_source(verdict, any(view.is_rich for view in views), audio, samplerate):
+        verdict, is_rich = judge_repeats(views, sensitivity), any(view.is_rich for view in views)
+        if isinstance(verdict, Refusal) or (verdict and _is_a_source(verdict, is_rich, audio, samplerate)):
             yield verdict
 
 
-def _folded(evidence: EvidenceByHop, search: Search) -> tuple[list[Event], list[Refusal]]:
-    """The first source that has a period, and the refusals. A leftover comes with the next that is new."""
+def _folded(evidence: EvidenceByHop, search: Search) -> tuple[Event | None, list[Refusal]]:
+    """The first source that has a period, if any, and the refusals before it."""
     refusals: list[Refusal] = []
-    events = list(
-        islice(_sources(find_repeats(evidence, search.audio, search.samplerate), search, refusals), 1)
-    )
-    if events and not search.is_new(events[0]):
-        others = _sources(find_repeats_beside(evidence, events[0].period or 0), search, refusals)
-        events += islice(filter(search.is_new, others), 1)
-    return events, refusals
+    for verdict in _verdicts(find_repeats(evidence, search.audio, search.samplerate), search):
+        if isinstance(verdict, Event):
+            return verdict, refusals
+        refusals.append(verdict)
+    return None, refusals
+
+
+def _behind(leftover: Event, evidence: EvidenceByHop, search: Search) -> Event | None:
+    """The first new source with another period than a `leftover`'s, which was the clearest."""
+    verdicts = _verdicts(find_plain_repeats(evidence, leftover.period or 0), search)
+    return next((each for each in verdicts if isinstance(each, Event) and search.is_new(each)), None)
 
 
 def _may_be_partial(event: Event, seconds: float) -> bool:
@@ -95,17 +97,32 @@ def _may_be_partial(event: Event, seconds: float) -> bool:
     return not event.is_steady or event.beats[-1] - event.beats[0] + event.period < _THROUGHOUT * seconds
 
 
+def _recurring(evidence: EvidenceByHop, search: Search, was_near: bool) -> Event | None:
+    """Pings whose waveform recurs. That also proves a train that folding `was_near` to, and has more of."""
+    audio, samplerate, sensitivity, _ = search
+    verdicts = (judge_exact_repeats(views, sensitivity) for views in find_exact_repeats(evidence, audio))
+    exact = next((each for each in verdicts if each and not is_looped(each, audio, samplerate)), None)
+    if exact and was_near:
+        train, _ = _folded(evidence, search._replace(sensitivity=_PROVED * sensitivity))
+        if train and not _has_as_many(exact, train) and parent_of(exact, [train]) == 0:
+            return train
+    return exact
+
+
+def _has_as_many(exact: Event, train: Event) -> bool:
+    return len(exact.beats) > _TRUE_BEATS * len(train.beats)
+
+
 def repeating(search: Search) -> list[Event | Refusal]:
     """Yelps, alarms and trains of pings, up to the first new one. What it hides shows once it is gone."""
-    audio, samplerate, sensitivity, _ = search
-    evidence = evidence_of(audio, samplerate)
-    events, refusals = _folded(evidence, search)
-    if not events or _may_be_partial(events[-1], audio.shape[1] / samplerate):
-        verdicts = (judge_exact_repeats(views, sensitivity) for views in find_exact_repeats(evidence, audio))
-        exact = next((each for each in verdicts if each and not is_looped(each, audio, samplerate)), None)
-        if exact and (not events or len(exact.beats) > _TRUE_BEATS * len(events[-1].beats)):
-            events[-1:] = [exact]
-    return [*refusals, *(each for event in events for each in _in_its_bands(event, search))]
+    evidence = evidence_of(search.audio, search.samplerate)
+    event, refusals = _folded(evidence, search)
+    hidden = _behind(event, evidence, search) if event and not search.is_new(event) else None
+    if event is None or _may_be_partial(event, search.audio.shape[1] / search.samplerate):
+        exact = _recurring(evidence, search, was_near=event is None and bool(refusals))
+        if exact and (event is None or _has_as_many(exact, event)):
+            event = exact
+    return [*refusals, *(part for each in (event, hidden) if each for part in _in_its_bands(each, search))]
 
 
 def gliding(search: Search) -> list[Event | Refusal]:

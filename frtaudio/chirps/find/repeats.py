@@ -97,7 +97,7 @@ def find_exact_repeats(evidence: EvidenceByHop, audio: Real) -> Iterator[list[Re
         yield list(filter(None, [*views, repeats_along(evidence(_HOPS_S[2]), fronts, _WHOOP_S)]))
 
 
-def find_repeats_beside(evidence: EvidenceByHop, known_s: float = 0) -> Iterator[list[Repeats]]:
+def find_plain_repeats(evidence: EvidenceByHop, known_s: float = 0) -> Iterator[list[Repeats]]:
     """What repeats with each period that is not brief, long or known. The clearest is first."""
     periods = [period for hop_s in _HOPS_S[1:] for period in find_periods(evidence(hop_s), known_s)]
     tried: list[Period] = []
@@ -117,7 +117,7 @@ def find_repeats(evidence: EvidenceByHop, audio: Real, samplerate: float) -> Ite
             repeats_from(replace(evidence(hop_s), comb=PURE), _even_starts(brief), brief) for hop_s in hops
         )
         yield list(filter(None, views))
-    yield from find_repeats_beside(evidence)
+    yield from find_plain_repeats(evidence)
     if long := find_long_period(evidence(_HOPS_S[-1])):
         yield _slanted_repeats(evidence, [_HOPS_S[-1]], long)
 

@@ -47,7 +47,7 @@ def _is_breathless(repeats: Repeats) -> bool:
 
 
 def _is_whoop(repeats: Repeats) -> bool:
-    """Whether it is a sounder's rise or fall, with a pause after each. Only a clock tells it from a cry."""
+    """Whether it is a sounder's rise or fall, slow or with a pause. Only a clock tells it from a cry."""
     shape, late = repeats.shape, abs(repeats.gaps - repeats.period)
     pauses = shape.end > WHOOP_S and (repeats.has_long_period or not _is_breathless(repeats))
     is_sounder = repeats.is_rich or shape.area > _SOUNDER_AREA

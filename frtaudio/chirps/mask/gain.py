@@ -55,7 +55,7 @@ class Gain:
         steady = powers.background() + FLOOR
         self._echoes = reverberation(steady, self._spread.band, late, ambient)
         self._background = np.maximum(steady - self._echoes, np.minimum(ambient, _DUG * steady))
-        self.odds = others = _others(powers)  # each takes the place of what it is made from
+        self.odds = others = _others(powers)  # to save memory, each part is replaced once it is read
         self.most = around = box_mean(powers.heard, 1, 1)
         for frames in in_cache(others):
             self.odds[frames] = odds = self._odds(frames, others[frames] + FLOOR)
@@ -63,7 +63,7 @@ class Gain:
             self.most[frames] = np.minimum(most.clip(0), self._at_its_loudest(frames)) * (odds >= _LEAST_ODDS)
 
     def _at_its_loudest(self, frames: slice) -> Real:
-        """The share of each cell that the chirp can be. The network may take a far louder cry for it."""
+        """The chirp's greatest amplitude over each cell's. The network may take a far louder cry for it."""
         own = self._powers.chirp[frames] + np.outer(self._spread.swell[frames], self._echoes)
         return np.sqrt(_LOUDEST * own / self._powers.heard[frames])
 
