@@ -30,7 +30,6 @@ from frtaudio.chirps.judge.whoops import begins_afresh
 from frtaudio.chirps.track import Event, Refusal, Track
 
 _TRUE_BEATS = 0.7  # of an unsteady train's. Folding makes up the others, to bridge its gaps
-_PROVED = 2.0  # times the sensitivity
 _THROUGHOUT = 0.75  # of the audio
 
 
@@ -97,20 +96,11 @@ def _may_be_partial(event: Event, seconds: float) -> bool:
     return not event.is_steady or event.beats[-1] - event.beats[0] + event.period < _THROUGHOUT * seconds
 
 
-def _recurring(evidence: EvidenceByHop, search: Search, was_near: bool) -> Event | None:
-    """Pings whose waveform recurs. That also proves a train that folding `was_near` to, and has more of."""
+def _recurring(evidence: EvidenceByHop, search: Search) -> Event | None:
+    """The first pings whose waveform recurs."""
     audio, samplerate, sensitivity, _ = search
     verdicts = (judge_exact_repeats(views, sensitivity) for views in find_exact_repeats(evidence, audio))
-    exact = next((each for each in verdicts if each and not is_looped(each, audio, samplerate)), None)
-    if exact and was_near:
-        train, _ = _folded(evidence, search._replace(sensitivity=_PROVED * sensitivity))
-        if train and not _has_as_many(exact, train) and parent_of(exact, [train]) == 0:
-            return train
-    return exact
-
-
-def _has_as_many(exact: Event, train: Event) -> bool:
-    return len(exact.beats) > _TRUE_BEATS * len(train.beats)
+    return next((each for each in verdicts if each and not is_looped(each, audio, samplerate)), None)
 
 
 def repeating(search: Search) -> list[Event | Refusal]:
@@ -119,8 +109,8 @@ def repeating(search: Search) -> list[Event | Refusal]:
     event, refusals = _folded(evidence, search)
     hidden = _behind(event, evidence, search) if event and not search.is_new(event) else None
     if event is None or _may_be_partial(event, search.audio.shape[1] / search.samplerate):
-        exact = _recurring(evidence, search, was_near=event is None and bool(refusals))
-        if exact and (event is None or _has_as_many(exact, event)):
+        exact = _recurring(evidence, search)
+        if exact and (event is None or len(exact.beats) > _TRUE_BEATS * len(event.beats)):
             event = exact
     return [*refusals, *(part for each in (event, hidden) if each for part in _in_its_bands(each, search))]
 

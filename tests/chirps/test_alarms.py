@@ -97,3 +97,9 @@ def test_large_slow_whoops_need_no_overtones_and_no_pause_if_they_keep_time(late
     starts = 3.0 * np.arange(5) + late_s * np.array([0, 1, 0, 1, 0])
     verdict = judge_repeats([Repeats(line(0, 500, 2.6, 1200), starts, 3.0, 1.5, 0.8, 0.8, 0.03, 0.03)], 1)
     assert (verdict and verdict.kind) == ("siren" if is_folded else None)
+
+
+@pytest.mark.parametrize(("count", "verdict"), [(30, Event), (6, Refusal)])
+def test_only_a_long_yelp_may_be_all_but_drowned_in_a_third_of_its_cycles(count, verdict):
+    repeats = Repeats(wail(0, 0.3, 0.3), 0.3 * np.arange(count), 0.3, 1.0, 0.8, 0.2, 0.06, 0.01)
+    assert isinstance(judge_repeats([repeats], 1), verdict)

@@ -129,3 +129,10 @@ def test_a_held_chord_below_quick_pings_is_no_loop(rng):
     event = Event("ping", tracks, 0.5, tuple(each.start for each in tracks))
     audio = channels(chord + played(8, *tracks) + 0.001 * rng.normal(size=len(seconds)))
     assert not is_looped(event, audio, RATE)
+
+
+def test_ten_quick_pings_are_too_few_for_folding_alone_and_all_go(rng):
+    tracks = [line(at, 1000, at + 0.025, 5000) for at in 0.3 + 0.07 * np.arange(10)]
+    sound = in_room(rng, played(1.3, *tracks), decay_s=0.3)
+    _, found = removal(0.01 * rng.normal(size=len(sound)), sound / sound.std())
+    assert [each.start_s for each in found] == pytest.approx([each.start for each in tracks], abs=0.01)

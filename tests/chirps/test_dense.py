@@ -6,6 +6,10 @@ from scipy import signal
 
 from frtaudio import remove_chirps
 from frtaudio.chirps.find.brief import find_brief_period
+from frtaudio.chirps.find.folds import repeat_evidence
+from frtaudio.chirps.find.periods import Period
+from frtaudio.chirps.find.shapes import repeats_from
+from frtaudio.chirps.spectrogram import Frames
 from tests.chirps.rooms import HORN, channels, in_room
 from tests.chirps.scenes import RATE, babble, removal, tone
 from tests.signals import decibels
@@ -109,3 +113,13 @@ def test_a_second_sonar_is_folded_though_the_first_has_left_a_clearer_period(rng
     later = [each.period_s for each in chirps if each.start_s > 2 * SECONDS + 0.1]
     assert later == pytest.approx([periods[1]] * len(later), rel=0.02)
     assert len(later) * periods[1] > 1.7 and score > 20
+
+
+@pytest.mark.parametrize("times", [3, 5])
+def test_a_fold_at_a_multiple_of_the_period_gives_every_ping(rng, times):
+    period, frames = 0.1, Frames.every(0.004, HIGH_RATE)
+    evidence = repeat_evidence(channels(speech(rng) + sonar(rng, period, [6000])), frames)
+    multiple = Period(times * period, 0, SECONDS, 50)
+    found = repeats_from(evidence, np.arange(0, SECONDS - 0.3, multiple.seconds), multiple)
+    assert found.period == pytest.approx(period, rel=0.02)
+    assert len(found.starts) == pytest.approx(SECONDS / period, abs=2)

@@ -22,7 +22,8 @@ _CLEAREST = 3  # harmonic, at most, by which a shape with few is judged
 _MISSING = 0.15  # of the strongest repeats' evidence
 _RESTS = 4  # an alarm may leave out one whoop in so many, as the evacuation signal does
 _RICH_EVEN, _RICH_CLICK = 0.55, 0.35  # a rich path through the notes of a tune or a trill does worse
-_AS_CLEAR = 0.7  # of a shape's evidence, which repeats halfway between its own must have
+_AS_CLEAR = 0.55  # of a shape's evidence, which repeats between its own must have on average
+_MOST_PARTS = 8  # into which a period is divided
 
 
 @dataclass(frozen=True)
@@ -96,16 +97,19 @@ def _along(evidence: Evidence, fit: _Fit, comb: Comb, later: float = 0) -> Real:
     return replace(evidence, comb=comb).along(Track(fit.starts[:, None] + later + seconds, hertz))
 
 
-def _halved(evidence: Evidence, fit: _Fit) -> _Fit | None:
-    """The repeats at half the period, if they are heard. Every second one may match best by its phase."""
-    half = fit.period.seconds / 2
-    if fit.shape.end > 1.2 * half:
-        return None
-    own, between = (_along(evidence, fit, fit.comb or PURE, later)[:-1].mean() for later in (0, half))
-    if between < _AS_CLEAR * own:
-        return None
-    starts = np.sort(np.append(fit.starts, fit.starts[:-1] + half))
-    return _fit(evidence, starts, fit.period._replace(seconds=half))
+def _divided(evidence: Evidence, fit: _Fit) -> _Fit | None:
+    """The repeats at a fraction of the period, if they are heard. A multiple of it may match best."""
+
+    def heard(later: float) -> float:
+        return float(_along(evidence, fit, fit.comb or PURE, later)[:-1].mean())
+
+    least = _AS_CLEAR * heard(0)
+    for parts in range(min(int(1.2 * fit.period.seconds / fit.shape.end), _MOST_PARTS), 1, -1):
+        lags = fit.period.seconds / parts * np.arange(1, parts)
+        if np.mean([heard(later) for later in lags]) >= least:
+            starts = np.sort(np.append(fit.starts, fit.starts[:-1, None] + lags))
+            return _fit(evidence, starts, fit.period._replace(seconds=lags[0]))
+    return None
 
 
 def _measured(evidence: Evidence, fit: _Fit) -> Repeats:
@@ -139,7 +143,7 @@ def _measured(evidence: Evidence, fit: _Fit) -> Repeats:
 
 def _refitted(evidence: Evidence, starts: Real, period: Period) -> Repeats | None:
     fit = _fit(evidence, starts, period)
-    return fit and _measured(evidence, _halved(evidence, fit) or fit)
+    return fit and _measured(evidence, _divided(evidence, fit) or fit)
 
 
 def repeats_along(evidence: Evidence, fronts: list[Track], around_s: float) -> Repeats | None:
@@ -156,7 +160,12 @@ def repeats_along(evidence: Evidence, fronts: list[Track], around_s: float) -> R
         return None
     shape = max(shape.legs(WAVER), key=lambda leg: leg.area)
     fit = _Fit(shape.moved(-shape.start), starts + shape.start, Period(seconds, 0, evidence.seconds, 0), None)
-    return replace(_measured(evidence, fit), period=gap)
+    # Quick pings pass for each other's echoes, so only every second or third has a front.
+    quick = _divided(evidence, fit._replace(period=fit.period._replace(seconds=gap)))
+    if not quick:
+        return replace(_measured(evidence, fit), period=gap)
+    is_a_ping = quick.shape.end <= BREATHLESS * quick.period.seconds and len(quick.shape.legs(WAVER)) == 1
+    return _measured(evidence, quick) if is_a_ping else None
 
 
 def repeats_from(evidence: Evidence, starts: Real, period: Period) -> Repeats | None:

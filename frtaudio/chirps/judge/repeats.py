@@ -88,8 +88,10 @@ def _is_narrow(repeats: Repeats) -> bool:
     return bool(swing < _NARROW_HZ or (swing < _WIDE_HZ and repeats.shape.width < _widest_note(repeats)))
 
 
-def _is_vibrato(repeats: Repeats) -> bool:
-    return _is_breathless(repeats) and repeats.shape.directness < _ONE_WAY / 2 and _is_narrow(repeats)
+def _warbles(repeats: Repeats) -> bool:
+    """Whether a shape is a vibrato, or an alarm that is hardly wider."""
+    is_vibrato = repeats.shape.directness < _ONE_WAY / 2 and _is_narrow(repeats)
+    return _is_breathless(repeats) and (is_vibrato or bool(np.ptp(repeats.shape.hertz) < 2 * _NARROW_HZ))
 
 
 def _jumps(repeats: Repeats) -> bool:
@@ -169,7 +171,7 @@ def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal |
     views = [view for view in views if not _jumps(view)] or views
     if not _is_steady(fullest := max(views, key=_fullness)):
         views = [fullest]
-    elif _is_vibrato(views[-1]):  # shorter frames would blur its range
+    elif _warbles(views[-1]):  # shorter frames would blur its range
         views = views[-1:]
     views = [view for view in views if not _objection(view, sensitivity)] or views
     views = [view for view in views if not any(_is_above(view, other) for other in views)]

@@ -53,7 +53,9 @@ def split(power: Real, trails: Trails) -> Powers:
     """Fit the `trails` and the other sounds to a spectrogram whose mean is 1."""
     steady, flat = _first_guess(power, trails.core())
     for _ in range(_ROUNDS):
-        own, others = trails.power(), steady + flat + FLOOR
+        own = trails.power()
+        others: Real = steady + flat
+        others += FLOOR
         heard, due = misfit(power, own, others, True)
         others = rescaled(others, heard, due, 2, 2, 0.05)  # or a syllable would count as an echo
         steady = rescaled(steady, heard, due, _NOTE_FRAMES, 0, _PRIOR)

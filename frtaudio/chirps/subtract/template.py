@@ -113,7 +113,7 @@ def _shared(
     drop_bass(cells, hertz.min(), frames.bin_hz)
     sampled = [frames.synthesise(cells[k], size) for k in {len(cells) * sixths // 6 for sixths in (1, 3, 5)}]
     # A quick shape that turns back may be several cycles, whose spectrum has lines of its own.
-    swing = np.ptp(hertz) if event.has_long_period else abs(hertz[-1] - hertz[0])
+    swing = float(np.ptp(hertz) if event.has_long_period else abs(hertz[-1] - hertz[0]))
     waves = (frames.synthesise(each * turn.conj(), size) for each, turn in zip(cells, turns, strict=True))
     return map(note_filter(np.array(sampled), swing / frames.samplerate), waves)
 
