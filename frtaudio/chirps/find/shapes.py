@@ -106,7 +106,7 @@ def _divided(evidence: Evidence, fit: _Fit) -> _Fit | None:
     least = _AS_CLEAR * heard(0)
     for parts in range(min(int(1.2 * fit.period.seconds / fit.shape.end), _MOST_PARTS), 1, -1):
         lags = fit.period.seconds / parts * np.arange(1, parts)
-        if np.mean([heard(later) for later in lags]) >= least:
+        if heard(lags[0]) > least / 2 and np.mean([heard(later) for later in lags]) >= least:
             starts = np.sort(np.append(fit.starts, fit.starts[:-1, None] + lags))
             return _fit(evidence, starts, fit.period._replace(seconds=lags[0]))
     return None
