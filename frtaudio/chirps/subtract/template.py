@@ -91,13 +91,19 @@ def _fit(cells: Complex, inside: Real) -> Complex:
 
 
 def _shared(
-    channel: Real, firsts: Real, sizes: Real, turns: Complex, frames: Frames, event: Event
+    channel: Real,
+    firsts: Real,
+    sizes: Real,
+    turns: Complex,
+    frames: Frames,
+    event: Event,
+    band_hz: tuple[float, float],
 ) -> Iterator[Real]:
     """What is shared of `sizes` samples from each of `firsts` on, whose spectrograms `turns` align.
 
     Sounds that are shared too, but cannot be the `event`, are left out.
     """
-    size, hertz, band_hz = int(sizes.max()), event.middle.hertz, _repeating_band(event)
+    size, hertz = int(sizes.max()), event.middle.hertz
     cells = np.empty((len(firsts), size // frames.hop + 1, turns.shape[1]), np.complex64)
     for spectra, first, turn in zip(cells, firsts, turns, strict=True):
         (repeat,) = excerpt(channel[None], first, first + size)
@@ -142,13 +148,11 @@ def _longest(event: Event) -> float:
     return min(gaps[-2:].min(), most)  # the last ping is the third
 
 
-def _repeating_band(event: Event) -> tuple[float, float]:
+def _repeating_band(event: Event, low_hz: float, high_hz: float) -> tuple[float, float]:
     """The frequencies in which what repeats is the event's.
 
     A ping's edges click. Below a siren only notes repeat, and they do at any pitch if the period is short.
     """
-    hertz = np.concatenate([track.hertz for track in event.tracks])
-    low_hz, high_hz = hertz.min(), hertz.max()
     if event.is_dense_train:
         return max(low_hz - _SPILL * (high_hz - low_hz), 0), high_hz + _SPILL * (high_hz - low_hz)
     return 0 if event.kind == "ping" else 0.75 * low_hz, np.inf
@@ -169,6 +173,7 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
     groups = np.array_split(
         np.arange(len(starts)), max(len(starts) // max(_MOST_SAMPLES // size, _FEWEST), 1)
     )
+    shared_hz = _repeating_band(event, hertz.min(), hertz.max())
     band_hz = np.array([0.8 * hertz.min(), 1.2 * hertz.max()])
     out, rise = np.zeros_like(audio), fade_in(np.arange(size, dtype=np.float32) - margin, frames.hop)
     for channel, sound in zip(audio, out, strict=True):
@@ -185,7 +190,9 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
                 lengths[group] = np.minimum(lengths[group], np.sort(lengths[group])[-3])
             longest = int(lengths[group].max()) + 2 * margin
             turns = advancing(fractions[group], phases[group], range(2 * frames.hop), OVERLAP * frames.hop)
-            waves = _shared(channel, firsts[group], lengths[group] + 2 * margin, turns, frames, event)
+            waves = _shared(
+                channel, firsts[group], lengths[group] + 2 * margin, turns, frames, event, shared_hz
+            )
             for first, length, wave in zip(
                 firsts[group].tolist(), lengths[group].tolist(), waves, strict=True
             ):
