@@ -16,11 +16,22 @@ def _turn_tile(cells: Row, first: Index, width: Index, out: Row, place: Index, l
     zero = first * 0
     for k, vector in enumerate(exchanged([cells.after(first + width * k)[zero] for k in range(LANES)])):
         out.after(place + length * k)[zero] = vector
+        out.after(place + length * (k + LANES)).prefetch(zero)
+
+
+@unrolled
+def _prefetch(cells: Row, first: Index) -> None:
+    """Start fetching as many elements as a square has, from the `first` on."""
+    for k in range(0, LANES, 2):  # a cache line holds two vectors
+        cells.after(first).prefetch(first * 0 + k)
 
 
 @kernel
 def transposed(cells: Real) -> Real:
-    """The cells as `(bins, frames)`. NumPy would move them one at a time."""
+    """The cells as `(bins, frames)`. NumPy would move them one at a time.
+
+    No processor foresees such short runs, so the next block and the next rows of the result are prefetched.
+    """
     length, width = cells.shape
     out: Real = empty((width, length), np.float32)
     if min(length, width) < LANES:
@@ -28,10 +39,13 @@ def transposed(cells: Real) -> Real:
             out[n % width, n // width] = cells[n // width, n % width]
         return out
     for block in range(0, length, _TILED):
+        ahead = (block + _TILED) * width
         for column in range(0, width, LANES):
             for row in range(block, min(block + _TILED, length), LANES):
                 frame, n = min(row, length - LANES), min(column, width - LANES)  # the last tiles overlap
                 _turn_tile(cells, frame * width + n, width, out, n * length + frame, length)
+                _prefetch(cells, ahead)
+                ahead += LANES * LANES
     return out
 
 

@@ -175,9 +175,7 @@ class Row:
         self.count = self.size // self.lanes
 
     def _address(self, place: Index, kind: Any) -> Any:
-        return self._code.bitcast(
-            self._code.gep(self._numbers, [place.value], inbounds=True), kind.as_pointer()
-        )
+        return self._code.bitcast(self._code.gep(self._numbers, [place.value]), kind.as_pointer())
 
     def _addresses(self, index: Index) -> list[Any]:
         return [self._address((index * self._parts + k) * self.lanes, self._type) for k in range(self._parts)]
@@ -213,7 +211,7 @@ class Row:
         self._code.store(lane, self._address(place, self._type.element))
 
     def prefetch(self, index: Index) -> None:
-        """Start bringing a vector into the second-level cache."""
+        """Start bringing a vector into the second-level cache. It may lie beyond the row's end."""
         address = self._code.bitcast(self._addresses(index)[0], cgutils.voidptr_t)
         kind = ir.FunctionType(ir.VoidType(), [address.type, _INT, _INT, _INT])
         hint = self._code.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
