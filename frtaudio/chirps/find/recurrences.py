@@ -7,6 +7,7 @@ then comes again, echoes and all, as that of a bird or a voice does not.
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from frtaudio.arrays import Complex, Real
@@ -27,6 +28,7 @@ _FEWEST, _CLEAREST = 3, 8  # recurrences that are asked for, and that are averag
 _APART_S = 0.12  # a nearer copy is an echo
 _HOP_S, _EARLY_S, _ECHOES_S = 0.009, 0.01, 0.1  # of whitening, and what is compared before and after a front
 _MARGIN_S = 0.2  # of silence at each end, for a ping that the audio cuts
+_BLOCK = 4  # stretches in one FFT
 _ALIKE = 0.25  # of its power, that a recurrence shares with the ping
 _SURE = 25.0  # times what any moment shares on average
 
@@ -67,20 +69,30 @@ def _fronts(evidence: Evidence) -> list[Track]:
 
 
 class _Band:
-    """The whitened band of a `front`, moved down to 0 Hz, in which stretches of one length are compared."""
+    """The whitened band of a `front`, moved down to 0 Hz, in which stretches of one length are compared.
+
+    It is kept as the spectra of blocks that overlap by a stretch, as many short FFTs beat a long one.
+    """
 
     def __init__(self, channel: Real, samplerate: float, front: Track) -> None:
-        channel = np.pad(channel, round(_MARGIN_S * samplerate))
-        (low_hz, high_hz), size = np.sort(front.hertz), fft.next_fast_len(len(channel))
-        white = fft.rfft(whitened(channel, Frames.binary(_HOP_S, samplerate), low_hz, high_hz), size)
-        band = white[int(low_hz / samplerate * size) : int(high_hz / samplerate * size)]
-        self._spectrum = np.pad(band, (0, fft.next_fast_len(2 * len(band)) - len(band)))
-        self._sound, self._rate = fft.ifft(self._spectrum), samplerate * len(self._spectrum) / size
-        self._length = min(round((_EARLY_S + front.end - front.start + _ECHOES_S) * self._rate), len(band))
+        channel, (low_hz, high_hz) = np.pad(channel, round(_MARGIN_S * samplerate)), np.sort(front.hertz)
+        white = whitened(channel, Frames.binary(_HOP_S, samplerate), low_hz, high_hz)
+        length = min(int((_EARLY_S + front.end - front.start + _ECHOES_S) * samplerate), len(white) // 2)
+        size = _BLOCK * fft.next_fast_len(length + 1)
+        blocks = sliding_window_view(np.pad(white, (0, size - 1)), size)[:: size - size // _BLOCK]
+        # From such a lowest bin, each block's carrier goes on in step with the last one's.
+        low, high = int(low_hz / samplerate * size) // _BLOCK * _BLOCK, int(high_hz / samplerate * size)
+        self._spectra = fft.rfft(blocks)[:, low:high].copy()
+        self._size = _BLOCK * fft.next_fast_len(2 * (high - low) // _BLOCK + 1)
+        self._rate, self._length = samplerate * self._size / size, length * self._size // size
+        self._sound = self._joined(self._spectra)[: len(white) * self._size // size]
         self._apart = round(max(_APART_S, front.end - front.start) * self._rate)
         energy = np.cumsum(np.append(0, squared(self._sound)))
         energy = energy[self._length :] - energy[: -self._length]
-        self._energy = energy + 0.01 * energy.max() + 1e-30
+        self._energy = (energy + (0.01 * energy.max() + 1e-30)).astype(np.float32)
+
+    def _joined(self, spectra: Complex) -> Complex:
+        return fft.ifft(spectra, self._size)[:, : -self._size // _BLOCK].ravel()
 
     def stretch(self, start: float) -> Complex:
         """That of a front which begins at some second."""
@@ -92,9 +104,9 @@ class _Band:
 
         Each start comes with its share, the greatest first.
         """
-        size = len(self._sound)
-        products = fft.ifft(self._spectrum * fft.ifft(model.conj(), size))[: len(self._energy)] * size
-        shares = squared(products) / (self._energy * squared(model).sum() + 1e-30)
+        pattern = fft.ifft(model.conj() / (np.linalg.norm(model) + 1e-30), self._size) * self._size
+        products = self._joined(self._spectra * pattern[: self._spectra.shape[1]])
+        shares = squared(products[: len(self._energy)]) / self._energy
         firsts = _peaks(shares, self._apart, max(least, _SURE * shares.mean()), most)
         return {first / self._rate + _EARLY_S - _MARGIN_S: float(shares[first]) for first in firsts}
 

@@ -23,6 +23,7 @@ _SHORTEST, _LONGEST = 256, 1 << 17  # samples, at high rates
 _STEADY_S = 0.3  # the frame for a tone that hardly glides
 _REACH = 4  # frames beyond a span, for the chirps that only just reach into it
 _FALSE_SEEDS_PER_FRAME = 0.1
+_LOWEST = 0.3  # of its sweep in a frame. A lower chirp would pass 0 Hz: that is bass and its mirror image
 
 
 class Seed(NamedTuple):
@@ -62,7 +63,8 @@ def find_seeds(pair: Real, samplerate: float, first: int, last: int, like: Seed 
         hop, start = _hop(size, samplerate), max(first - _REACH * size, 0)
         gain, frequency, rate = best_chirps(pair[:, start : last + _REACH * size], size, hop, SWEEPS)
         # In noise, each of a frame's cells exceeds a gain of g with probability exp(-g).
-        for index in np.flatnonzero(gain > math.log(len(SWEEPS) * size / _FALSE_SEEDS_PER_FRAME)).tolist():
+        is_sharp = gain > math.log(len(SWEEPS) * size / _FALSE_SEEDS_PER_FRAME)
+        for index in np.flatnonzero(is_sharp & (frequency > _LOWEST * size * abs(rate))).tolist():
             seeds.append(Seed(start + index * hop + size // 2, size, frequency[index], rate[index]))
     return seeds
 

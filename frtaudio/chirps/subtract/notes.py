@@ -45,9 +45,10 @@ def note_filter(repeats: Real, swing: float) -> Callable[[Real], Real]:
     power = squared(fft.rfft(repeats, size)).sum(0)
     usual = _usual(power)
     is_line = (power > _LINE * usual + _TRIFLE * power.mean()) & (swing * length > 3 * _BLOCK)
+    if is_line.any():
+        parts = [squared(fft.rfft(part, size)).sum(0) for part in np.array_split(repeats, _PARTS, axis=1)]
+        is_line &= np.min(parts, axis=0) > _HELD * np.max(parts, axis=0)
     if not is_line.any():
         return lambda repeat: repeat
-    parts = [squared(fft.rfft(part, size)).sum(0) for part in np.array_split(repeats, _PARTS, axis=1)]
-    is_line &= np.min(parts, axis=0) > _HELD * np.max(parts, axis=0)
     is_kept = ~(np.convolve(is_line, np.ones(3, bool), "same") & (power > _SKIRT * usual))
     return lambda repeat: fft.irfft(fft.rfft(repeat, size) * is_kept, size)[:length]
