@@ -29,6 +29,15 @@ def test_a_steady_tone_gives_no_seed():
     assert find_seeds(steady, 16_000, 0, 50_000) == []
 
 
+def test_no_seed_is_a_chirp_that_would_pass_zero_hertz_near_its_frames_centre(rng):
+    bass = rng.normal(size=(1, 1 << 17)).cumsum(1).astype(np.float32) / 400
+    gain, frequency, rate = best_chirps(bass, 256, 256, SWEEPS)
+    assert np.any((gain > 10) & (frequency < abs(rate) * 32))
+    assert all(
+        seed.frequency > abs(seed.rate) * seed.size / 8 for seed in find_seeds(bass, 44_100, 0, 1 << 17)
+    )
+
+
 def test_noise_seeds_no_more_frames_than_stated(rng):
     noise = rng.normal(size=(2, 1 << 20)).astype(np.float32)
     seeds = [seed for seed in find_seeds(noise, 16_000, 0, 1 << 20) if seed.size == 1024]

@@ -23,7 +23,7 @@ _SHORTEST, _LONGEST = 256, 1 << 17  # samples, at high rates
 _STEADY_S = 0.3  # the frame for a tone that hardly glides
 _REACH = 4  # frames beyond a span, for the chirps that only just reach into it
 _FALSE_SEEDS_PER_FRAME = 0.1
-_LOWEST = 0.3  # of its sweep in a frame. A lower chirp would pass 0 Hz: that is bass and its mirror image
+_LOWEST = 0.15  # of its sweep in a frame. A lower chirp would pass 0 Hz: that is bass and its mirror image
 
 
 class Seed(NamedTuple):
