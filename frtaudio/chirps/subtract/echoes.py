@@ -26,5 +26,5 @@ def has_echoes(tone: Tone, residual: Real) -> bool:
         after, before = (power[frame + lags[:, None], cell].mean(0) for lags in (_AFTER, _BEFORE))
         # A sign test, with one independent point in every other hop.
         if np.sign(after - before).sum() > _SIGMAS * np.sqrt(2 * _STEPS_PER_HOP * len(cell)):
-            left += np.median(after)
+            left += np.median(after - before)
     return bool(left > _FAINTEST * tone.step * tone.power)

@@ -183,6 +183,14 @@ def test_a_sweep_stands_out_until_it_is_gone(rng, gain):
     assert stands_out(Event("sweep", (sweep,)), audio, RATE) == bool(gain)
 
 
+@pytest.mark.parametrize("wet", [0, 1])
+def test_rising_pings_linger_in_a_room_and_not_over_a_rumble(rng, wet):
+    pings = Event("ping", train(10, 0.5), 0.5)
+    rumble = signal.lfilter([0.05, 0.05], [1, -0.95], rng.normal(size=6 * RATE))
+    sound = in_room(rng, played(6, *pings.tracks), 0.5, wet) + rumble
+    assert lingers(pings, channels(sound), RATE) == bool(wet)
+
+
 def test_only_a_chirp_with_echoes_lingers(rng):
     event = Event("sweep", (line(0.5, 500, 2.5, 5000),))
     dry, noise = played(3.5, *event.tracks), 0.05 * rng.normal(size=int(3.5 * RATE))
