@@ -58,7 +58,7 @@ class Excerpt:
         self.sources = Sources(self._place, request.admits)
         self.followed: set[int] = set()
         self._rough: list[Event] = []
-        self._dry_sirens: list[Event] = []
+        self._dry_sirens: list[tuple[Event, Event]] = []  # the plainly dry part, and the whole
 
     def clean(self, kept: tuple[int, int]) -> None:
         """Take out the chirps that reach into the `kept` samples. The others are context."""
@@ -99,8 +99,8 @@ class Excerpt:
         for event in self._rough:  # it may have gone since, along a track that lies a little beside its own
             if not self.sources.parent(event, _LEFTOVER) and stands_out(event, self._audio, self._samplerate):
                 self._take(event)
-        for siren in self._dry_sirens:
-            self.sources.unite(siren)
+        for part, siren in self._dry_sirens:
+            self.sources.unite(part, siren)
 
     def _went_as_tone(self, sweep: Event) -> bool:
         tone = self.sources.parent(sweep, _WHOLE)
@@ -120,19 +120,21 @@ class Excerpt:
 
     def _wants_tone(self, tone: Event) -> bool:
         """Whether a tone is new and asked for. A dry siren's leg is asked for if the whole siren is."""
-        index = parent_of(tone, self._dry_sirens)
-        whole = tone if index is None else self._dry_sirens[index]
+        parts = [part for part, _ in self._dry_sirens]
+        whole = tone if (index := parent_of(tone, parts)) is None else parts[index]
         return not self.sources.parent(tone) and self.sources.wants(joined(whole.tracks), whole)
 
     def _take_tones(self, kept: tuple[int, int], spared: list[Event]) -> list[tuple[Event, float]]:
         """Subtract the chirps that are tones. Returns those that have echoes too, with their powers."""
         sources, audio, samplerate = self.sources, self._audio, self._samplerate
-        parts = (dry_part(each, audio, samplerate) for each in spared if each.kind == "siren")
-        self._dry_sirens = list(filter(None, parts))
+        sirens = (each for each in spared if each.kind == "siren")
+        self._dry_sirens = [(part, each) for each in sirens if (part := dry_part(each, audio, samplerate))]
         tones = Tones(audio, samplerate, self._request.sensitivity, self._wants_tone)
         tones.search(kept, [source.event for source in sources.found], spared)
-        for siren in filter(self._wants_tone, self._dry_sirens):  # a leg alone may have passed for a voice
-            tones.follow(siren)
+        for part, siren in self._dry_sirens:  # a leg alone may have passed for a voice
+            if self._wants_tone(part):
+                tones.follow(part)
+                tones.carry_on(siren)
         sources.refusals += tones.refusals
         echoing = [(event, 0.0) for event in judge_twins([each.track for each in tones.refusals])]
         for tone, kind, wet in tones.finish(self.taken):

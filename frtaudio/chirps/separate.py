@@ -9,7 +9,7 @@ from frtaudio.chirps.find.bands import sounds_in
 from frtaudio.chirps.find.ends import where_it_sounds
 from frtaudio.chirps.find.laws import along_its_law
 from frtaudio.chirps.find.repeats import with_doppler
-from frtaudio.chirps.judge.leftovers import explains, lingers
+from frtaudio.chirps.judge.leftovers import explains, lingers, parent_of
 from frtaudio.chirps.mask.band import masked_band
 from frtaudio.chirps.mask.masking import masked
 from frtaudio.chirps.subtract.pings import sharpened
@@ -19,9 +19,9 @@ from frtaudio.chirps.subtract.tones import Tones
 from frtaudio.chirps.track import Event
 
 _WHOLE = 0.9  # of a track that tones must cover, or the mask takes the rest
+_ONE_TONE = 0.7  # of a yelp that one tone must cover. Its first and last cycle may be partly silent
 _LEFT_BY_TONES = 0.003  # of their power: if they leave more, the mask alone does better
 _LEFT_BY_TEMPLATE = 0.003  # of its power: a dense train that leaves less is still
-_SLOW_S = 1.0  # of a cycle
 _MOST_CYCLES = 16  # that are fitted as tones
 _EDGE_S, _TAIL_S = 0.15, 1.8  # by which a whoop may outlast its track, and its echoes
 
@@ -53,11 +53,24 @@ def _may_be_tones(template: Real, yelp: Event, audio: Real, samplerate: float) -
     cycle, bursts = yelp.middle, yelp.in_bursts()
     if max(len(burst.tracks) for burst in bursts) > _MOST_CYCLES:
         return False
-    if cycle.end - cycle.start > _SLOW_S or len(bursts) > 1:
+    if yelp.is_slow_yelp or len(bursts) > 1:
         return not lingers(yelp, audio, samplerate)
     span = slice(int(cycle.start * samplerate), int(cycle.end * samplerate))
     tones, _ = _as_tones(Event(yelp.kind, (cycle.moved(-cycle.start),)), audio[:, span], samplerate)
     return _energy(audio[:, span] - tones) < _energy((audio - template)[:, span]) / 2
+
+
+def _as_one_tone(yelp: Event, audio: Real, samplerate: float) -> Real | None:
+    """A slow yelp's sound if it is one dry tone. An overtone may show that where the fundamental is drowned.
+
+    A template of so few cycles would take more, but of the other sounds.
+    """
+    if not yelp.is_slow_yelp or yelp.is_whooping or lingers(yelp, audio, samplerate):
+        return None
+    sound = np.zeros_like(audio)
+    tones = Tones(audio.copy(), samplerate, 1, lambda tone: parent_of(yelp, [tone], _ONE_TONE) == 0)
+    tones.search((0, audio.shape[1]), [], [yelp])
+    return sound if [is_wet for *_, is_wet in tones.finish(sound)] == [False] else None
 
 
 def _where_it_explains(template: Real, event: Event, audio: Real, samplerate: float) -> Real:
@@ -122,6 +135,8 @@ def _coherent(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real
         return *_dense_train(event, audio, samplerate), True
     if event.kind == "sweep":
         return replace(event, tracks=(along_its_law(event.tracks[0], audio, samplerate),)), None, False
+    if (tone := _as_one_tone(event, audio, samplerate)) is not None:
+        return where_it_sounds(event, audio, samplerate), tone, False
     if event.period:
         return *_repeats(event, audio, samplerate), False
     if event.kind == "tone" and not lingers(event, audio, samplerate):

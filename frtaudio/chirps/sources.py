@@ -58,9 +58,9 @@ class Sources:
         index = parent_of(event, [source.event for source in self.found], share)
         return None if index is None else self.found[index]
 
-    def unite(self, siren: Event) -> None:
-        """Make one source of those along a siren's legs and overtones, if there are several."""
-        is_piece = [each.event.kind != "tone" and parent_of(each.event, [siren]) == 0 for each in self.found]
+    def unite(self, siren: Event, rough: Event) -> None:
+        """Make one source of any several along a siren's legs and overtones, or its longer, `rough` track."""
+        is_piece = [each.event.kind != "tone" and parent_of(each.event, [rough]) == 0 for each in self.found]
         if sum(is_piece) > 1:
             pieces = list(compress(self.found, is_piece))
             whole = _carried_on(joined(siren.tracks), [joined(each.event.tracks) for each in pieces])

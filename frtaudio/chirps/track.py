@@ -19,6 +19,7 @@ PAUSE = 1.3  # periods: a longer gap between two repeats parts two bursts
 DENSE_S = 0.15  # a room does not fall silent within so short a period
 WHOOP_S = 0.3  # the least that an alarm sounds between two pauses
 SWEEP_WIDTH = 3.5  # highest over lowest frequency: no siren rises or falls so far
+_SLOW_S = 1.0  # of a period
 _HUMPS_HZ = 4000.0
 _STEADY = 0.02  # of the period, by which a clock's beats seem off on average
 _OFF_S = 0.5  # the least that a source is off for
@@ -182,6 +183,11 @@ class Event:
     def is_yelp(self) -> bool:
         """Whether it is a folded siren with enough cycles for a template."""
         return self._is_folded_siren and len(self.tracks) > 3
+
+    @property
+    def is_slow_yelp(self) -> bool:
+        """Whether it is a yelp with a wail's or a whoop's period, which tones can follow."""
+        return self.is_yelp and (self.period or 0) > _SLOW_S
 
     @property
     def is_whooping(self) -> bool:

@@ -244,6 +244,13 @@ def test_a_dry_siren_that_is_quick_enough_to_fold_still_goes_as_a_tone(rng, peri
     assert score > 30
 
 
+def test_a_folded_siren_goes_as_one_tone_though_its_fundamental_is_drowned(rng):
+    siren = played(10, wail(0.5, 9.5, 1.6), harmonics=(1, 0.5, 0.35, 0.2))
+    band = signal.butter(4, (600, 1000), "bandpass", fs=RATE, output="sos")
+    crowd = signal.sosfilt(band, 12 * rng.normal(size=len(siren))) + 0.1 * rng.normal(size=len(siren))
+    assert removal(crowd, siren)[0] > 20
+
+
 @pytest.mark.parametrize(
     ("track", "kind"), [(line(0.4, 200, 1.9, 7000), "sweep"), (line(0.4, 1700, 0.85, 3500), "ping")]
 )

@@ -27,9 +27,9 @@ _LEAST_AREA = 12.0  # of a sweep that is exact
 _AREA_PER_RADIAN = 450.0  # more for each radian of waver
 _WAIL_AREA = 500.0
 _WINDING_AREA = 2000.0  # of any shape, with or without overtones
-_SYLLABLE_AREA = 75.0  # the most that one rise or fall of a speaker's pitch covers
+SYLLABLE_AREA = 75.0  # the most that one rise or fall of a speaker's pitch covers
 _SYLLABLE_S = 0.05  # and the least time that it takes
-_OVERTONE_AREA = 2 * _SYLLABLE_AREA  # the part of a high overtone that stands clear of other sounds
+_OVERTONE_AREA = 2 * SYLLABLE_AREA  # the part of a high overtone that stands clear of other sounds
 _FAINTEST = 2e-4  # of the power of a voice or an instrument: its high overtones glide as far, and are fainter
 _WIDEST_VIBRATO, _WIDEST_SLIDE = 1.2, 2.5  # highest over lowest frequency
 
@@ -125,7 +125,7 @@ def _is_exact(tone: Tone, clarity: float, samplerate: float, sensitivity: float)
     evenness = np.mean(np.sqrt(power)) ** 2 / np.mean(power)  # a faded stretch adds little area
     with_fades = 1 + POINTS_PER_CROSSING / len(power)  # the grid ends where they are half way
     area = _net_area(tone.frequency, tone.step) * (sensitivity * evenness * with_fades) ** 2
-    if area < _SYLLABLE_AREA and tone.end - tone.start > _SYLLABLE_S * samplerate:
+    if area < SYLLABLE_AREA and tone.end - tone.start > _SYLLABLE_S * samplerate:
         return False
     waver = max(_waver(tone.frequency, power, tone.step), _hidden_waver(clarity * len(power)))
     return _may_waver(area, waver)
@@ -156,7 +156,7 @@ def _is_siren(tone: Tone, fundamental: Track, audio: Real) -> bool:
 
 def is_near(track: Track) -> bool:
     """Whether a tone that was refused is worth a mention."""
-    return track.area > _SYLLABLE_AREA / 2 and track.hertz.max() > LOWEST_TOP_HZ
+    return track.area > SYLLABLE_AREA / 2 and track.hertz.max() > LOWEST_TOP_HZ
 
 
 def judge_tone(

@@ -1,13 +1,18 @@
 """Tell whether a tone belongs to a chirp that is already known."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from frtaudio.arrays import Real
+from frtaudio.chirps.subtract.refine import fresh_envelope
 from frtaudio.chirps.subtract.tone import POINTS_PER_CROSSING, Tone
 
 _NEAR = 32 * POINTS_PER_CROSSING  # grid points within which a chirp's echoes arrive
 _LEAST_AREA = 150.0  # a smaller glide may line up with a chirp by chance
 _GHOST = 1e-4  # of a chirp's power
+_JOINT = 4 * POINTS_PER_CROSSING  # grid points on either side of it, in which two pieces are compared
+_OUT_OF_TUNE, _UNLIKE = 0.05, 0.18  # of the pitch and of the levels, from one piece to the next
 _LONGEST_DELAY_S = 0.025  # between channels: microphones 8 m apart
 
 
@@ -51,6 +56,20 @@ def is_remnant(tone: Tone, known: Tone) -> bool:
     """Whether a tone is part of the `known` chirp, even if it would not pass for a chirp itself."""
     area = float(np.ptp(tone.frequency)) * (tone.end - tone.start)
     return area > _LEAST_AREA and is_copy(tone, known)
+
+
+def carries_on(tone: Tone, known: Tone, audio: Real) -> bool:
+    """Whether a fundamental takes up the `known` chirp at an end: its pitch, and each harmonic's level."""
+    way = 1 if tone.start > known.start else -1  # in which the tone leads away from the joint
+    pitch, due = tone.frequency[::way][0], known.frequency[::-way][0]
+    if abs(pitch - due) > _OUT_OF_TUNE * due or not tone.overlaps(known, _JOINT * known.step):
+        return False
+    family = fresh_envelope(replace(tone, harmonics=known.harmonics), audio)
+    ours, theirs = (
+        np.median(np.linalg.norm(envelope[..., :_JOINT], axis=1), axis=-1)
+        for envelope in (family.envelope[..., ::way], known.envelope[..., ::-way])
+    )
+    return bool(np.linalg.norm(ours - theirs) < _UNLIKE * np.linalg.norm(theirs))
 
 
 def is_ghost(chirp: Tone, known: Tone) -> bool:

@@ -1,6 +1,6 @@
 """Subtract the direct sound of chirps as tones: one phase each, with an envelope and two edges."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import compress
 
 import numpy as np
@@ -24,6 +24,7 @@ from frtaudio.chirps.track import Event, Refusal, Track
 _MOST_ROUNDS = 6
 _MOST_SETBACKS = 6
 _FAINT = 4.0  # clarity
+_BRIEF_S = 0.1  # by which a track may outlast its tone
 
 
 class Tones:
@@ -62,26 +63,17 @@ class Tones:
                 ]
 
     def follow(self, event: Event) -> None:
-        """Take out the tones along an event's tracks that have none yet. They need no judge."""
-        spans = np.reshape([(tone.start, tone.end) for tone in (*self._dry, *self._wet)], (-1, 2))
-        seeds = [
-            seed
-            for track in event.tracks
-            if np.diff((spans / self._samplerate).clip(track.start, track.end)).sum()
-            < (track.end - track.start) / 2
-            for seed in seeds_along(track, self._samplerate, self._audio.shape[1])
-        ]
-        pair = loudest(self._audio)[None]
-        for ridge in sorted(
-            follow_all(pair, seeds, 1), key=lambda ridge: ridge.samples[0] - ridge.samples[-1]
-        ):
-            if not any(tone.start < np.median(ridge.samples) < tone.end for tone in (*self._dry, *self._wet)):
-                tone = lock(ridge, self._audio)
-                if (
-                    tone is not None
-                    and parent_of(Event(event.kind, (tone.track(self._samplerate),)), [event]) == 0
-                ):
-                    self._take_family(tone, 1, event.kind)
+        """Take out the tones along an event's tracks, with no judge. Beside others, only large ones go."""
+        least = judge.SYLLABLE_AREA if self._dry or self._wet else 0
+        for tone in self._left_along(event):
+            if tone.track(self._samplerate).area > least:
+                self._take_family(tone, 1, event.kind)
+
+    def carry_on(self, siren: Event) -> None:
+        """Take out the tones along a siren that go on from earlier ones. Its track may end in a voice."""
+        for tone in self._left_along(siren):
+            if any(copies.carries_on(tone, known, self._audio) for known in (*self._dry, *self._wet)):
+                self._take_family(tone, 1, siren.kind)
 
     def finish(self, taken: Real) -> list[tuple[Tone, str, bool]]:
         """Refit each dry tone now that the others are gone, then the repeated ones together.
@@ -103,6 +95,27 @@ class Tones:
             (tone, kinds[tone], tone in self._wet)
             for tone in copies.without_twins([*kinds], self._samplerate)
         ]
+
+    def _left_along(self, event: Event) -> Iterator[Tone]:
+        """The tones along an event's tracks while no other has been taken. The longest is first."""
+        samplerate, length = self._samplerate, self._audio.shape[1]
+        bare = (part for track in event.tracks for part in self._bare_parts(track))
+        seeds = [seed for part in bare for seed in seeds_along(part, samplerate, length)]
+        ridges = follow_all(loudest(self._audio)[None], seeds, 1)
+        for ridge in sorted(ridges, key=lambda ridge: ridge.samples[0] - ridge.samples[-1]):
+            if not any(tone.start < np.median(ridge.samples) < tone.end for tone in (*self._dry, *self._wet)):
+                tone = lock(ridge, self._audio)
+                if tone and parent_of(Event(event.kind, (tone.track(samplerate),)), [event]) == 0:
+                    yield tone
+
+    def _bare_parts(self, track: Track) -> Iterator[Track]:
+        """The parts of a track during which no tone has been taken."""
+        spans = sorted((tone.start, tone.end) for tone in (*self._dry, *self._wet))
+        first = track.start
+        for start, end in np.array([*spans, (np.inf, np.inf)]) / self._samplerate:
+            if min(start, track.end) - first > min(_BRIEF_S, (track.end - track.start) / 2):
+                yield track.between(first, start)
+            first = max(first, end)
 
     def _repeats_dry_ones(self, tone: Tone) -> bool:
         """Whether most repeats of a tone have no echoes. A room would answer them all."""
