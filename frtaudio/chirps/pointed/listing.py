@@ -17,7 +17,8 @@ def ridge(powers: Real, samplerate: float) -> Real:
 
 def listed(start_s: float, end_s: float, hertz: Real, samples: Real, kind: str) -> Chirp:
     """The chirp whose frequencies, evenly spaced in time, are `hertz`, and whose sound is `samples`."""
-    level_db = float(10 * np.log10(np.square(samples, dtype=float).sum() / max(len(samples), 1) + 1e-30))
+    energy = np.einsum("i,i", samples, samples, dtype=float)
+    level_db = float(10 * np.log10(energy / max(len(samples), 1) + 1e-30))
     return describe(Track(np.linspace(start_s, end_s, len(hertz)), hertz), kind, level_db)
 
 

@@ -53,5 +53,5 @@ class SlidingBuffer:
         yield Window(self._frames[: self._filled], self._offset, (self._first, last))
         dropped = max(last - self._before, 0)
         shared = self._frames[dropped : self._filled]
-        self._frames[: len(shared)] = shared
+        self._frames.ravel()[: shared.size] = shared.ravel()  # NumPy would copy overlapping rows first
         self._first, self._filled, self._offset = last - dropped, len(shared), self._offset + dropped

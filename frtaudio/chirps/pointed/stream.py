@@ -104,8 +104,8 @@ class SoundRemover(Stage):
             sound[:count] += np.linspace(1, 0, count)[:, None] * (self._fading - sound[:count])
             sound, self._fading = sound[: len(core)], sound[len(core) :].copy()
             sound *= self.share
-            cleaned = core.astype(self._stream.dtype)
-            ready.append(np.subtract(cleaned, sound, out=cleaned, where=sound != 0))
+            sound += 0.0  # which leaves no -0, whose subtraction would change a sample of -0
+            ready.append(np.subtract(core, sound, out=sound))
             self.chirps += chirps
         return ready
 
@@ -113,8 +113,7 @@ class SoundRemover(Stage):
         """The `core` frames; its sound, for a fade longer; and the chirps that reach it."""
         rate, (first, last) = self._stream.samplerate, core
         kept = slice(first, last + int(_FADE_S * rate))
-        sound = np.zeros(window[kept].shape[::-1], window.dtype).T  # by channel, so each takes memory in turn
-        chirps = []
+        chirps: list[Chirp] = []
 
         def wanted(chirp: Chirp) -> bool:
             cut = chirp.start_s <= 0 < offset or chirp.end_s * rate >= first + self.lag - 1
@@ -122,18 +121,14 @@ class SoundRemover(Stage):
                 self._refused = True
             return admitted
 
-        def find(samples: Real, channel: int) -> tuple[Real, list[Chirp]]:
+        def find(channel: int, samples: Real) -> Real:
+            if not samples.min() < samples.max():
+                return np.zeros_like(samples[kept])
             found, listed = self._sound.find(samples, channel, wanted)
-            return found[kept], [
+            chirps.extend(
                 each for each in listed if each.start_s * rate < kept.stop and first < each.end_s * rate
-            ]
+            )
+            return found[kept].astype(min(found.dtype, window.dtype))
 
-        for channel, samples in enumerate(window.T):
-            if samples.min() < samples.max():
-                sound[:, channel], listed = find(samples, channel)
-                chirps += listed
-        return (
-            window[first:last],
-            sound,
-            [_later(each, offset / rate) for each in merged(chirps)],
-        )
+        sound = np.stack([find(*each) for each in enumerate(window.T)], 1, dtype=self._stream.dtype)
+        return window[first:last], sound, [_later(each, offset / rate) for each in merged(chirps)]
