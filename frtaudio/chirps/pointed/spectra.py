@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import fft
 
 from frtaudio.arrays import Complex, Real
 from frtaudio.chirps.spectrogram import squared
@@ -61,10 +61,14 @@ def smooth(cells: Real, frames: int, bins: int) -> Real:
 
     `box_mean` is faster, but these runs load no other kernel, and the first one takes 30 MB.
     """
-    spare = None
     for axis, width in (-2, frames), (-1, bins):
         if width > 1:
-            cells = spare = ndimage.correlate1d(cells, np.full(width, 1 / width), axis, spare)
+            rows = cells.swapaxes(axis, 0)
+            wide = np.pad(rows, [(width // 2, width // 2)] + [(0, 0)] * (rows.ndim - 1), "symmetric")
+            total = wide[: len(rows)].copy("K")
+            for shift in range(1, width):
+                total += wide[shift : shift + len(rows)]
+            cells = np.divide(total, width, out=total).swapaxes(axis, 0)
     return cells
 
 
