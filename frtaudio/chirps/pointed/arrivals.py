@@ -1,5 +1,7 @@
 """Find where a played signal arrives in a recording, which is circular and padded by the signal's length."""
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
@@ -7,9 +9,11 @@ from scipy import ndimage
 from frtaudio.arrays import Complex, Real
 from frtaudio.chirps.pointed.circular import correlated, filtered, padded, quadrature_of, spectrum_of
 from frtaudio.chirps.pointed.division import Arrivals
-from frtaudio.chirps.pointed.spectra import TINY, frame_size, runs, smooth, stft_power, weighted
+from frtaudio.chirps.pointed.spectra import TINY, add_istft, frame_size, runs, smooth, stft, stft_power
+from frtaudio.chirps.spectrogram import squared
 
 Places = NDArray[np.int64]
+Heard = Callable[[], Real]  # makes a copy of the recording, which is too large to keep
 
 _FAINTEST = 30.0  # times fainter than the usual arrival, a match is taken for chance
 _SURE = 7.5  # standard deviations of a correlation. Voices and music reach 6
@@ -22,35 +26,41 @@ _SURE_ONSET = 1.8  # a jump plus a tenth of the correlation there. Voices and mu
 _LARGEST_JUMP = 2.0  # nepers of power that count in one bin, so that no few bins decide
 
 
-def _whitened(signal: Real, size: int, depth: float) -> Real:
+def _whitened(signal: Real, size: int, depth: float = 1e-10) -> Real:
     """`signal` with all times and frequencies equally loud, down to `depth` times the loudest's power."""
-    level = smooth(stft_power(signal, size), 3, 9)
-    floor = depth * level.max() + TINY
-    return weighted(signal, size, lambda frames: 1 / np.sqrt(level[frames] + floor))
+
+    def cells() -> Iterator[tuple[int, Complex, Real]]:
+        for own, near, inner in runs(2 * len(signal) // size, size // 2 + 1, reach=1):
+            spectra = stft(signal, size, near)
+            yield own.start, spectra[inner], smooth(squared(spectra), 3, 9)[inner]
+
+    floor = depth * max(level.max() for _, _, level in cells()) + TINY
+    result = np.zeros_like(signal)
+    for first, spectra, level in cells():
+        add_istft(result, spectra * (1 / np.sqrt(level + floor)), first)
+    return result
 
 
-def _matched_filter(played: Real, count: int, size: int) -> Complex:
-    """The spectrum of the filter that finds `played` in `count` samples."""
-    lead = size // 2  # whitening spreads the first frame to before the start
-    own = np.roll(_whitened(padded(played, size, size), size, 1e-3), lead)
-    own /= 2 * np.linalg.norm(own) + TINY
-    spectrum = spectrum_of(own, count, -lead)
-    return np.conjugate(spectrum, out=spectrum)
+def _pattern(played: Real, size: int) -> Real:
+    """The whitened signal, half a frame late, since whitening spreads the first frame to before the start."""
+    pattern = np.roll(_whitened(padded(played, size, size), size, 1e-3), size // 2)
+    pattern /= 2 * np.linalg.norm(pattern) + TINY
+    return pattern
+
+
+def _matched(heard: Real, pattern: Real, size: int) -> Real:
+    """Correlate `heard` with the `_pattern` of a signal, in place."""
+    return filtered(heard, map(np.conj, spectrum_of(pattern, len(heard), -size // 2)))
 
 
 def evidence_of(heard: Real, played: Real, size: int) -> Real:
     """The whitened signals' correlation, whose envelope is about 1 if they are unrelated."""
-    return filtered(_whitened(heard, size, 1e-10), _matched_filter(played, len(heard), size))
-
-
-def _correlations(heard: Real, played: Real, size: int) -> tuple[Real, Real]:
-    """The `evidence_of`, and the plain correlation, which keeps the arrivals' levels and uses `heard` up."""
-    whitened, pattern = _whitened(heard, size, 1e-10), _matched_filter(played, len(heard), size)
-    return filtered(whitened, pattern), filtered(heard, pattern)
+    pattern = _pattern(played, size)  # first, while there is room
+    return _matched(_whitened(heard, size), pattern, size)
 
 
 def _envelope(match: Real) -> Real:
-    quadrature = quadrature_of(match)
+    quadrature = quadrature_of(match.copy())
     return np.hypot(match, quadrature, out=quadrature)
 
 
@@ -101,9 +111,9 @@ def _on_beat(peaks: Places, sure: Places, size: int) -> NDArray[np.bool_]:
 
 
 def _upright(heard: Real, played: Real) -> Real:
-    """`heard` with the phase of `played` undone, which makes each arrival a click."""
+    """Undo the phase of `played` in `heard`, in place, which makes each arrival a click."""
     phases = (row.conj() / (abs(row) + TINY) for row in spectrum_of(played, len(heard)))
-    return filtered(heard.copy(), phases)
+    return filtered(heard, phases)
 
 
 def _rises(powers: Real, frames: int, smeared: float) -> Real:
@@ -118,7 +128,7 @@ def _rises(powers: Real, frames: int, smeared: float) -> Real:
     return np.log(after, out=after)
 
 
-def _onsets(heard: Real, played: Real, size: int, spacing: int, flat: bool) -> tuple[Places, Real]:
+def _onsets(heard: Heard, played: Real, size: int, spacing: int, flat: bool) -> tuple[Places, Real]:
     """Where the power jumps all along the played signal, and by how much. This needs no direct path.
 
     Undoing the signal's phase smears any other onset over its duration, into a plateau whose start is sharp:
@@ -129,7 +139,7 @@ def _onsets(heard: Real, played: Real, size: int, spacing: int, flat: bool) -> t
     used = own.sum(0) > 1e-4 * own.sum(0).max()
     delays = own.argmax(0)[used]
     del own  # it is as large as the signal
-    ratios = stft_power(_upright(heard, played), size)[:, used]
+    ratios = stft_power(_upright(heard(), played), size)[:, used]
     for bins, _, _ in runs(*ratios.T.shape):
         ratios[:, bins] = _rises(ratios[:, bins], 2 * len(played) // size, 0.05 if flat else 1)
     clipped = np.clip(ratios, -_LARGEST_JUMP, _LARGEST_JUMP)
@@ -146,6 +156,7 @@ def _with_echoes(match: Real, clearest: int, near: Places, spacing: int) -> tupl
     """The peaks of a correlation, the fraction of a sample that each lies off, and their echoes at `near`.
 
     The echoes that came with the `clearest` arrival find the faint ones, and mark the same path in each.
+    It uses `match` up.
     """
     count, peaks = len(match), np.array([clearest])
 
@@ -153,30 +164,33 @@ def _with_echoes(match: Real, clearest: int, near: Places, spacing: int) -> tupl
         highest = aligned.max()
         return _peaks(aligned, max(0.35 * highest, min(6 * np.linalg.norm(echoes), 0.9 * highest)), spacing)
 
+    def sums(signal: Real) -> Real:
+        return np.array([signal[(peaks[:, None] + step + near) % count] @ echoes for step in (-1, 0, 1)])
+
     for _ in range(2):
         echoes = match[(peaks[:, None] + near) % count].sum(0)
         peaks = strongest(correlated(match, echoes, near[0]), echoes)
-    quadrature = quadrature_of(match)
-    places = ((peaks[:, None] + step + near) % count for step in (-1, 0, 1))
-    before, at, after = (match[each] @ echoes + 1j * (quadrature[each] @ echoes) for each in places)
+    real = sums(match)
+    before, at, after = real + 1j * sums(quadrature_of(match))
     turn = np.angle(after * before.conj()) % (2 * np.pi) / 2  # in a sample
     return peaks, -np.clip(np.angle(at) / np.maximum(turn, 1e-3), -1, 1), echoes
 
 
-def find_arrivals(heard: Real, played: Real, size: int, flat: bool) -> Arrivals | None:
-    """The arrivals of `played`, which overlap by a fifth at most. It uses `heard` up.
+def find_arrivals(heard: Heard, played: Real, size: int, flat: bool) -> Arrivals | None:
+    """The arrivals of `played`, which overlap by a fifth at most.
 
     `size` is a frame of about 20 ms.
     """
-    count, spacing = len(heard), max(round(0.8 * len(played)), size)
+    spacing = max(round(0.8 * len(played)), size)
 
     def joined(first: Real | Places, second: Places) -> Real:
         apart = abs((second[:, None] - first + count // 2) % count - count // 2)
         return np.concatenate([first, second[(apart > spacing).all(1)]], dtype=float)
 
     places, jumps = _onsets(heard, played, size, spacing, flat)
-    match, plain = _correlations(heard, played, size)
-    envelope = _envelope(match)
+    pattern = _pattern(played, size)
+    match = _matched(_whitened(heard(), size), pattern, size)
+    count, envelope = len(match), _envelope(match)
     around = (places[:, None] + np.arange(-size, 2 * size)) % count
     around = around[jumps + 0.1 * envelope[around].max(1) > _SURE_ONSET]
     coherent = _peaks(envelope, _SURE, spacing)
@@ -185,6 +199,8 @@ def find_arrivals(heard: Real, played: Real, size: int, flat: bool) -> Arrivals 
     del envelope  # it is as large as the audio
     if not len(around) + len(coherent):
         return None
+    # The plain correlation keeps the arrivals' levels, for which three digits are enough.
+    plain = _matched(heard(), pattern, size).astype(np.float16)
     heights = abs(plain[around])
     onsets = around[np.arange(len(around)), np.argmax(heights >= heights.max(1, keepdims=True) / 2, axis=1)]
     clear, near = joined(onsets, coherent).astype(int), np.arange(-size // 2, min(5 * size, spacing))
@@ -206,5 +222,7 @@ def find_arrivals(heard: Real, played: Real, size: int, flat: bool) -> Arrivals 
 def comes_with(heard: Real, played: Real, arrivals: Arrivals, size: int) -> bool:
     """Whether `played` too is heard at the arrivals, which were found for another signal."""
     places = (np.rint(arrivals.starts).astype(int)[:, None] + np.arange(-size, size)) % len(heard)
-    powers = _envelope(evidence_of(heard, played, size))[places] ** 2
+    match = evidence_of(heard, played, size)
+    powers = match[places] ** 2
+    powers += quadrature_of(match)[places] ** 2
     return bool(powers.mean(0).max() > 1 + 30 / len(places) ** 0.5)

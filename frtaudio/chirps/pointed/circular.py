@@ -1,11 +1,13 @@
 """Pad and filter long circular signals.
 
 A long FFT needs three times its signal's memory. So a signal is laid out in rows and transformed in place,
-down the columns and then along each row (Bailey's four-step FFT). Its spectrum stays in that order.
+down the columns and then along each row (Bailey's four-step FFT). Its spectrum stays in that order,
+and comes one row at a time.
 """
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -35,7 +37,7 @@ def padded(signal: Real, size: int, room: int = 0) -> Real:
     return result
 
 
-def _height(count: int) -> int:
+def height_of(count: int) -> int:
     """The number of rows for an even `count` of samples."""
     return math.gcd(count, _MOST_ROWS, 1 << max((count // _SHORTEST_ROW).bit_length() - 1, 1))
 
@@ -49,44 +51,47 @@ def _mix(rows: Real, *, inverse: bool = False) -> None:
         rows[:, own] = matrix @ rows[:, own]
 
 
-def _row_spectra(rows: Real) -> Iterator[tuple[Complex, Complex, Real]]:
-    """Each row of the spectrum of `rows`, its twiddle factors, and the one or two rows that it uses up."""
-    _mix(rows)
-    step = np.exp(-2j * np.pi / rows.size * np.arange(rows.shape[1]))
-    exact = np.ones_like(step)
-    for last in range(0, len(rows) + 1, 2):
-        parts, twiddles = rows[max(last - 1, 0) : last + 1], exact.astype(np.complex64)
-        row = parts[0].astype(np.complex64)
-        row.imag = parts[1] if len(parts) == 2 else 0
-        row *= twiddles
-        yield fft.fft(row, overwrite_x=True), twiddles, parts
-        exact *= step
+def _twiddles(number: int, count: int) -> Complex:
+    """The factors between the two steps, for the row of this `number` in a spectrum of `count` samples."""
+    width, turn = count // height_of(count), -2j * np.pi * number / count
+    # As products of two short tables, which is much faster than an exponential each.
+    coarse, fine = (np.exp(turn * each) for each in (np.arange(0, width, 256), np.arange(256)))
+    return np.outer(coarse.astype(np.complex64), fine.astype(np.complex64)).ravel()[:width]
 
 
 def bins_of(count: int) -> Iterator[NDArray[np.int64]]:
     """The signed bins in each row of a spectrum of `count` samples. The others are their mirror images."""
-    height = _height(count)
+    height = height_of(count)
     for first in range(height // 2 + 1):
         bins = np.arange(first, count, height)
         bins[np.searchsorted(bins, count / 2, "right") :] -= count
         yield bins
 
 
-def spectrum_of(signal: Real, count: int, start: int = 0) -> Complex:
-    """The spectrum, in the rows of `bins_of`, of `count` samples that hold `signal` from `start` <= 0 on."""
-    cells = np.zeros((_height(count) + 2, count // _height(count)), np.float32)
-    samples, spectrum = cells[1:-1].ravel(), cells.reshape(len(cells) // 2, -1).view(np.complex64)
-    samples[count + start :], signal = signal[:-start], signal[-start:][:count]
-    samples[: len(signal)] += signal
-    for number, (row, _, _) in enumerate(_row_spectra(cells[1:-1])):
-        spectrum[number] = row
-    return spectrum
+def spectrum_of(signal: Real, count: int, start: int = 0) -> Iterator[Complex]:
+    """The spectrum, in the rows of `bins_of`, of `count` samples that hold `signal` from `start` on."""
+    height = height_of(count)
+    width = count // height
+    body, tail = np.split(signal, [len(signal) // width * width])
+    rows, firsts = body.reshape(-1, width), np.arange(start, start + len(body) + 1, width)
+    for number in range(height // 2 + 1):
+        waves = np.exp(-2j * np.pi * number / count * firsts).astype(np.complex64)
+        row = (rows.T @ waves[:-1, None].view(np.float32)).view(np.complex64).ravel()
+        row[: len(tail)] += waves[-1] * tail
+        row *= _twiddles(number, count)
+        yield fft.fft(np.roll(row, start), overwrite_x=True)
 
 
 def filtered(signal: Real, response: Iterable[NDArray[Any]]) -> Real:
     """Put `signal` through a filter, in place. Its `response` comes in the rows of `bins_of`."""
-    rows = signal.reshape(_height(len(signal)), -1)
-    for (row, twiddles, parts), gains in zip(_row_spectra(rows), response, strict=True):
+    rows = signal.reshape(height_of(len(signal)), -1)
+    _mix(rows)
+    for number, gains in zip(range(len(rows) // 2 + 1), response, strict=True):
+        parts, twiddles = rows[max(2 * number - 1, 0) : 2 * number + 1], _twiddles(number, len(signal))
+        row = parts[0].astype(np.complex64)
+        row.imag = parts[1] if len(parts) == 2 else 0
+        row *= twiddles
+        row = fft.fft(row, overwrite_x=True)
         row *= gains
         row = fft.ifft(row, overwrite_x=True)
         row *= twiddles.conj()
@@ -96,22 +101,21 @@ def filtered(signal: Real, response: Iterable[NDArray[Any]]) -> Real:
 
 
 def quadrature_of(signal: Real) -> Real:
-    """The Hilbert transform: the imaginary part of the analytic signal."""
-    turns = (np.sign(bins).astype(np.float32) * -1j for bins in bins_of(len(signal)))
-    return filtered(signal.copy(), turns)
+    """The Hilbert transform, in place: the imaginary part of the analytic signal."""
+    return filtered(signal, (np.sign(bins).astype(np.float32) * -1j for bins in bins_of(len(signal))))
 
 
 def advanced(signal: Real, samples: float) -> Real:
-    """`signal`, earlier by a fraction of a sample."""
+    """Make `signal` earlier by a fraction of a sample, in place."""
     angles = ((2 * np.pi * samples / len(signal) * bins).astype(np.float32) for bins in bins_of(len(signal)))
-    return filtered(signal.copy(), (np.cos(each) + 1j * np.sin(each) for each in angles))
+    return filtered(signal, (np.cos(each) + 1j * np.sin(each) for each in angles))
 
 
 def correlated(signal: Real, taps: Real, lag: int) -> Real:
     """Σ signal[n + lag + k] * taps[k] for each n. The taps are few, so it goes by overlap-save."""
-    result = np.empty_like(signal)
+    result, response = np.empty_like(signal), cache(lambda count: rfft(taps, count).conj())
     for own, _, _ in runs(len(signal), 1, len(taps)):
         count = next_fast_len(own.stop - own.start + len(taps))
         piece = signal.take(np.arange(count) + own.start + lag, mode="wrap")
-        result[own] = irfft(rfft(piece) * rfft(taps, count).conj(), count)[: own.stop - own.start]
+        result[own] = irfft(rfft(piece) * response(count), count)[: own.stop - own.start]
     return result

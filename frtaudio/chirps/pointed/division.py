@@ -1,12 +1,13 @@
 """Divide a recording by the signal that was played, and cut out the responses that this lays bare."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
 
-from frtaudio.arrays import Real
-from frtaudio.chirps.pointed.circular import bins_of, filtered, spectrum_of
+from frtaudio.arrays import Complex, Real
+from frtaudio.chirps.pointed.circular import filtered, height_of, spectrum_of
 from frtaudio.chirps.pointed.spectra import TINY
 from frtaudio.chirps.spectrogram import squared
 
@@ -22,35 +23,39 @@ class Arrivals:
 class Divisor:
     """The spectrum of `played` over its trend, for `count` samples of which the audio fills `length`.
 
-    It is `flat` for a sweep, and has notches for noise.
+    It is `flat` for a sweep, and has notches for noise. Being larger than the audio, it is made at each use.
     """
 
     def __init__(self, played: Real, count: int, length: int, size: int) -> None:
-        self._length, self._spectrum = length, spectrum_of(played, count)
-        rows, columns = self._spectrum.shape
-        weights = np.pad(np.ones(rows - 2), 1, constant_values=0.5) / (2 * rows - 2)
-        trend = np.zeros(columns)
-        for weight, row in zip(weights, self._spectrum, strict=True):
-            trend += weight * squared(row)
-        trend += trend[::-1]  # the rows that are left out mirror these
+        self._played, self._count, self._length = played, count, length
+        height = height_of(count)
+        columns = count // height
+        sums = np.zeros((2, columns))
+        for number, row in enumerate(spectrum_of(played, count)):
+            sizes = abs(row)
+            sums += np.array([sizes, sizes**2]) / (height if number % (height // 2) else 2 * height)
+        sizes, powers = sums + sums[:, ::-1]  # the rows that are left out mirror these
         width = max(count // size, 16 * count // len(played)) * columns // count | 1
-        trend = ndimage.uniform_filter1d(trend, width).clip(0) + 1e-5 * trend.mean() + TINY
-        centres, misfit = (np.arange(columns) + 0.5) * count / columns, 0.0
-        for weight, row, bins in zip(weights, self._spectrum, bins_of(count), strict=True):
-            level = np.sqrt(np.interp(abs(bins), centres, trend), dtype=np.float32)
-            misfit += 2 * weight * np.sum((abs(row) - level) ** 2)
-            row *= 1 / level
+        trend = ndimage.uniform_filter1d(powers, width).clip(0) + 1e-5 * powers.mean() + TINY
+        misfit = np.sum(powers - 2 * sizes * np.sqrt(trend) + trend)
         self.flat = bool(misfit < 0.1 * trend.sum())  # 0.23 for noise
+        self._trend = np.pad(trend, (1, 0), "edge").astype(np.float32)
+
+    def _spectrum(self) -> Iterator[Complex]:
+        for number, row in enumerate(spectrum_of(self._played, self._count)):
+            share = 0.5 + number / height_of(self._count)  # of the way from the last column's centre
+            row *= 1 / np.sqrt((1 - share) * self._trend[:-1] + share * self._trend[1:])
+            yield row
 
     def divided(self, sound: Real) -> Real:
         """Turn `sound` into clicks, in place. It is damped in notches, where it would amplify other sound."""
         damping = 0.01 if self.flat else 0.3
-        inverse = (row.conj() * ((1 + damping) / (squared(row) + damping)) for row in self._spectrum)
+        inverse = (row.conj() * ((1 + damping) / (squared(row) + damping)) for row in self._spectrum())
         return filtered(sound, inverse)
 
     def multiplied(self, clicks: Real) -> Real:
         """Turn `clicks` into the sound that the audio holds of them, in place."""
-        filtered(clicks, self._spectrum)[self._length :] = 0
+        filtered(clicks, self._spectrum())[self._length :] = 0
         return clicks
 
 

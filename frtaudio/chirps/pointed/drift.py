@@ -35,10 +35,17 @@ def _cross_spectra(heard: Real, played: Real, start: int) -> Complex:
     """The whitened `(frames, bins)` products of `played` and of `heard` from `start` on."""
     size = 2 * fft.next_fast_len(len(played) // 64)
     count = (2 * len(played) // size + 1) * size // 2
-    seen = stft(heard.take(start + np.arange(count), mode="wrap"), size)
-    known = stft(np.pad(played, (0, count - len(played))), size)
-    level = np.sqrt(smooth(squared(seen), 3, 9)) * np.sqrt(smooth(squared(known), 3, 9))
-    return seen * known.conj() / (level + 1e-3 * level.max() + TINY)
+    seen = np.concatenate([heard[start : start + count], heard[: max(start + count - len(heard), 0)]])
+    known = np.pad(played, (0, count - len(played)))
+    products = np.empty((2 * count // size, size // 2 + 1), np.complex64)
+    level = np.empty(products.shape, np.float32)
+    for own, near, inner in runs(len(products), products.shape[1], reach=1):
+        one, other = stft(seen, size, near), stft(known, size, near)
+        level[own] = (np.sqrt(smooth(squared(one), 3, 9)) * np.sqrt(smooth(squared(other), 3, 9)))[inner]
+        products[own] = one[inner] * other[inner].conj()
+    level += 1e-3 * level.max() + TINY
+    products /= level
+    return products
 
 
 def clock_drift(heard: Real, played: Real, size: int) -> float:
@@ -48,12 +55,12 @@ def clock_drift(heard: Real, played: Real, size: int) -> float:
         return 0.0
     products = _cross_spectra(heard, played, _rough_start(heard, played, size)).T
     drifts, rates = np.linspace(-_MOST_DRIFT, _MOST_DRIFT, 2 * reach + 1), 8 * products.shape[1]
-    scores = np.zeros(len(drifts))
+    scores, turns = np.zeros(len(drifts)), -rates / 2 * drifts
     for bins, _, _ in runs(len(products), max(len(drifts), rates)):
-        # Bin k turns by pi * k * drift a frame, so one FFT over the frames holds every drift.
-        coherent = squared(fft.fft(products[bins], rates))
-        turns = np.rint(np.outer(np.arange(bins.start, bins.stop), -rates / 2 * drifts)).astype(int)
-        scores += np.take_along_axis(coherent, turns % rates, 1).sum(0)
+        # Bin k turns by pi * k * drift a frame, so one FFT over the frames, repeated, holds every drift.
+        coherent = np.tile(squared(fft.fft(products[bins], rates)), int(bins.stop * _MOST_DRIFT / 2) + 2)
+        for k, row in enumerate(coherent, bins.start):
+            scores += row.take(np.rint(k * turns).astype(int))
     best = scores.argmax()
     if not 0 < best < 2 * reach or scores[best] <= 1.05 * scores[reach]:
         return 0.0
@@ -66,7 +73,7 @@ def stretched(signal: Real, drift: float) -> Real:
     spaced = padded(signal, 128)
     fine = np.empty(4 * len(spaced), np.float32)
     for phase in range(4):
-        fine[phase::4] = advanced(spaced, phase / 4)
+        fine[phase::4] = advanced(spaced.copy(), phase / 4)
     result = np.empty(round(len(signal) * (1 + drift)), np.float32)
     for own, _, _ in runs(len(result), 4):
         places = np.arange(own.start, own.stop) * 4 / (1 + drift)

@@ -1,6 +1,7 @@
 """Find a sound by stretches in which it is alone. Its likes differ in phase, so they are masked."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from scipy import ndimage
@@ -117,6 +118,6 @@ class Example:
             return np.zeros(length), []
         gain = wiener_gain(variance, 30 * variance, powers, _steady(powers[:frames]), bins=7, wary=2)
         masked = istft(spectra * gain)
-        taken = removable(heard, masked, local_power(masked, size), size, length)
+        taken = removable(partial(stft, heard, size), masked, local_power(masked, size), size, length)
         sound = np.multiply(taken, lesson.scale, dtype=float)
         return sound, [as_chirp(run, hertz, sound) for run, hertz in found]

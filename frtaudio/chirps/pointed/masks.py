@@ -1,14 +1,17 @@
 """The masks that an example and a reference both lay on short-time spectra."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from frtaudio.arrays import Real
-from frtaudio.chirps.pointed.spectra import TINY, add_istft, runs, smooth, stft
+from frtaudio.arrays import Complex, Real
+from frtaudio.chirps.pointed.spectra import TINY, add_istft, runs, smooth, stft, weighted
 from frtaudio.chirps.spectrogram import squared
+
+Spectra = Callable[[slice], Complex]  # the `stft` of a signal, for a run of frames
 
 _INAUDIBLE = 1e-9  # a power too faint to be worth taking, such as a filter's ringing in digital silence
 _QUIET_SHARE = 0.3  # of the time, in which a band is taken to hold nothing but its steady background
@@ -61,11 +64,11 @@ def _local(powers: Real) -> Real:
     return smooth(powers, 3, 5)
 
 
-def _holes(heard: Real, sound: Real, dug: Real, size: int, length: int) -> tuple[NDArray[np.bool_], Real]:
+def _holes(heard: Spectra, sound: Real, dug: Real, size: int, length: int) -> tuple[NDArray[np.bool_], Real]:
     """The cells of `sound` that go, and the power that the background then lacks, in place of `dug`."""
     left, goes, free = np.empty_like(dug), np.empty(dug.shape, bool), np.empty(dug.shape, bool)
     for own, near, inner in runs(len(dug), dug.shape[1], reach=1):
-        whole, part = stft(heard, size, near), stft(sound, size, near)
+        whole, part = heard(near), stft(sound, size, near)
         rest = squared(whole - part)
         before, after, taken = (_local(each)[inner] for each in (squared(whole), rest, squared(part)))
         was_there = after < 2 * before  # what would add to the audio was never in it
@@ -80,19 +83,18 @@ def _holes(heard: Real, sound: Real, dug: Real, size: int, length: int) -> tuple
     return goes, dug
 
 
-def removable(heard: Real, sound: Real, dug: Real, size: int, length: int) -> Real:
-    """What should go of the estimated `sound` in `heard[:length]`: exactly nothing where it is inaudible.
+def removable(heard: Spectra, sound: Real, dug: Real, size: int, length: int) -> Real:
+    """What should go of the estimated `sound` in `length` samples: exactly nothing where it is inaudible.
 
     Its masked part, whose `local_power` is `dug`, takes the steady background with it. A hole in the shape of
-    a chirp sounds like one, so noise fills that. It uses `heard` and `dug` up.
+    a chirp sounds like one, so noise fills that. It uses `sound` and `dug` up.
     """
     goes, lacking = _holes(heard, sound, dug, size, length)
-    noise, generator = heard, np.random.default_rng(0)
+    result = weighted(sound, size, lambda run: goes[run].astype(np.float32) if goes[run].any() else None)
+    noise, generator = sound, np.random.default_rng(0)
     for own, _, _ in runs(len(noise), 1):
         noise[own] = generator.normal(0, 2**0.5, own.stop - own.start)  # of power 1 a cell
-    result = np.zeros(len(heard), np.float32)
     for own, _, _ in runs(*goes.shape):
-        if goes[own].any():
-            filling = stft(noise, size, own) * np.sqrt(_FILLED * lacking[own])
-            add_istft(result, goes[own] * stft(sound, size, own) - filling, own.start)
+        if lacking[own].any():
+            add_istft(result, stft(noise, size, own) * -np.sqrt(_FILLED * lacking[own]), own.start)
     return result[:length]

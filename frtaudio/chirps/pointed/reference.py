@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
-from frtaudio.arrays import Real
+from frtaudio.arrays import Complex, Real
 from frtaudio.chirps.chirp import Chirp
 from frtaudio.chirps.pointed.arrivals import comes_with, find_arrivals
 from frtaudio.chirps.pointed.circular import advanced, padded, padded_length, quadrature_of
@@ -19,7 +20,7 @@ from frtaudio.chirps.pointed.masks import local_power, removable
 from frtaudio.chirps.pointed.repeats import shared_part
 from frtaudio.chirps.pointed.resampling import resampled
 from frtaudio.chirps.pointed.response import FEWEST_REPEATS, LEAD, bin_powers, cuts_around, take_responses
-from frtaudio.chirps.pointed.spectra import frame_size, runs, stft_power
+from frtaudio.chirps.pointed.spectra import frame_size, runs, stft, stft_power
 from frtaudio.errors import ParameterError
 
 MOST_FRAMES = 1 << 21  # of a reference, without its silence. A window holds it twice over
@@ -58,11 +59,10 @@ def _harmonic(signal: Real, order: int) -> Real:
     """
     if order == 1:
         return signal
-    spaced = padded(signal, 128)
-    harmonic = np.zeros_like(spaced)
+    harmonic = np.zeros(padded_length(len(signal), 128), np.float32)
     for phase in 0, 0.5:  # the two halves of the samples at twice the rate
-        power = advanced(spaced, phase)
-        quadrature = quadrature_of(power)
+        power = advanced(padded(signal, 128), phase)
+        quadrature = quadrature_of(power.copy())
         for own, _, _ in runs(len(power), 1):
             power[own] = ((power[own] + 1j * quadrature[own]) ** order).real / 2
         del quadrature
@@ -91,6 +91,13 @@ class _Channel:
         for own, _, _ in runs(len(self.samples), 1):
             result[own] = (self.samples[own] - self.centre) / self.scale
         return result
+
+    def spectra(self, size: int, frames: slice) -> Complex:
+        """`stft(self.padded(size), size, frames)`, from those frames' samples alone."""
+        hop, first = size // 2, max(frames.start - 1, 0)
+        piece = replace(self, samples=self.samples[first * hop : frames.stop * hop])
+        room = (frames.stop - first) * hop - len(piece.samples)
+        return stft(piece.padded(size, room), size, slice(frames.start - first, frames.stop - first))
 
 
 def _sound_of(responses: Real, signal: Real, cuts: Cuts, length: int, size: int) -> Real:
@@ -135,18 +142,20 @@ class Reference:
         fitted = self._fit(
             replace(audio, samples=samples[span]), played, Arrivals(starts - first, found.gains[order])
         )
-        sound = silence.copy()
+        # The fit has single precision, so only an extreme level needs double.
+        sound = np.zeros(len(samples), np.float32 if 1e-20 < audio.scale < 1e20 else samples.dtype)
         np.multiply(audio.scale, fitted, out=sound[span])
         return sound, [self._listed(start, sound) for start in starts]
 
     def _search(self, audio: _Channel) -> tuple[Real, Arrivals | None]:
         """The signal on the player's clock, and its arrivals, which may start before the audio does."""
         size, played = self._size, self._played
-        heard = audio.padded(size, len(played) + len(played) // 500 + 8 * size)
-        if not self._flat and (drift := clock_drift(heard, played, size)):
+        room = len(played) + len(played) // 500 + 8 * size
+        heard, count = partial(audio.padded, size, room), padded_length(len(audio.samples) + room, size)
+        if not self._flat and (drift := clock_drift(heard(), played, size)):
             played = stretched(played, drift)
         if found := find_arrivals(heard, played, size, self._flat):
-            found = Arrivals(found.starts - len(heard) * (found.starts >= len(audio.samples)), found.gains)
+            found = Arrivals(found.starts - count * (found.starts >= len(audio.samples)), found.gains)
         return played, found
 
     def _listed(self, start: float, sound: Real) -> Chirp:
@@ -169,11 +178,12 @@ class Reference:
         early, late = max(-starts[0], 0), starts[-1] + self._tail - length
         room = int(max(early + max(late, 0), late + duration))
         sound, dug = self._estimate(audio, room, played, arrivals)
-        sound = removable(audio.padded(size), sound, dug, size, length)
+        sound = removable(partial(audio.spectra, size), sound, dug, size, length)
         reached = np.zeros(length, bool)
         for start in starts.astype(int):
             reached[max(start - LEAD * size, 0) : start + duration + self._tail] = True
-        return sound * reached
+        sound *= reached
+        return sound
 
     def _estimate(self, audio: _Channel, room: int, played: Real, arrivals: Arrivals) -> tuple[Real, Real]:
         """The sound with its distortion, and the `local_power` of its masked share, as for `audio.padded`."""

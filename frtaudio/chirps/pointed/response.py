@@ -198,10 +198,8 @@ def take_responses(heard: Real, played: Real, length: int, cuts: Cuts, tail: int
     divisor = Divisor(played, len(heard), length, size)
     clicks = divisor.divided(heard.copy())
     for remaining in reversed(range(1 if divisor.flat else _ROUNDS)):
-        del divisor  # it is larger than the audio, and soon made again
         response, masked = _responses(clicks, own, cuts, tail, size, inside)
-        del clicks
-        divisor = Divisor(played, len(heard), length, size)
+        del clicks  # it is larger than the audio
         if remaining:
             clicks = divisor.multiplied(cuts.spread(-response))
             clicks += heard

@@ -200,6 +200,18 @@ def test_24_bit_audio_is_cleaned_and_keeps_its_other_samples():
     assert np.array_equal(output[TIME > 7.1], audio[TIME > 7.1])
 
 
+@pytest.mark.parametrize("level", [1e-100, 1, 1e100])
+def test_64_bit_audio_is_cleaned_at_any_level_and_keeps_the_bits_of_its_other_samples(rng, level):
+    played = signal.chirp(np.arange(RATE) / RATE, 200, 1, 3500) * signal.windows.tukey(RATE, 0.02)
+    sound = np.pad(played, (2 * RATE, 6 * RATE))
+    host = 0.01 * rng.normal(size=len(sound))
+    audio = level * (sound + host)
+    audio[:100] = audio[-100:] = -0.0
+    output = remove_chirps(audio, RATE, reference=played)
+    assert decibels(sound, output / level - host) > 20
+    assert all(output[own].tobytes() == audio[own].tobytes() for own in (slice(RATE), slice(-RATE, None)))
+
+
 def test_the_user_is_told_if_the_limits_leave_out_every_arrival():
     with pytest.warns(FrtAudioWarning, match="all that the reference found lies outside the limits"):
         remove_chirps(measurement(TIME - 1), RATE, reference=measurement(TIME), time=(7, 9))

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy import signal
+from scipy import ndimage, signal
 
 from frtaudio import remove_chirps
 from frtaudio.chirps.pointed import spectra
@@ -37,6 +37,12 @@ def test_gains_that_look_at_neighbouring_frames_are_laid_on_without_seams(rng, s
     assert output == pytest.approx(expected, abs=1e-5)
 
 
+@pytest.mark.parametrize("shape", [(1, 2), (20, 33), (3, 7, 17)])
+def test_smoothing_is_the_mean_over_a_box_that_is_mirrored_at_the_edges(rng, shape):
+    cells = rng.random(shape)
+    assert spectra.smooth(cells, 3, 9) == pytest.approx(ndimage.uniform_filter(cells, (3, 9), axes=(-2, -1)))
+
+
 def test_a_correlation_goes_round_the_ends(rng, short_runs):
     audio, taps = rng.normal(size=1801), rng.normal(size=33)
     expected = sum(tap * np.roll(audio, 7 - k) for k, tap in enumerate(taps))
@@ -49,7 +55,7 @@ def test_a_spectrum_in_rows_has_each_bin_of_the_dft_or_its_mirror_image(rng, cou
     expected = np.fft.fft(np.roll(np.pad(taps.astype(float), (0, count - 40)), -7))
     bins = np.array(list(bins_of(count)))
     assert np.array_equal(np.unique(abs(bins)), np.arange(count // 2 + 1))
-    assert abs(spectrum_of(taps, count, -7) - expected[bins]).max() < 1e-5
+    assert abs(list(spectrum_of(taps, count, -7)) - expected[bins]).max() < 1e-5
 
 
 @pytest.mark.parametrize("count", [48, 1002, 5 << 14, 7 << 17])
@@ -60,11 +66,18 @@ def test_a_filter_in_place_is_the_circular_convolution(rng, count):
     assert abs(audio - expected).max() < 2e-5
 
 
+@pytest.mark.parametrize("length", [1 << 14, 50_001, 5 << 14])
+def test_a_spectrum_is_the_dft_of_a_signal_that_fills_many_rows(rng, length):
+    count, audio = 5 << 14, rng.normal(size=length).astype(np.float32) / length**0.5
+    expected = np.fft.fft(np.roll(np.pad(audio.astype(float), (0, count - length)), -7))
+    assert abs(list(spectrum_of(audio, count, -7)) - expected[list(bins_of(count))]).max() < 1e-5
+
+
 def test_a_cosine_has_a_sine_for_its_quadrature_and_moves_by_a_fraction_of_a_sample():
     step = 2 * np.pi * 12_345 / (3 << 14)
     angles = step * np.arange(3 << 14)
     tone = np.cos(angles).astype(np.float32)
-    assert abs(quadrature_of(tone) - np.sin(angles)).max() < 1e-5
+    assert abs(quadrature_of(tone.copy()) - np.sin(angles)).max() < 1e-5
     assert abs(advanced(tone, 0.25) - np.cos(angles + step / 4)).max() < 1e-5
 
 
