@@ -216,7 +216,7 @@ class Reference:
         del rest  # it is larger than the audio
         if not repeated:
             return sound, local_power(sound, size)
-        dug = np.zeros_like(sound)
+        dug = np.zeros(len(sound), np.float32)  # which, unlike `zeros_like`, takes no memory until it is used
         for order, responses in masked.items():
             dug[:length] += _sound_of(responses, _harmonic(played, order), cuts, length, size)[:length]
         return sound, local_power(dug, size)

@@ -93,13 +93,20 @@ def _expected(powers: Real, steady: Real, starts: Real, span: float, size: int, 
     return rows[:, first:], _decay(powers[rows], steady)[first:]
 
 
+def _quantiles(powers: Real) -> Real:
+    low = np.empty((2, powers.shape[1]), np.float32)
+    for own, near, inner in runs(powers.shape[1], len(powers), reach=1):
+        low[:, own] = np.quantile(smooth(powers[:, near], 3, 3)[:, inner], [0.05, 0.3], axis=0)
+    return low
+
+
 def _floors(clicks: Real, size: int, length: int) -> Real:
     """The power in each bin of `clicks[:length]` at its quietest, and that of its steady noise."""
-    powers = stft_power(clicks, size, 2 * length // size + 1)
-    floors = np.empty((2, powers.shape[1]), np.float32)
-    for own, near, inner in runs(powers.shape[1], len(powers), reach=1):
-        floors[:, own] = np.quantile(smooth(powers[:, near], 3, 3)[:, inner], [0.05, 0.3], axis=0)
-    return 1.3 * floors
+    frames = 2 * length // size + 1
+    bands = runs(size // 2 + 1, frames // 16 + 1, reach=1)  # wide ones, as each takes all the FFTs again
+    return 1.3 * np.hstack(
+        [_quantiles(stft_power(clicks, size, frames, near))[:, own] for _, near, own in bands]
+    )
 
 
 def _changes(whole: Real, powers: Real, rows: NDArray[np.int64]) -> Iterator[Cells]:

@@ -83,11 +83,11 @@ def runs(count: int, width: int, reach: int = 0) -> Iterator[tuple[slice, slice,
         yield slice(first, stop), slice(start, min(stop + reach, count)), slice(first - start, stop - start)
 
 
-def stft_power(signal: Real, size: int, frames: int | None = None) -> Real:
-    """`squared(stft(signal, size)[:frames])`, without holding the spectra."""
-    powers = np.empty((frames or 2 * len(signal) // size, size // 2 + 1), np.float32)
-    for own, _, _ in runs(*powers.shape):
-        powers[own] = squared(stft(signal, size, own))
+def stft_power(signal: Real, size: int, frames: int | None = None, bins: slice = slice(None)) -> Real:
+    """`squared(stft(signal, size)[:frames, bins])`, without holding the spectra."""
+    powers = np.empty((frames or 2 * len(signal) // size, len(range(size // 2 + 1)[bins])), np.float32)
+    for own, _, _ in runs(len(powers), size // 2 + 1):
+        powers[own] = squared(stft(signal, size, own)[:, bins])
     return powers
 
 
