@@ -30,7 +30,8 @@ def test_a_steady_tone_gives_no_seed():
 
 
 def test_no_seed_is_a_chirp_that_would_pass_zero_hertz_near_its_frames_centre(rng):
-    bass = rng.normal(size=(1, 1 << 17)).cumsum(1).astype(np.float32) / 400
+    notes = np.sin(np.outer([0.03, 0.041], np.arange(1 << 17))).mean(0)
+    bass = (notes + 0.005 * rng.normal(size=(1, 1 << 17))).astype(np.float32)
     gain, frequency, rate = best_chirps(bass, 256, 256, SWEEPS)
     assert np.any((gain > 10) & (frequency < abs(rate) * 32))
     assert all(
