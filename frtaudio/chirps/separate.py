@@ -19,7 +19,6 @@ from frtaudio.chirps.subtract.tones import Tones
 from frtaudio.chirps.track import Event
 
 _WHOLE = 0.9  # of a track that tones must cover, or the mask takes the rest
-_ONE_TONE = 0.7  # of a yelp that one tone must cover. Its first and last cycle may be partly silent
 _LEFT_BY_TONES = 0.003  # of their power: if they leave more, the mask alone does better
 _LEFT_BY_TEMPLATE = 0.003  # of its power: a dense train that leaves less is still
 _MOST_CYCLES = 16  # that are fitted as tones
@@ -67,8 +66,14 @@ def _as_one_tone(yelp: Event, audio: Real, samplerate: float) -> Real | None:
     """
     if not yelp.is_slow_yelp or yelp.is_whooping or lingers(yelp, audio, samplerate):
         return None
-    sound = np.zeros_like(audio)
-    tones = Tones(audio.copy(), samplerate, 1, lambda tone: parent_of(yelp, [tone], _ONE_TONE) == 0)
+    cycle_s = yelp.middle.end - yelp.middle.start
+
+    def is_it(tone: Event) -> bool:
+        """Folding takes or leaves a first or last cycle that is partly silent."""
+        beyond = np.array([yelp.tracks[0].start - tone.middle.start, tone.middle.end - yelp.tracks[-1].end])
+        return bool(-cycle_s / 2 < beyond.min() and beyond.max() < cycle_s) and parent_of(yelp, [tone]) == 0
+
+    sound, tones = np.zeros_like(audio), Tones(audio.copy(), samplerate, 1, is_it)
     tones.search((0, audio.shape[1]), [], [yelp])
     return sound if [is_wet for *_, is_wet in tones.finish(sound)] == [False] else None
 

@@ -59,8 +59,14 @@ class Sources:
         return None if index is None else self.found[index]
 
     def unite(self, siren: Event, rough: Event) -> None:
-        """Make one source of any several along a siren's legs and overtones, or its longer, `rough` track."""
-        is_piece = [each.event.kind != "tone" and parent_of(each.event, [rough]) == 0 for each in self.found]
+        """Make one source of those along a siren's legs and overtones, if there are several.
+
+        Dry tones may carry it on along its `rough` track, which is longer.
+        """
+        is_piece = [
+            each.event.kind != "tone" and parent_of(each.event, [siren if each.rate is None else rough]) == 0
+            for each in self.found
+        ]
         if sum(is_piece) > 1:
             pieces = list(compress(self.found, is_piece))
             whole = _carried_on(joined(siren.tracks), [joined(each.event.tracks) for each in pieces])

@@ -244,6 +244,12 @@ def test_a_dry_siren_that_is_quick_enough_to_fold_still_goes_as_a_tone(rng, peri
     assert score > 30
 
 
+def test_a_quick_wail_that_slows_down_without_a_break_is_listed_to_its_end(rng):
+    siren = played(16, joined([wail(0.3, 8.7, 1.2), wail(8.7, 15.3)]), harmonics=HORN)
+    _, found = removal(0.05 * rng.normal(size=len(siren)), siren)
+    assert found[-1].end_s == pytest.approx(15.3, abs=0.1)
+
+
 def test_a_folded_siren_goes_as_one_tone_though_its_fundamental_is_drowned(rng):
     siren = played(10, wail(0.5, 9.5, 1.6), harmonics=(1, 0.5, 0.35, 0.2))
     band = signal.butter(4, (600, 1000), "bandpass", fs=RATE, output="sos")

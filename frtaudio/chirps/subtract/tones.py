@@ -63,15 +63,20 @@ class Tones:
                 ]
 
     def follow(self, event: Event) -> None:
-        """Take out the tones along an event's tracks, with no judge. Beside others, only large ones go."""
+        """Take out the tones along those of an event's tracks that mostly have none. They need no judge.
+
+        After a search, which has left the voices, they must be larger than a syllable.
+        """
         least = judge.SYLLABLE_AREA if self._dry or self._wet else 0
-        for tone in self._left_along(event):
+        bare = [part for each in event.tracks for part in self._bare_parts(each, (each.end - each.start) / 2)]
+        for tone in self._left_along(bare, event):
             if tone.track(self._samplerate).area > least:
                 self._take_family(tone, 1, event.kind)
 
     def carry_on(self, siren: Event) -> None:
         """Take out the tones along a siren that go on from earlier ones. Its track may end in a voice."""
-        for tone in self._left_along(siren):
+        bare = [part for track in siren.tracks for part in self._bare_parts(track, _BRIEF_S)]
+        for tone in self._left_along(bare, siren):
             if any(copies.carries_on(tone, known, self._audio) for known in (*self._dry, *self._wet)):
                 self._take_family(tone, 1, siren.kind)
 
@@ -96,11 +101,10 @@ class Tones:
             for tone in copies.without_twins([*kinds], self._samplerate)
         ]
 
-    def _left_along(self, event: Event) -> Iterator[Tone]:
-        """The tones along an event's tracks while no other has been taken. The longest is first."""
+    def _left_along(self, parts: list[Track], event: Event) -> Iterator[Tone]:
+        """The tones along some `parts` of an event, where no other has been taken. The longest is first."""
         samplerate, length = self._samplerate, self._audio.shape[1]
-        bare = (part for track in event.tracks for part in self._bare_parts(track))
-        seeds = [seed for part in bare for seed in seeds_along(part, samplerate, length)]
+        seeds = [seed for part in parts for seed in seeds_along(part, samplerate, length)]
         ridges = follow_all(loudest(self._audio)[None], seeds, 1)
         for ridge in sorted(ridges, key=lambda ridge: ridge.samples[0] - ridge.samples[-1]):
             if not any(tone.start < np.median(ridge.samples) < tone.end for tone in (*self._dry, *self._wet)):
@@ -108,12 +112,12 @@ class Tones:
                 if tone and parent_of(Event(event.kind, (tone.track(samplerate),)), [event]) == 0:
                     yield tone
 
-    def _bare_parts(self, track: Track) -> Iterator[Track]:
-        """The parts of a track during which no tone has been taken."""
+    def _bare_parts(self, track: Track, least_s: float) -> Iterator[Track]:
+        """The parts of a track, of more than some seconds, during which no tone has been taken."""
         spans = sorted((tone.start, tone.end) for tone in (*self._dry, *self._wet))
         first = track.start
         for start, end in np.array([*spans, (np.inf, np.inf)]) / self._samplerate:
-            if min(start, track.end) - first > min(_BRIEF_S, (track.end - track.start) / 2):
+            if min(start, track.end) - first > least_s:
                 yield track.between(first, start)
             first = max(first, end)
 
