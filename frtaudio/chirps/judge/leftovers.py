@@ -180,16 +180,16 @@ def explains(template: Real, event: Event, audio: Real, samplerate: float) -> bo
 
 
 def lingers(event: Event, audio: Real, samplerate: float) -> bool:
-    """Whether an event plainly has echoes: more power at each pitch after it has passed than before.
+    """Whether an event plainly has echoes: more power behind its tracks than ahead of them.
 
-    The pitches behind it say nothing, as most sounds are louder below a rising ping than above it.
+    That must also hold in time alone, as most sounds are louder below a rising ping than above it.
     """
     power, passage = _around(event, audio, samplerate)
     faintest = passage.on(power) - _FAINTEST
 
     def excess(lobes: float) -> float:
-        (_, after), (_, before) = passage.beside(power, -lobes), passage.beside(power, lobes)
-        return median(after - np.maximum(before, faintest))
+        rows = passage.beside(power, -lobes) - np.maximum(passage.beside(power, lobes), faintest)
+        return min(median(rows.ravel()), median(rows[1]))
 
     # A track that is a little off, or a neighbour, shows at one distance only.
     return excess(1.5) >= _ECHO and excess(3) >= _ECHO
