@@ -16,6 +16,7 @@ from scipy import fft
 
 from frtaudio.arrays import Complex, Real
 from frtaudio.chirps.pointed.spectra import runs
+from frtaudio.chirps.subtract.alignment import advancing
 from frtaudio.transforms.fourier import irfft, next_fast_len, rfft
 
 _MOST_ROWS, _SHORTEST_ROW = 64, 1 << 13
@@ -53,10 +54,7 @@ def _mix(rows: Real, *, inverse: bool = False) -> None:
 
 def _twiddles(number: int, count: int) -> Complex:
     """The factors between the two steps, for the row of this `number` in a spectrum of `count` samples."""
-    width, turn = count // height_of(count), -2j * np.pi * number / count
-    # As products of two short tables, which is much faster than an exponential each.
-    coarse, fine = (np.exp(turn * each) for each in (np.arange(0, width, 256), np.arange(256)))
-    return np.outer(coarse.astype(np.complex64), fine.astype(np.complex64)).ravel()[:width]
+    return advancing(np.array([-number]), np.zeros(1), range(count // height_of(count)), count)[0]
 
 
 def bins_of(count: int) -> Iterator[NDArray[np.int64]]:
