@@ -26,7 +26,7 @@ from frtaudio.chirps.judge.leftovers import parent_of, sounds_along
 from frtaudio.chirps.judge.loops import is_looped
 from frtaudio.chirps.judge.repeats import is_one_sweep, judge_exact_repeats, judge_repeats
 from frtaudio.chirps.judge.sirens import judge_sirens
-from frtaudio.chirps.judge.whoops import begins_afresh
+from frtaudio.chirps.judge.wails import is_of_a_wail
 from frtaudio.chirps.track import Event, Refusal, Track
 
 _TRUE_BEATS = 0.7  # of an unsteady train's. Folding makes up the others, to bridge its gaps
@@ -56,26 +56,28 @@ def _in_its_bands(event: Event, search: Search) -> Iterator[Event]:
         yield within_its_band(other, audio, samplerate)
 
 
-def _is_a_source(event: Event, is_rich: bool, audio: Real, samplerate: float) -> bool:
-    """Whether a folded shape is more than a beat's speckle, the overtones of one sweep or a leg of a wail."""
-    if event.kind == "siren" and event.has_long_period:
-        return begins_afresh(event, audio, samplerate)
+def _is_a_source(event: Event, is_rich: bool, evidence: EvidenceByHop, search: Search) -> bool:
+    """Whether a folded shape is more than a beat's speckle, or the overtones of one sweep or of a wail."""
+    audio, samplerate, *_ = search
+    if is_of_a_wail(event, evidence):
+        return False
     return (is_rich or sounds_along(event, audio, samplerate)) and not is_one_sweep(event, audio, samplerate)
 
 
-def _verdicts(found: Iterable[list[Repeats]], search: Search) -> Iterator[Event | Refusal]:
+def _verdicts(
+    found: Iterable[list[Repeats]], evidence: EvidenceByHop, search: Search
+) -> Iterator[Event | Refusal]:
     """Those on what folding has `found`."""
-    audio, samplerate, sensitivity, _ = search
     for views in filter(None, found):
-        verdict, is_rich = judge_repeats(views, sensitivity), any(view.is_rich for view in views)
-        if isinstance(verdict, Refusal) or (verdict and _is_a_source(verdict, is_rich, audio, samplerate)):
+        verdict, is_rich = judge_repeats(views, search.sensitivity), any(view.is_rich for view in views)
+        if isinstance(verdict, Refusal) or (verdict and _is_a_source(verdict, is_rich, evidence, search)):
             yield verdict
 
 
 def _folded(evidence: EvidenceByHop, search: Search) -> tuple[Event | None, list[Refusal]]:
     """The first source that has a period, if any, and the refusals before it."""
     refusals: list[Refusal] = []
-    for verdict in _verdicts(find_repeats(evidence, search.audio, search.samplerate), search):
+    for verdict in _verdicts(find_repeats(evidence, search.audio, search.samplerate), evidence, search):
         if isinstance(verdict, Event):
             return verdict, refusals
         refusals.append(verdict)
@@ -84,7 +86,7 @@ def _folded(evidence: EvidenceByHop, search: Search) -> tuple[Event | None, list
 
 def _behind(leftover: Event, evidence: EvidenceByHop, search: Search) -> Event | None:
     """The first new source with another period than a `leftover`'s, which was the clearest."""
-    verdicts = _verdicts(find_plain_repeats(evidence, leftover.period or 0), search)
+    verdicts = _verdicts(find_plain_repeats(evidence, leftover.period or 0), evidence, search)
     return next((each for each in verdicts if isinstance(each, Event) and search.is_new(each)), None)
 
 
@@ -100,7 +102,8 @@ def _recurring(evidence: EvidenceByHop, search: Search) -> Event | None:
     """The first pings whose waveform recurs."""
     audio, samplerate, sensitivity, _ = search
     verdicts = (judge_exact_repeats(views, sensitivity) for views in find_exact_repeats(evidence, audio))
-    return next((each for each in verdicts if each and not is_looped(each, audio, samplerate)), None)
+    pings = (each for each in verdicts if each and not is_of_a_wail(each, evidence))
+    return next((each for each in pings if not is_looped(each, audio, samplerate)), None)
 
 
 def repeating(search: Search) -> list[Event | Refusal]:

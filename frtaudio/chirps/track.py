@@ -127,6 +127,10 @@ class Event:
         first = max(len(self.tracks) - count, 0) // 2
         return replace(self, tracks=self.tracks[first:][:count], beats=self.beats[first:][:count])
 
+    def times(self, ratio: float) -> "Event":
+        """The same event at another pitch."""
+        return replace(self, tracks=tuple(track.moved(times=ratio) for track in self.tracks))
+
     def in_bursts(self) -> list["Event"]:
         """An event for each time that its source is switched on. A repeat that is drowned ends no burst."""
         if not self.period:

@@ -7,7 +7,6 @@ from frtaudio.chirps.find.combs import comb_above, is_in_a_comb
 from frtaudio.chirps.find.folds import repeat_evidence
 from frtaudio.chirps.find.shapes import Repeats
 from frtaudio.chirps.judge.repeats import judge_repeats
-from frtaudio.chirps.judge.whoops import begins_afresh
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Event, Refusal, Track
 from frtaudio.stages.remove_chirps import detect_chirps, remove_chirps
@@ -35,14 +34,6 @@ def test_a_comb_has_the_harmonics_that_were_played(rng):
 @pytest.mark.parametrize(("harmonics", "is_rich"), [(BRIGHT, True), ((1, 0, 0, 0, 1), False)])
 def test_an_overtone_shows_its_comb_but_two_bands_make_none(rng, harmonics, is_rich):
     assert is_in_a_comb(evidence(rng, harmonics), RISE.moved(times=5)) == is_rich
-
-
-@pytest.mark.parametrize("has_pauses", [True, False], ids=["whoop", "wail"])
-def test_a_whoop_begins_afresh_and_the_rise_of_a_wail_does_not(rng, has_pauses):
-    siren = wail(0, 9.9)
-    rises = tuple(siren.between(start, start + 1.6) for start in (0, 3.3, 6.6))
-    audio = channels(played(10, *(rises if has_pauses else [siren]), harmonics=BRIGHT[:4]) + babble(rng, 10))
-    assert begins_afresh(Event("siren", rises, 3.3), audio, RATE) == has_pauses
 
 
 @pytest.mark.parametrize("harmonics", [BRIGHT, SQUARE], ids=["bright", "square"])

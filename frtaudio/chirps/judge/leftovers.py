@@ -1,7 +1,5 @@
 """Tell a chirp's echoes, and what removing it has left, from a new chirp."""
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -167,9 +165,7 @@ def sounds_along(event: Event, audio: Real, samplerate: float) -> bool:
     rises = _rises(event, audio, samplerate)
     if max(median(rises), rises.mean()) > _BARELY:  # half of a shape may lie beyond a brief ping's ends
         return True
-    overtones = (
-        replace(event, tracks=tuple(each.moved(times=k) for each in event.tracks)) for k in range(2, 6)
-    )
+    overtones = map(event.times, range(2, 6))
     return event.kind == "siren" and sum(stands_out(each, audio, samplerate) for each in overtones) >= 2
 
 

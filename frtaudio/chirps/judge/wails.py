@@ -1,0 +1,68 @@
+"""Tell a source that repeats from the pieces of a wail that a fold has kept."""
+
+import numpy as np
+
+from frtaudio.chirps.find.evidence import Evidence
+from frtaudio.chirps.find.repeats import SLOW_HOP_S, EvidenceByHop
+from frtaudio.chirps.short import median
+from frtaudio.chirps.track import SWEEP_WIDTH, Event, Track
+
+_QUICKEST = 3  # times as fast as one leg, a wail may glide back
+_AS_CLEAR = 0.5  # of the evidence on a track. Echoes and voices give up to 0.4, a passing wail 0.6 or more
+_HIGHEST = 12  # harmonic
+_SLOW_S = 0.3  # a quicker yelp glides too steeply for a wail to line up with it
+_CLEARER = 2 / 3  # of the cycles. The others may be drowned
+_UNBROKEN = 0.2  # evidence. Yelps in a street have twice that, and patchworks next to none
+
+
+def _heard(event: Event, evidence: Evidence) -> float:
+    """The mean evidence along an event's tracks and their overtones."""
+    return float(np.mean([evidence.along(each.every(evidence.frames.hop_s)).mean() for each in event.tracks]))
+
+
+def _way_back(event: Event, evidence: Evidence) -> float:
+    """The mean evidence on the best path from the end of each track to the start of the next."""
+    assert event.period
+    leg, hop_s = event.middle, evidence.frames.hop_s
+    pitches = np.linspace(leg.hertz[-1], leg.hertz[0], int((leg.end - leg.start) / _QUICKEST / hop_s) + 1)
+    gap = np.arange(0, event.period - (leg.end - leg.start), hop_s)
+    if len(gap) < len(pitches):
+        return 0.0
+    cells = evidence.along(Track(event.spans[1, :-1, None] + gap, pitches[:, None, None])).mean(1)
+    best = np.zeros(len(gap) + 1)
+    for index, row in enumerate(cells):  # each pitch is passed at least a frame after the one before
+        best = np.maximum.accumulate(best[:-1]) + row[index:]
+    return best.max() / len(pitches)
+
+
+def _is_a_leg(event: Event, evidence: Evidence) -> bool:
+    """Whether slow whoops or pings are only the rises, or the falls, of a wail: it glides back between them.
+
+    So does a sonar that sweeps up and down by turns, but its pings are no overtones.
+    """
+    if event.middle.width > SWEEP_WIDTH:
+        return False
+    if event.kind == "ping":
+        number = max(range(1, _HIGHEST + 1), key=lambda k: _heard(event.times(1 / k), evidence))
+        if number == 1:
+            return False
+        event = event.times(1 / number)
+    return _way_back(event, evidence) > _AS_CLEAR * _heard(event, evidence)
+
+
+def _is_patchwork(yelp: Event, evidence: Evidence) -> bool:
+    """Whether no harmonic is heard along most of a cycle. A wail's overtones then cross it by turns."""
+    cycle = yelp.middle.every(evidence.frames.hop_s)
+    harmonics = np.arange(1, _HIGHEST + 1)[:, None, None] * cycle.hertz
+    heard = evidence.at(yelp.spans[0, :, None] + cycle.seconds - cycle.start, harmonics)
+    clearest = heard[heard.mean((1, 2)).argmax()]
+    cycles = clearest[np.argsort(-clearest.mean(1))[: round(_CLEARER * len(clearest))]]
+    return median(np.quantile(cycles, 0.25, axis=1)) < _UNBROKEN
+
+
+def is_of_a_wail(event: Event, evidence: EvidenceByHop) -> bool:
+    """Whether what repeats is only a part of a wail, which is better traced whole."""
+    assert event.period
+    if event.has_long_period:
+        return _is_a_leg(event, evidence(SLOW_HOP_S))
+    return event.kind == "siren" and event.period > _SLOW_S and _is_patchwork(event, evidence(SLOW_HOP_S))

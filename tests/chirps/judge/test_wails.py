@@ -1,0 +1,38 @@
+import numpy as np
+import pytest
+
+from frtaudio.chirps.find.repeats import evidence_of
+from frtaudio.chirps.judge.wails import is_of_a_wail
+from frtaudio.chirps.track import Event
+from tests.chirps.rooms import channels, in_room, line, played, wail
+from tests.chirps.scenes import RATE, babble, removal
+
+BRIGHT = 1 / np.arange(1, 5)
+
+
+def under_speech(rng, *tracks):
+    sound = in_room(rng, played(10, *tracks, harmonics=BRIGHT))
+    return evidence_of(channels(sound + babble(rng, 10)), RATE)
+
+
+@pytest.mark.parametrize(("kind", "harmonic"), [("siren", 1), ("ping", 4)])
+@pytest.mark.parametrize("has_pauses", [True, False], ids=["whoop", "wail"])
+def test_a_wail_glides_back_between_its_rises_and_a_whoop_does_not(rng, has_pauses, kind, harmonic):
+    siren = wail(0, 9.9)
+    rises = [siren.between(start + 0.3, start + 1.4) for start in (0, 3.3, 6.6)]
+    event = Event(kind, tuple(each.moved(times=harmonic) for each in rises), 3.3)
+    assert is_of_a_wail(event, under_speech(rng, *(rises if has_pauses else [siren]))) != has_pauses
+
+
+@pytest.mark.parametrize("period", [0.5, 2], ids=["yelp", "wail"])
+def test_a_yelp_that_a_wail_only_crosses_is_a_patchwork(rng, period):
+    yelp = Event("siren", tuple(wail(start, start + 0.5, 0.5) for start in np.arange(1, 9, 0.5)), 0.5)
+    assert is_of_a_wail(yelp, under_speech(rng, wail(1, 9, period))) == (period == 2)
+
+
+def test_a_sonar_that_sweeps_up_and_down_by_turns_still_goes(rng):
+    pair = line(0, 4200, 0.6, 5200), line(1.1, 5200, 1.7, 4200)
+    pings = in_room(rng, played(12, *(each.moved(0.4 + 2.2 * k) for k in range(5) for each in pair)), 0.8, 2)
+    score, found = removal(babble(rng, 12), pings / pings.std())
+    assert score > 15
+    assert "siren" not in {chirp.kind for chirp in found}
