@@ -113,8 +113,11 @@ class Excerpt:
         """
         leg = self.sources.parent(siren, 0)
         if leg and leg.power > mean_squares(siren, self._audio, self._samplerate)[0]:
-            enough = _WHOLE if leg.rate is None else _DRY_WHOLE
-            if leg.event.kind == "sweep" or self.sources.parent(siren, enough):
+            if leg.event.kind == "sweep" or self.sources.parent(siren, _WHOLE):
+                return
+            during = np.ptp(leg.event.spans.clip(siren.tracks[0].start, siren.tracks[-1].end))
+            is_mostly = during > _DRY_WHOLE * np.ptp(siren.spans) or self.sources.parent(siren, _DRY_WHOLE)
+            if leg.rate is not None and is_mostly:
                 return
         self._take(siren, leg.power if leg else 0)
 
