@@ -122,7 +122,7 @@ def is_heard(part: Tone, audio: Real) -> bool:
     return bool(presence(part, part.baseband(audio)).sum() > _HEARD + 0.05 * len(part.phase))
 
 
-def _cut(tone: Tone, first: int, last: int) -> Tone:
+def cut(tone: Tone, first: int, last: int) -> Tone:
     """The points from `first` up to `last`, with hard edges."""
     tone = tone.regrid(first, last)
     return replace(tone, edges=(Edge(tone.origin, 1), Edge(tone.samples[-1], 1)))
@@ -141,7 +141,7 @@ def _stretch(tone: Tone, audio: Real) -> Tone | None:
     before, after = likeliest_length(gains[:reach][::-1]), likeliest_length(gains[-reach:])
     if size + before + after < _FEWEST_POINTS:
         return None
-    return _cut(wide, reach - before, reach + size + after)
+    return cut(wide, reach - before, reach + size + after)
 
 
 def _refit_inside(tone: Tone, audio: Real) -> Tone:
@@ -176,7 +176,7 @@ def regrown(tone: Tone, audio: Real) -> Tone:
     A faint tone's ends can bend to follow the noise beyond them.
     """
     quarter = len(tone.phase) // 4
-    again = grow(_refit_inside(_cut(tone, quarter, len(tone.phase) - quarter), audio), audio) or tone
+    again = grow(_refit_inside(cut(tone, quarter, len(tone.phase) - quarter), audio), audio) or tone
     before, after = (presence(each, each.baseband(audio)).sum() for each in (tone, again))
     return again if after > before - 2 * BEND_EVIDENCE else tone
 

@@ -14,6 +14,7 @@ from frtaudio.chirps.judge.leftovers import are_left_by, parent_of
 from frtaudio.chirps.spectrogram import loudest
 from frtaudio.chirps.subtract import copies
 from frtaudio.chirps.subtract.channels import arrivals
+from frtaudio.chirps.subtract.corners import between_corners
 from frtaudio.chirps.subtract.echoes import has_echoes
 from frtaudio.chirps.subtract.edges import delay_after, fit_edges, share_edges
 from frtaudio.chirps.subtract.harmonics import harmonic_number, with_harmonics
@@ -94,7 +95,7 @@ class Tones:
             for tone, edged in zip(dry, share_edges(dry, self._audio), strict=True)
         ]
         kinds = dict(zip(dry, self._dry.values(), strict=True)) | self._wet
-        for tone in *kinds, *self._copies:
+        for tone in *(leg for each in kinds for leg in self._in_legs(each)), *self._copies:
             tone.add_to(taken, 1)
         return [
             (tone, kinds[tone], tone in self._wet)
@@ -203,6 +204,14 @@ class Tones:
 
     def _subtract_arrivals(self, tone: Tone) -> list[Tone]:
         return [self._subtract(each) for each in arrivals(tone, self._audio, self._sensitivity)]
+
+    def _in_legs(self, tone: Tone) -> list[Tone]:
+        """Subtract a tone's legs in its place, if it has corners. Returns what is then subtracted."""
+        if len(parts := between_corners(tone)) < 2:
+            return [tone]
+        tone.add_to(self._audio, 1)
+        legs = [self._subtract(regrown(part, self._audio)) for part in parts]
+        return [polish(leg, fit_edges(leg, self._audio), self._audio) for leg in legs]
 
     def _refit(self, tone: Tone) -> Tone:
         if any(
