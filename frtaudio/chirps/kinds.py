@@ -120,7 +120,7 @@ def repeating(search: Search) -> list[Event | Refusal]:
 
 def gliding(search: Search) -> list[Event | Refusal]:
     """Long sweeps, and sirens of every shape. A part of a sweep may sound like a siren, but is none."""
-    audio, samplerate, sensitivity, _ = search
+    audio, samplerate, sensitivity, is_new = search
     glides = find_glides(audio, samplerate)
     verdicts = judge_sweeps(legs := glides.legs(), sensitivity)
     sweeps = [each for each in verdicts if isinstance(each, Event)]
@@ -135,7 +135,7 @@ def gliding(search: Search) -> list[Event | Refusal]:
     legs = [leg for leg in legs if is_apart(leg.track)]
     courses = find_sirens(glides, legs, audio, [sweep.tracks[0] for sweep in sweeps])
     courses = [course for course in courses if is_apart(course.track)]
-    return verdicts + judge_sirens(courses, legs, glides, sensitivity)
+    return verdicts + judge_sirens(courses, legs, glides, sensitivity, is_new)
 
 
 FINDERS: tuple[Finder, ...] = (repeating, gliding)  # the surest evidence first

@@ -4,6 +4,8 @@ The network may be sure of it for long enough while it sweeps far. Or the spectr
 that are too large for a voice. The first finds what echoes have smeared, and the second what is slow.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from frtaudio.arrays import Real
@@ -135,7 +137,11 @@ def _heard(burst: list[Course], top_hz: float) -> float:
 
 
 def judge_sirens(
-    courses: list[Course], legs: list[Leg], glides: Glides, sensitivity: float
+    courses: list[Course],
+    legs: list[Leg],
+    glides: Glides,
+    sensitivity: float,
+    is_new: Callable[[Event], bool] = lambda event: True,
 ) -> list[Event | Refusal]:
     """The sirens along the network's `courses`, and the near misses."""
     verdicts: list[Event | Refusal] = []
@@ -146,7 +152,9 @@ def judge_sirens(
         whole = joined(course.track for course in burst)
         if len(whole.legs(WAVER)) == 1 and any(map(is_slide, along)):
             continue
-        tracks = with_holds([course.track for course in burst], glides)
+        tracks = [course.track for course in burst]
+        if is_new(Event("siren", tuple(tracks))):  # a note beside what a siren has left is some music's
+            tracks = with_holds(tracks, glides)
         heard = _heard(burst, _held_top(joined(tracks)))
         if np.hypot(heard, _seen(along, whole)) * sensitivity**2 >= 1:
             verdicts.append(in_cycles(tracks))

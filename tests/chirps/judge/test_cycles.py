@@ -5,7 +5,9 @@ import pytest
 from scipy import signal
 
 from frtaudio.chirps.find.glides import find_glides
+from frtaudio.chirps.find.sirens import Course
 from frtaudio.chirps.judge.cycles import with_holds
+from frtaudio.chirps.judge.sirens import judge_sirens
 from frtaudio.chirps.kinds import Search, gliding
 from frtaudio.chirps.track import Event, Track, joined
 from tests.chirps.rooms import HORN, channels, in_room, line, played, wail
@@ -84,3 +86,12 @@ def test_a_note_at_a_sirens_top_is_its_own_only_if_it_goes_straight_on_as_loud(r
     sound = played(10, rise, harmonics=HORN) + note + 0.01 * rng.normal(size=len(note))
     (whole,) = with_holds([rise], find_glides(channels(sound), RATE))
     assert whole.end == pytest.approx(end_s, abs=0.3)
+
+
+@pytest.mark.parametrize(("is_new", "end_s"), [(True, 9), (False, 5)])
+def test_what_a_siren_has_left_does_not_run_on_into_a_note(is_new, end_s):
+    rise = line(1, 600, 5, 1400)
+    glides = find_glides(channels(played(10, rise, line(5, 1400, 9, 1400), harmonics=HORN)), RATE)
+    course = Course(points := rise.every(0.02), np.full(len(points.seconds), 6.0))
+    (siren,) = judge_sirens([course], [], glides, 1, lambda event: is_new)
+    assert siren.tracks[-1].end == pytest.approx(end_s, abs=0.3)
