@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 
+from frtaudio.chirps import excerpt
 from frtaudio.chirps.judge.dryness import dry_part, may_be_dry
 from frtaudio.chirps.track import Event, Track, joined
 from frtaudio.stages.remove_chirps import remove_chirps
-from tests.chirps.rooms import HORN, channels, in_room, line, played
+from tests.chirps.rooms import HORN, channels, in_room, line, played, wail
 from tests.chirps.scenes import RATE, babble, removal
 
 ZIGZAG = Track(np.array([1, 1.8, 4.2, 6.6, 7.5]), np.array([1150.0, 1400, 650, 1400, 1120])).every(0.01)
@@ -37,3 +38,11 @@ def test_limits_hold_for_a_whole_dry_siren_and_not_for_its_legs(rng):
     audio = played(8, ZIGZAG, harmonics=HORN) + 0.03 * rng.normal(size=8 * RATE)
     assert np.array_equal(remove_chirps(audio, RATE, duration=(4, 9)), remove_chirps(audio, RATE))
     assert np.array_equal(remove_chirps(audio, RATE, duration=(0, 3)), audio)
+
+
+def test_a_note_stays_if_a_track_strays_onto_it_while_the_dry_siren_goes_on(rng, monkeypatch):
+    siren, note = wail(1, 9), line(4.4, 620, 9, 620)
+    stray = Event("siren", (joined([siren.between(1, 4.3), note]),))
+    monkeypatch.setattr(excerpt, "FINDERS", [lambda search: [stray] if search.is_new(stray) else []])
+    host = 0.5 * played(10, note) + 0.01 * rng.normal(size=10 * RATE)
+    assert removal(host, played(10, siren, harmonics=HORN))[0] > 30
