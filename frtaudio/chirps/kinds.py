@@ -5,19 +5,14 @@ and listing need only the tracks of its events.
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.bands import find_other_bands, within_its_band
 from frtaudio.chirps.find.fronts import find_fronts
 from frtaudio.chirps.find.glides import find_glides
-from frtaudio.chirps.find.repeats import (
-    EvidenceByHop,
-    evidence_of,
-    find_exact_repeats,
-    find_plain_repeats,
-    find_repeats,
-)
+from frtaudio.chirps.find.repeats import evidence_of, find_exact_repeats, find_plain_repeats, find_repeats
 from frtaudio.chirps.find.shapes import Repeats
 from frtaudio.chirps.find.sirens import find_sirens
 from frtaudio.chirps.judge.fronts import is_on_a_slide, judge_fronts
@@ -56,40 +51,6 @@ def _in_its_bands(event: Event, search: Search) -> Iterator[Event]:
         yield within_its_band(other, audio, samplerate)
 
 
-def _is_a_source(event: Event, is_rich: bool, evidence: EvidenceByHop, search: Search) -> bool:
-    """Whether a folded shape is more than a beat's speckle, or the overtones of one sweep or of a wail."""
-    audio, samplerate, *_ = search
-    if is_of_a_wail(event, evidence):
-        return False
-    return (is_rich or sounds_along(event, audio, samplerate)) and not is_one_sweep(event, audio, samplerate)
-
-
-def _verdicts(
-    found: Iterable[list[Repeats]], evidence: EvidenceByHop, search: Search
-) -> Iterator[Event | Refusal]:
-    """Those on what folding has `found`."""
-    for views in filter(None, found):
-        verdict, is_rich = judge_repeats(views, search.sensitivity), any(view.is_rich for view in views)
-        if isinstance(verdict, Refusal) or (verdict and _is_a_source(verdict, is_rich, evidence, search)):
-            yield verdict
-
-
-def _folded(evidence: EvidenceByHop, search: Search) -> tuple[Event | None, list[Refusal]]:
-    """The first source that has a period, if any, and the refusals before it."""
-    refusals: list[Refusal] = []
-    for verdict in _verdicts(find_repeats(evidence, search.audio, search.samplerate), evidence, search):
-        if isinstance(verdict, Event):
-            return verdict, refusals
-        refusals.append(verdict)
-    return None, refusals
-
-
-def _behind(leftover: Event, evidence: EvidenceByHop, search: Search) -> Event | None:
-    """The first new source with another period than a `leftover`'s, which was the clearest."""
-    verdicts = _verdicts(find_plain_repeats(evidence, leftover.period or 0), evidence, search)
-    return next((each for each in verdicts if isinstance(each, Event) and search.is_new(each)), None)
-
-
 def _may_be_partial(event: Event, seconds: float) -> bool:
     """Whether some folded pings may be only those of a train that happen to keep time."""
     assert event.period
@@ -98,21 +59,61 @@ def _may_be_partial(event: Event, seconds: float) -> bool:
     return not event.is_steady or event.beats[-1] - event.beats[0] + event.period < _THROUGHOUT * seconds
 
 
-def _recurring(evidence: EvidenceByHop, search: Search) -> Event | None:
-    """The first pings whose waveform recurs."""
-    audio, samplerate, sensitivity, _ = search
-    verdicts = (judge_exact_repeats(views, sensitivity) for views in find_exact_repeats(evidence, audio))
-    pings = (each for each in verdicts if each and not is_of_a_wail(each, evidence))
-    return next((each for each in pings if not is_looped(each, audio, samplerate)), None)
+class _Repetitions:
+    """The ways to find what repeats. They share their evidence."""
+
+    def __init__(self, search: Search) -> None:
+        self._search, self._evidence = search, evidence_of(search.audio, search.samplerate)
+        self._traced = cache(lambda: [each for each in gliding(search) if isinstance(each, Event)])
+
+    def folded(self) -> tuple[Event | None, list[Refusal]]:
+        """The first source that has a period, if any, and the refusals before it."""
+        audio, samplerate, *_ = self._search
+        refusals: list[Refusal] = []
+        for verdict in self._verdicts(find_repeats(self._evidence, audio, samplerate)):
+            if isinstance(verdict, Event):
+                return verdict, refusals
+            refusals.append(verdict)
+        return None, refusals
+
+    def behind(self, leftover: Event) -> Event | None:
+        """The first new source with another period than a `leftover`'s, which was the clearest."""
+        verdicts = self._verdicts(find_plain_repeats(self._evidence, leftover.period or 0))
+        return next(
+            (each for each in verdicts if isinstance(each, Event) and self._search.is_new(each)), None
+        )
+
+    def recurring(self) -> Event | None:
+        """The first pings whose waveform recurs."""
+        audio, samplerate, sensitivity, _ = self._search
+        found = find_exact_repeats(self._evidence, audio)
+        verdicts = (judge_exact_repeats(views, sensitivity) for views in found)
+        pings = (each for each in verdicts if each and not is_of_a_wail(each, self._evidence, self._traced))
+        return next((each for each in pings if not is_looped(each, audio, samplerate)), None)
+
+    def _verdicts(self, found: Iterable[list[Repeats]]) -> Iterator[Event | Refusal]:
+        for views in filter(None, found):
+            verdict = judge_repeats(views, self._search.sensitivity)
+            if isinstance(verdict, Refusal) or (verdict and self._is_a_source(verdict, views)):
+                yield verdict
+
+    def _is_a_source(self, event: Event, views: list[Repeats]) -> bool:
+        """Whether a folded shape is more than a beat's speckle, or a piece of one sweep or of a wail."""
+        audio, samplerate, *_ = self._search
+        return (
+            (any(view.is_rich for view in views) or sounds_along(event, audio, samplerate))
+            and not is_one_sweep(event, audio, samplerate)
+            and not is_of_a_wail(event, self._evidence, self._traced)
+        )
 
 
 def repeating(search: Search) -> list[Event | Refusal]:
     """Yelps, alarms and trains of pings, up to the first new one. What it hides shows once it is gone."""
-    evidence = evidence_of(search.audio, search.samplerate)
-    event, refusals = _folded(evidence, search)
-    hidden = _behind(event, evidence, search) if event and not search.is_new(event) else None
+    repetitions = _Repetitions(search)
+    event, refusals = repetitions.folded()
+    hidden = repetitions.behind(event) if event and not search.is_new(event) else None
     if event is None or _may_be_partial(event, search.audio.shape[1] / search.samplerate):
-        exact = _recurring(evidence, search)
+        exact = repetitions.recurring()
         if exact and (event is None or len(exact.beats) > _TRUE_BEATS * len(event.beats)):
             event = exact
     return [*refusals, *(part for each in (event, hidden) if each for part in _in_its_bands(each, search))]

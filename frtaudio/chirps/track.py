@@ -147,6 +147,11 @@ class Event:
         """The tracks that reach into some seconds."""
         return list(compress(self.tracks, ((self.spans[0] < end) & (start < self.spans[1])).tolist()))
 
+    def sounds_at(self, seconds: Real) -> NDArray[np.bool_]:
+        """Which of some moments lie within a track."""
+        starts, ends = self.spans[..., None]
+        return ((starts <= seconds) & (seconds <= ends)).any(0)
+
     @cached_property
     def _lateness(self) -> Real:
         """The share of the period by which each beat comes late or early."""

@@ -64,8 +64,7 @@ def _explained(event: Event, known: list[Event]) -> tuple[Track, Real]:
     track = joined(event.tracks)
     points = track.every((track.end - track.start) / 100 + 1e-9)
     if len(event.tracks) > 1:  # between its tracks it does not sound
-        starts, ends = event.spans[..., None]
-        sounding = ((starts <= points.seconds) & (points.seconds <= ends)).any(0)
+        sounding = event.sounds_at(points.seconds)
         points = Track(points.seconds[sounding], points.hertz[sounding])
     explained = np.zeros((len(known), len(points.seconds)), bool)
     for row, other in zip(explained, known, strict=True):

@@ -1,18 +1,22 @@
 """Tell a source that repeats from the pieces of a wail that a fold has kept."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from frtaudio.chirps.find.evidence import Evidence
 from frtaudio.chirps.find.repeats import SLOW_HOP_S, EvidenceByHop
+from frtaudio.chirps.judge.leftovers import parent_of
 from frtaudio.chirps.short import median
 from frtaudio.chirps.track import SWEEP_WIDTH, Event, Track
 
 _QUICKEST = 3  # times as fast as one leg, a wail may glide back
 _AS_CLEAR = 0.5  # of the evidence on a track. Echoes and voices give up to 0.4, a passing wail 0.6 or more
 _HIGHEST = 12  # harmonic
-_SLOW_S = 0.3  # a quicker yelp glides too steeply for a wail to line up with it
+_LINING_UP_S = 0.3  # a quicker yelp glides too steeply for a wail to line up with it
 _CLEARER = 2 / 3  # of the cycles. The others may be drowned
 _UNBROKEN = 0.2  # evidence. Yelps in a street have twice that, and patchworks next to none
+_ALONG, _BRIDGED = 0.35, 0.6  # of the pieces, and of the pauses between them. A voice may hide the rest
 
 
 def _heard(event: Event, evidence: Evidence) -> float:
@@ -35,18 +39,14 @@ def _way_back(event: Event, evidence: Evidence) -> float:
     return best.max() / len(pitches)
 
 
-def _is_a_leg(event: Event, evidence: Evidence) -> bool:
-    """Whether slow whoops or pings are only the rises, or the falls, of a wail: it glides back between them.
-
-    So does a sonar that sweeps up and down by turns, but its pings are no overtones.
-    """
+def _may_be_a_leg(event: Event, evidence: Evidence) -> bool:
+    """Whether something glides back between slow whoops or pings, as a wail does between its rises."""
     if event.middle.width > SWEEP_WIDTH:
         return False
     if event.kind == "ping":
-        number = max(range(1, _HIGHEST + 1), key=lambda k: _heard(event.times(1 / k), evidence))
-        if number == 1:
-            return False
-        event = event.times(1 / number)
+        event = max(
+            (event.times(1 / k) for k in range(1, _HIGHEST + 1)), key=lambda low: _heard(low, evidence)
+        )
     return _way_back(event, evidence) > _AS_CLEAR * _heard(event, evidence)
 
 
@@ -60,9 +60,24 @@ def _is_patchwork(yelp: Event, evidence: Evidence) -> bool:
     return median(np.quantile(cycles, 0.25, axis=1)) < _UNBROKEN
 
 
-def is_of_a_wail(event: Event, evidence: EvidenceByHop) -> bool:
-    """Whether what repeats is only a part of a wail, which is better traced whole."""
+def _is_along(event: Event, sirens: list[Event]) -> bool:
+    """Whether an event runs along some sirens that also sound in its pauses."""
+    if not sirens or parent_of(event, sirens, _ALONG) is None:
+        return False
+    seconds = np.arange(event.tracks[0].start, event.tracks[-1].end, SLOW_HOP_S)
+    pauses = seconds[~event.sounds_at(seconds)]
+    return np.any([each.sounds_at(pauses) for each in sirens], 0).sum() >= _BRIDGED * len(pauses)
+
+
+def is_of_a_wail(event: Event, evidence: EvidenceByHop, traced: Callable[[], list[Event]]) -> bool:
+    """Whether what repeats is only a part of a wail that is among the `traced` glides, which are dear.
+
+    The evidence alone is no proof: echoes and other sounds may pass for a way back, or break up a yelp.
+    """
     assert event.period
     if event.has_long_period:
-        return _is_a_leg(event, evidence(SLOW_HOP_S))
-    return event.kind == "siren" and event.period > _SLOW_S and _is_patchwork(event, evidence(SLOW_HOP_S))
+        is_doubtful = _may_be_a_leg(event, evidence(SLOW_HOP_S))
+    else:
+        is_slow = event.kind == "siren" and event.period > _LINING_UP_S
+        is_doubtful = is_slow and _is_patchwork(event, evidence(SLOW_HOP_S))
+    return is_doubtful and _is_along(event, [each for each in traced() if each.kind == "siren"])

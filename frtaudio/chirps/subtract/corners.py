@@ -9,6 +9,7 @@ from frtaudio.chirps.subtract.tone import POINTS_PER_CROSSING, Tone
 from frtaudio.chirps.track import WAVER, Track
 
 _ROUND = 3  # twice as far from a turn, a parabola has left it by 4 times as much, and a corner by 2
+_STEPS = 8  # in the longest leg
 _SHORTEST = 4 * POINTS_PER_CROSSING  # grid points in a leg
 
 
@@ -17,7 +18,8 @@ def between_corners(tone: Tone) -> list[Tone]:
     frequency = tone.frequency
     ends = np.array(Track(tone.samples, frequency).turns(WAVER))
     turns, shorter = ends[1:-1], np.minimum(np.diff(ends)[:-1], np.diff(ends)[1:])
-    beside = np.minimum(np.diff(ends).max() // 8, shorter // 2) * np.array([[-1], [1]])
+    # How far the pitch has left each turn, a step and two steps to both sides. Both lie within its legs.
+    beside = np.minimum(np.diff(ends).max() // _STEPS, shorter // 2) * np.array([[-1], [1]])
     near, far = (abs(frequency[turns + times * beside] - frequency[turns]).sum(0) for times in (1, 2))
     corners = turns[(far < _ROUND * near) & (shorter > _SHORTEST)]
     return [cut(tone, first, last) for first, last in pairwise([0, *corners, len(frequency)])]

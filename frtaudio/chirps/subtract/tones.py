@@ -95,7 +95,8 @@ class Tones:
             for tone, edged in zip(dry, share_edges(dry, self._audio), strict=True)
         ]
         kinds = dict(zip(dry, self._dry.values(), strict=True)) | self._wet
-        for tone in *(leg for each in kinds for leg in self._in_legs(each)), *self._copies:
+        legs = [leg for tone in kinds for leg in self._in_legs(tone)]  # each siren is still listed whole
+        for tone in *legs, *self._copies:
             tone.add_to(taken, 1)
         return [
             (tone, kinds[tone], tone in self._wet)
