@@ -96,6 +96,8 @@ class Excerpt:
             is_new, is_twin = not parent or parent.rate is not None, power == 0  # no twin has been subtracted
             if is_new and not (is_twin and self._is_trifle(event)):
                 self._take(event, power)
+            elif parent:
+                self.sources.add_direct(parent, event.tracks[0], power)
         for event in self._rough:  # it may have gone since, along a track that lies a little beside its own
             if not self.sources.parent(event, _LEFTOVER) and stands_out(event, self._audio, self._samplerate):
                 self._take(event)

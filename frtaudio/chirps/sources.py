@@ -75,6 +75,16 @@ class Sources:
             self.found = [each for each, gone in zip(self.found, is_piece, strict=True) if not gone]
             self.found.append(Source(siren, [(whole, power)] * any(each.rows for each in pieces), power))
 
+    def add_direct(self, source: Source, tone: Track, power: float) -> None:
+        """Count the `power` of a tone that was subtracted from a source before the rest of it was taken."""
+
+        def during(row: Track) -> float:
+            return power * max(min(row.end, tone.end) - max(row.start, tone.start), 0) / (row.end - row.start)
+
+        rows = [(row, own + during(row)) for row, own in source.rows]
+        whole = source._replace(rows=rows, power=source.power + np.mean([*map(during, source.event.tracks)]))
+        self.found = [whole if each is source else each for each in self.found]
+
     def least_power(self, event: Event) -> float:
         """The power under which an event is a trifle that some source has left."""
         start, end, limits = event.tracks[0].start, event.tracks[-1].end, [0.0]

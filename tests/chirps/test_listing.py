@@ -133,3 +133,9 @@ def test_only_what_is_far_fainter_than_a_siren_and_sounds_with_it_is_a_trifle():
     overtone = Event("siren", (wail(1, 9).moved(0.05, 2),))
     during, after = (Event("sweep", (line(at, 5000, at + 0.2, 7000),)) for at in (3, 12))
     assert [sources.least_power(each) for each in (overtone, during, after)] == [1e-3, 1e-6, 0]
+
+
+def test_the_level_of_a_siren_with_faint_echoes_counts_its_direct_sound(rng):
+    siren = in_room(rng, played(11, wail(1, 10), harmonics=HORN), 0.3, 0.1)
+    (found,) = detect_chirps(siren + 0.003 * rng.normal(size=len(siren)), RATE)
+    assert found.level_db == pytest.approx(10 * np.log10(np.sum(np.square(HORN)) / 2), abs=1)
