@@ -17,10 +17,11 @@ from frtaudio.chirps.find.shapes import Repeats
 from frtaudio.chirps.find.sirens import find_sirens
 from frtaudio.chirps.judge.fronts import is_on_a_slide, judge_fronts
 from frtaudio.chirps.judge.glides import judge_sweeps
-from frtaudio.chirps.judge.leftovers import parent_of, sounds_along
+from frtaudio.chirps.judge.leftovers import parent_of, sounds_along, stands_out
 from frtaudio.chirps.judge.loops import is_looped
 from frtaudio.chirps.judge.repeats import is_one_sweep, judge_exact_repeats, judge_repeats
 from frtaudio.chirps.judge.sirens import judge_sirens
+from frtaudio.chirps.judge.vibrato import is_vibrato
 from frtaudio.chirps.judge.wails import is_of_a_wail
 from frtaudio.chirps.track import Event, Refusal, Track
 
@@ -84,12 +85,15 @@ class _Repetitions:
         )
 
     def recurring(self) -> Event | None:
-        """The first pings whose waveform recurs."""
+        """The first pings whose waveform recurs. A drum's does too, but has no power along a sweep."""
         audio, samplerate, sensitivity, _ = self._search
         found = find_exact_repeats(self._evidence, audio)
         verdicts = (judge_exact_repeats(views, sensitivity) for views in found)
-        pings = (each for each in verdicts if each and not is_of_a_wail(each, self._evidence, self._traced))
-        return next((each for each in pings if not is_looped(each, audio, samplerate)), None)
+        for pings in filter(None, verdicts):
+            is_a_sweep = stands_out(pings, audio, samplerate) and not is_looped(pings, audio, samplerate)
+            if is_a_sweep and not self._is_a_piece(pings):
+                return pings
+        return None
 
     def _verdicts(self, found: Iterable[list[Repeats]]) -> Iterator[Event | Refusal]:
         for views in filter(None, found):
@@ -98,13 +102,17 @@ class _Repetitions:
                 yield verdict
 
     def _is_a_source(self, event: Event, views: list[Repeats]) -> bool:
-        """Whether a folded shape is more than a beat's speckle, or a piece of one sweep or of a wail."""
+        """Whether a folded shape is more than a beat's speckle, or a piece of some other sound."""
         audio, samplerate, *_ = self._search
         return (
             (any(view.is_rich for view in views) or sounds_along(event, audio, samplerate))
             and not is_one_sweep(event, audio, samplerate)
-            and not is_of_a_wail(event, self._evidence, self._traced)
+            and not self._is_a_piece(event)
         )
+
+    def _is_a_piece(self, event: Event) -> bool:
+        audio, samplerate, *_ = self._search
+        return is_vibrato(event, audio, samplerate) or is_of_a_wail(event, self._evidence, self._traced)
 
 
 def repeating(search: Search) -> list[Event | Refusal]:

@@ -94,3 +94,10 @@ def test_large_slow_whoops_need_no_overtones_and_no_pause_if_they_keep_time(late
 def test_only_a_long_yelp_may_be_all_but_drowned_in_a_third_of_its_cycles(count, verdict):
     repeats = Repeats(wail(0, 0.3, 0.3), 0.3 * np.arange(count), 0.3, 1.0, 0.8, 0.2, 0.06, 0.01)
     assert isinstance(judge_repeats([repeats], 1), verdict)
+
+
+def test_small_slow_whoops_are_a_near_miss_that_sensitivity_takes():
+    starts, whoop = np.arange(0.5, 11, 1.8), line(0, 800, 0.5, 1600)
+    repeats = Repeats(whoop, starts, 1.8, strength=2.5, evenness=1, regularity=1, as_click=0.2, as_note=0.1)
+    assert "6 short sweeps" in judge_repeats([repeats], 1).reason
+    assert judge_repeats([repeats], 2).kind == "siren"

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from frtaudio.chirps import kinds
 from frtaudio.chirps.find.ends import where_it_sounds
 from frtaudio.chirps.find.folds import repeat_evidence
 from frtaudio.chirps.find.recurrences import find_recurrences
@@ -121,6 +122,22 @@ def test_a_ping_is_part_of_a_loop_if_what_comes_before_it_recurs_too(rng, is_a_l
     music = np.tile(babble(rng, 2), 4) if is_a_loop else babble(rng, 8)
     event = Event("ping", tracks, 2, tuple(each.start for each in tracks))
     assert is_looped(event, channels(music + 3 * played(8, *tracks)), RATE) == is_a_loop
+
+
+@pytest.mark.parametrize("is_a_drum", [True, False])
+def test_what_recurs_is_a_ping_only_if_its_power_lies_along_the_sweep(rng, monkeypatch, is_a_drum):
+    tracks = tuple(line(start, 1000, start + 0.07, 4500) for start in MOMENTS)
+    event = Event("ping", tracks, 0.9, tuple(MOMENTS))
+    monkeypatch.setattr(kinds, "find_exact_repeats", lambda evidence, audio: [[]])
+    monkeypatch.setattr(kinds, "judge_exact_repeats", lambda views, sensitivity: event)
+    sound, drum = (
+        0.1 * rng.normal(size=8 * RATE),
+        rng.normal(size=RATE // 4) * np.geomspace(1, 0.1, RATE // 4),
+    )
+    for start in MOMENTS:
+        sound[int((start - 0.05) * RATE) :][: len(drum)] += drum
+    audio = channels(sound if is_a_drum else sound + played(8, *tracks))
+    assert any(each is event for each in kinds.repeating(kinds.Search(audio, RATE))) != is_a_drum
 
 
 def test_a_held_chord_below_quick_pings_is_no_loop(rng):

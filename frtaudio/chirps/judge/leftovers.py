@@ -126,7 +126,7 @@ def keeps_step(event: Event, others: list[Event]) -> bool:
     return False
 
 
-def _around(event: Event, audio: Real, samplerate: float) -> tuple[Evidence, Passage]:
+def power_around(event: Event, audio: Real, samplerate: float) -> tuple[Evidence, Passage]:
     """The log power around an event, or the middle of a long train, and the points of its tracks in that."""
     tracks = event.few(_ENOUGH).tracks
     frames = Frames.resolving(tracks[0].rate, samplerate)
@@ -138,7 +138,7 @@ def _around(event: Event, audio: Real, samplerate: float) -> tuple[Evidence, Pas
 
 def mean_squares(event: Event, audio: Real, samplerate: float) -> tuple[float, float]:
     """Roughly those of what sounds on an event's tracks, and just ahead. Each is taken to fill two bins."""
-    power, passage = _around(event, audio, samplerate)
+    power, passage = power_around(event, audio, samplerate)
     on, ahead = (
         np.exp([passage.on(power), passage.ahead(power)]).mean(1) * 4 / (OVERLAP * power.frames.hop**2)
     )
@@ -147,7 +147,7 @@ def mean_squares(event: Event, audio: Real, samplerate: float) -> tuple[float, f
 
 def _rises(event: Event, audio: Real, samplerate: float) -> Real:
     """The nats by which each point of an event's tracks has more power than what lies ahead of it."""
-    power, passage = _around(event, audio, samplerate)
+    power, passage = power_around(event, audio, samplerate)
     return passage.on(power) - passage.ahead(power)
 
 
@@ -170,7 +170,9 @@ def sounds_along(event: Event, audio: Real, samplerate: float) -> bool:
 
 def explains(template: Real, event: Event, audio: Real, samplerate: float) -> bool:
     """Whether a template takes most of the power on an event's tracks. A moving source's does not."""
-    (before, passage), (after, _) = (_around(event, each, samplerate) for each in (audio, audio - template))
+    (before, passage), (after, _) = (
+        power_around(event, each, samplerate) for each in (audio, audio - template)
+    )
     return bool(np.median(passage.on(before) - passage.on(after)) > _MOST)
 
 
@@ -179,7 +181,7 @@ def lingers(event: Event, audio: Real, samplerate: float) -> bool:
 
     That must also hold in time alone, as most sounds are louder below a rising ping than above it.
     """
-    power, passage = _around(event, audio, samplerate)
+    power, passage = power_around(event, audio, samplerate)
     faintest = passage.on(power) - _FAINTEST
 
     def excess(lobes: float) -> float:

@@ -16,7 +16,7 @@ _LEAST_AREA, _TOTAL_AREA = 20.0, 1200.0  # of one repeat, and of all: a laugh or
 _SOUNDER_AREA = 600.0  # of a whoop whose overtones are not heard
 _EXACT_AREA, _EXACT_STRENGTH, _SEMITONE = 60.0, 1.1, 1.06  # the least of pings that need keep no time
 _PLOSIVE_S, _PLOSIVE_CLICK = 0.1, 0.4  # a syllable's onset may slant for so long, but is more of a click
-_WIDEST_VIBRATO, _NARROW_HZ, _WIDE_HZ = 1.25, 130.0, 1000.0
+WIDEST_VIBRATO, _NARROW_HZ, _WIDE_HZ = 1.25, 130.0, 1000.0
 _VIBRATO_S, _VIBRATO_TURN = 0.3, 0.03  # its longest period, and the least share by which it turns back
 _NOTE_S, _WIDEST_HELD = 5.0, 1.17  # a note that is held for longer has a narrower one
 _WIDEST_BEND, _ONE_WAY = 1.12, 0.7  # a shape that runs one way is no vibrato, but may be a bent note
@@ -46,11 +46,11 @@ def _is_breathless(repeats: Repeats) -> bool:
     return repeats.shape.end > BREATHLESS * repeats.period
 
 
-def _is_whoop(repeats: Repeats) -> bool:
+def _is_whoop(repeats: Repeats, least_area: float = _SOUNDER_AREA) -> bool:
     """Whether it is a sounder's rise or fall, slow or with a pause. Only a clock tells it from a cry."""
     shape, late = repeats.shape, abs(repeats.gaps - repeats.period)
     pauses = shape.end > WHOOP_S and (repeats.has_long_period or not _is_breathless(repeats))
-    is_sounder = repeats.is_rich or shape.area > _SOUNDER_AREA
+    is_sounder = repeats.is_rich or shape.area > least_area
     sweeps = is_sounder and shape.directness > _ONE_WAY and not is_wide_or_high(shape)
     ticks = np.quantile(late, 0.75) < _TICK_S and repeats.in_a_row >= _FEWEST_IF_LONG
     return bool(pauses and sweeps and ticks)
@@ -77,10 +77,10 @@ def _widest_note(repeats: Repeats) -> float:
     if cycles == 1 and shape.directness > _ONE_WAY:
         return _WIDEST_BEND
     if repeats.regularity < _MECHANICAL:  # two notes that take turns look much the same
-        return _WIDEST_VIBRATO
+        return WIDEST_VIBRATO
     if shape.end / cycles > _VIBRATO_S:
         return _WIDEST_BEND
-    return _WIDEST_VIBRATO if repeats.in_a_row * repeats.period < _NOTE_S else _WIDEST_HELD
+    return WIDEST_VIBRATO if repeats.in_a_row * repeats.period < _NOTE_S else _WIDEST_HELD
 
 
 def _is_narrow(repeats: Repeats) -> bool:
@@ -110,10 +110,14 @@ def _is_clear(repeats: Repeats) -> bool:
     return clear and max(as_click, repeats.as_note) < _LIKE
 
 
+def _may_be_a_wail(repeats: Repeats) -> bool:
+    shape = repeats.shape
+    return repeats.has_long_period and (shape.directness < _ONE_WAY or not is_wide_or_high(shape))
+
+
 def _is_a_sweep(repeats: Repeats) -> bool:
     """Whether what repeats is a sweep at all, and no beat, note or texture."""
-    may_be_a_siren = repeats.shape.directness < _ONE_WAY or not is_wide_or_high(repeats.shape)
-    if may_be_a_siren and repeats.has_long_period and not _is_whoop(repeats):
+    if _may_be_a_wail(repeats) and not _is_whoop(repeats, 0):
         return False  # the tracer follows that better
     if _is_breathless(repeats) and repeats.in_a_row >= _RELENTLESS and repeats.regularity > _MECHANICAL:
         return (
@@ -133,7 +137,8 @@ def _objection(repeats: Repeats, sensitivity: float) -> str | None:
         return "it repeats less steadily than a machine"
     fewest = _FEWEST_IF_LONG if repeats.has_long_period else _FEWEST
     together = _leeway(repeats) * count * min(shape.area / _TOTAL_AREA, 1 / fewest)
-    if min(shape.area / (_share_asked(repeats) * _LEAST_AREA), together) * sensitivity**2 < 1:
+    is_small = _may_be_a_wail(repeats) and not _is_whoop(repeats, _SOUNDER_AREA / sensitivity**2)
+    if is_small or min(shape.area / (_share_asked(repeats) * _LEAST_AREA), together) * sensitivity**2 < 1:
         return f"its {count} short sweeps could be a laugh or an animal's calls"
     return None
 
@@ -184,7 +189,7 @@ def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal |
         or shape.end < best.period / 3
         or best.has_long_period
     )
-    kind = "ping" if ping and not _is_whoop(best) else "siren"
+    kind = "ping" if ping and not (_is_whoop(best) or _may_be_a_wail(best)) else "siren"
     event, reason = Event(kind, tracks, best.period, tuple(best.starts)), _objection(best, sensitivity)
     return Refusal(joined(_longest_burst(event)), reason) if reason else event
 

@@ -60,10 +60,8 @@ def _is_patchwork(yelp: Event, evidence: Evidence) -> bool:
     return median(np.quantile(cycles, 0.25, axis=1)) < _UNBROKEN
 
 
-def _is_along(event: Event, sirens: list[Event]) -> bool:
-    """Whether an event runs along some sirens that also sound in its pauses."""
-    if not sirens or parent_of(event, sirens, _ALONG) is None:
-        return False
+def _is_bridged(event: Event, sirens: list[Event]) -> bool:
+    """Whether some sirens sound in an event's pauses."""
     seconds = np.arange(event.tracks[0].start, event.tracks[-1].end, SLOW_HOP_S)
     pauses = seconds[~event.sounds_at(seconds)]
     return np.any([each.sounds_at(pauses) for each in sirens], 0).sum() >= _BRIDGED * len(pauses)
@@ -80,4 +78,7 @@ def is_of_a_wail(event: Event, evidence: EvidenceByHop, traced: Callable[[], lis
     else:
         is_slow = event.kind == "siren" and event.period > _LINING_UP_S
         is_doubtful = is_slow and _is_patchwork(event, evidence(SLOW_HOP_S))
-    return is_doubtful and _is_along(event, [each for each in traced() if each.kind == "siren"])
+    sirens = [each for each in traced() if each.kind == "siren"] if is_doubtful else []
+    if not sirens or parent_of(event, sirens, _ALONG) is None:
+        return False
+    return not event.has_long_period or _is_bridged(event, sirens)
