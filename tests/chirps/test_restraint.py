@@ -66,6 +66,14 @@ def test_a_brief_faint_glide_is_a_chirp_only_if_no_louder_sound_could_own_it(rng
     )
 
 
+@pytest.mark.parametrize(("lowest_hz", "note_s"), [(544, 0.19), (790, 0.11), (400, 0.14)])
+def test_a_slurred_arpeggio_that_repeats_is_no_yelp(rng, lowest_hz, note_s):
+    notes = np.resize(np.repeat([0, 4, 7, 12, 7, 4], int(note_s * RATE)), 10 * RATE)
+    slurred = np.convolve(notes, np.ones(RATE // 50) / (RATE // 50), "same")
+    audio = tone(10, 0, lowest_hz * 2 ** (slurred / 12), BRIGHT[:4]) + 0.01 * rng.normal(size=len(notes))
+    assert np.array_equal(remove_chirps(audio, RATE), audio)
+
+
 def test_samples_away_from_a_chirp_are_unchanged(rng):
     audio = babble(rng, 4) + sweep(len(TIME), RATE, 1.5, 500, 2.5, 5000)
     changed = TIME[remove_chirps(audio, RATE) != audio]

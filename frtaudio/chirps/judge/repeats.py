@@ -9,7 +9,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.find.laws import along_its_law
 from frtaudio.chirps.find.shapes import Repeats
 from frtaudio.chirps.judge.glides import LOWEST_TOP_HZ, is_wide_or_high
-from frtaudio.chirps.track import BREATHLESS, DENSE_S, WHOOP_S, Event, Refusal, Track, joined
+from frtaudio.chirps.track import BREATHLESS, DENSE_S, WAVER, WHOOP_S, Event, Refusal, Track, joined
 
 _FEWEST, _FEWEST_IF_LONG = 4, 3  # repeats, and those of a long period, which no laugh has
 _LEAST_AREA, _TOTAL_AREA = 20.0, 1200.0  # of one repeat, and of all: a laugh or a bray has up to 500
@@ -38,6 +38,10 @@ _PING_DUTY = 0.6  # of the period: what sounds for less, or rises above this pit
 _PING_HZ = 4000.0
 _AS_FULL = 0.7  # of the greatest fullness: shorter frames then win, since they time the repeats better
 _LEAP = 1.6  # times the range that a shape would cover at its usual rate
+_TUNE_S, _STEPPED = (
+    0.2,
+    0.75,
+)  # the least that a few notes last, and the most of an even glide's area they have
 _OVERTONES, _OUTLASTS = 8, 1.7  # the most that are heard of a sweep, and the periods they last on average
 
 
@@ -100,6 +104,13 @@ def _jumps(repeats: Repeats) -> bool:
     return repeats.period < DENSE_S and bool(
         np.ptp(shape.hertz) > max(_LEAP * shape.rate * shape.end, _WIDE_HZ)
     )
+
+
+def _is_stepped(shape: Track) -> bool:
+    """Whether a shape rests and leaps by turns, as an arpeggio does. Its legs then have little area."""
+    pitches = [Track(leg.seconds, np.log(leg.hertz)) for leg in shape.legs(WAVER)]
+    gliding_s = sum(leg.area / (np.ptp(leg.hertz) + 1e-9) for leg in pitches)
+    return shape.end > _TUNE_S and gliding_s < _STEPPED * shape.end
 
 
 def _is_clear(repeats: Repeats) -> bool:
@@ -191,6 +202,8 @@ def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal |
     )
     kind = "ping" if ping and not (_is_whoop(best) or _may_be_a_wail(best)) else "siren"
     event, reason = Event(kind, tracks, best.period, tuple(best.starts)), _objection(best, sensitivity)
+    if _is_stepped(shape):
+        reason = "it repeats, but moves in steps, like a tune"
     return Refusal(joined(_longest_burst(event)), reason) if reason else event
 
 
