@@ -26,6 +26,7 @@ from frtaudio.chirps.judge.wails import is_of_a_wail
 from frtaudio.chirps.track import Event, Refusal, Track
 
 _TRUE_BEATS = 0.7  # of an unsteady train's. Folding makes up the others, to bridge its gaps
+_PLAIN = 1.5  # evidence along a sweep. With less, its power must stand out too
 _THROUGHOUT = 0.75  # of the audio
 
 
@@ -80,18 +81,19 @@ class _Repetitions:
     def behind(self, leftover: Event) -> Event | None:
         """The first new source with another period than a `leftover`'s, which was the clearest."""
         verdicts = self._verdicts(find_plain_repeats(self._evidence, leftover.period or 0))
-        return next(
-            (each for each in verdicts if isinstance(each, Event) and self._search.is_new(each)), None
-        )
+        events = (each for each in verdicts if isinstance(each, Event))
+        return next(filter(self._search.is_new, events), None)
 
     def recurring(self) -> Event | None:
-        """The first pings whose waveform recurs. A drum's does too, but has no power along a sweep."""
+        """The first pings whose waveform recurs. A drum's does too, but shows at most a faint sweep."""
         audio, samplerate, sensitivity, _ = self._search
-        found = find_exact_repeats(self._evidence, audio)
-        verdicts = (judge_exact_repeats(views, sensitivity) for views in found)
-        for pings in filter(None, verdicts):
-            is_a_sweep = stands_out(pings, audio, samplerate) and not is_looped(pings, audio, samplerate)
-            if is_a_sweep and not self._is_a_piece(pings):
+        for views in find_exact_repeats(self._evidence, audio):
+            if (
+                (pings := judge_exact_repeats(views, sensitivity))
+                and (any(view.strength > _PLAIN for view in views) or stands_out(pings, audio, samplerate))
+                and not is_looped(pings, audio, samplerate)
+                and not self._is_a_piece(pings)
+            ):
                 return pings
         return None
 

@@ -15,6 +15,7 @@ from frtaudio.chirps.track import Event, Refusal, Track, joined
 
 _CUT_S = 0.15  # a track that comes this near to a window's end may go on beyond it
 _SAME_S = 0.05  # within which a folded ping and its fitted tone begin or end together
+_BLURRED_S = 0.25  # the same for two ways of finding pings that have echoes
 # For a masked source: how many times fainter what it left is, and the seconds by which that may outlast it.
 _LEFT = {"siren": (100.0, _CUT_S), "sweep": (1000.0, 2.5)}
 _OVERTONE = 10.0  # times fainter than a source, what keeps time with it is part of it
@@ -140,12 +141,11 @@ class Sources:
                 yield near_miss(self._place.in_stream(track), reason)
 
     def _went_in_pieces(self, refused: Track) -> bool:
-        """Whether sources begin and end with a refusal, as dry pings do with too short a train."""
+        """Whether sources begin and end with a refusal, as pings do with too short a train."""
         low, high = refused.hertz.min(), refused.hertz.max()
-        tracks = [each.event.tracks[0] for each in self.found]
-        pieces = [each for each in tracks if low < each.hertz.mean() < high]
-        begins = any(abs(each.start - refused.start) < _SAME_S for each in pieces)
-        return begins and any(abs(each.end - refused.end) < _SAME_S for each in pieces)
+        pieces = [each.event for each in self.found if low < each.event.middle.hertz.mean() < high]
+        begins = any(abs(each.tracks[0].start - refused.start) < _BLURRED_S for each in pieces)
+        return begins and any(abs(each.tracks[-1].end - refused.end) < _BLURRED_S for each in pieces)
 
 
 def _carried_on(track: Track, pieces: list[Track]) -> Track:

@@ -101,3 +101,13 @@ def test_small_slow_whoops_are_a_near_miss_that_sensitivity_takes():
     repeats = Repeats(whoop, starts, 1.8, strength=2.5, evenness=1, regularity=1, as_click=0.2, as_note=0.1)
     assert "6 short sweeps" in judge_repeats([repeats], 1).reason
     assert judge_repeats([repeats], 2).kind == "siren"
+
+
+@pytest.mark.parametrize("bend", [3, 5])
+def test_a_sweep_that_slows_as_a_capacitor_charges_is_no_tune(bend):
+    since = np.linspace(0, 0.8, 40)
+    shape = Track(since, 1200 - 700 * np.exp(-bend * since / 0.8))
+    repeats = Repeats(
+        shape, 0.8 * np.arange(7), 0.8, 2.5, evenness=1, regularity=1, as_click=0.2, as_note=0.3
+    )
+    assert isinstance(judge_repeats([repeats], 1), Event)

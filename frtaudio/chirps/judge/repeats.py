@@ -17,7 +17,7 @@ _SOUNDER_AREA = 600.0  # of a whoop whose overtones are not heard
 _EXACT_AREA, _EXACT_STRENGTH, _SEMITONE = 60.0, 1.1, 1.06  # the least of pings that need keep no time
 _PLOSIVE_S, _PLOSIVE_CLICK = 0.1, 0.4  # a syllable's onset may slant for so long, but is more of a click
 WIDEST_VIBRATO, _NARROW_HZ, _WIDE_HZ = 1.25, 130.0, 1000.0
-_VIBRATO_S, _VIBRATO_TURN = 0.3, 0.03  # its longest period, and the least share by which it turns back
+_VIBRATO_S, VIBRATO_TURN = 0.3, 0.03  # its longest period, and the least share by which it turns back
 _NOTE_S, _WIDEST_HELD = 5.0, 1.17  # a note that is held for longer has a narrower one
 _WIDEST_BEND, _ONE_WAY = 1.12, 0.7  # a shape that runs one way is no vibrato, but may be a bent note
 _FAINTEST, _LEAST_EVEN = 0.7, 0.35
@@ -38,10 +38,8 @@ _PING_DUTY = 0.6  # of the period: what sounds for less, or rises above this pit
 _PING_HZ = 4000.0
 _AS_FULL = 0.7  # of the greatest fullness: shorter frames then win, since they time the repeats better
 _LEAP = 1.6  # times the range that a shape would cover at its usual rate
-_TUNE_S, _STEPPED = (
-    0.2,
-    0.75,
-)  # the least that a few notes last, and the most of an even glide's area they have
+_TUNE_S, _RESTING = 0.2, 0.2  # the least that a few notes last, and the share for which they rest midway
+_AT_REST, _MIDWAY = 0.4, 0.35  # of a leg's mean rate, and of its range to each side of its middle
 _OVERTONES, _OUTLASTS = 8, 1.7  # the most that are heard of a sweep, and the periods they last on average
 
 
@@ -77,7 +75,7 @@ def _is_steady(repeats: Repeats) -> bool:
 def _widest_note(repeats: Repeats) -> float:
     """The most that a note may glide and repeat like this. One shape may hold several cycles of a vibrato."""
     shape = repeats.shape
-    cycles = max(len(shape.legs(_VIBRATO_TURN)) / 2, 1)
+    cycles = max(len(shape.legs(VIBRATO_TURN)) / 2, 1)
     if cycles == 1 and shape.directness > _ONE_WAY:
         return _WIDEST_BEND
     if repeats.regularity < _MECHANICAL:  # two notes that take turns look much the same
@@ -107,10 +105,14 @@ def _jumps(repeats: Repeats) -> bool:
 
 
 def _is_stepped(shape: Track) -> bool:
-    """Whether a shape rests and leaps by turns, as an arpeggio does. Its legs then have little area."""
-    pitches = [Track(leg.seconds, np.log(leg.hertz)) for leg in shape.legs(WAVER)]
-    gliding_s = sum(leg.area / (np.ptp(leg.hertz) + 1e-9) for leg in pitches)
-    return shape.end > _TUNE_S and gliding_s < _STEPPED * shape.end
+    """Whether a shape rests on its way up or down, as an arpeggio does. A sounder slows only at its ends."""
+    rests = []
+    for leg in shape.every(shape.end / 100).legs(WAVER):
+        climbs = abs(np.diff(np.log(leg.hertz))) + 1e-9
+        rests.append(
+            (climbs < _AT_REST * climbs.mean()) & (abs(climbs.cumsum() / climbs.sum() - 0.5) < _MIDWAY)
+        )
+    return shape.end > _TUNE_S and np.concatenate(rests).mean() > _RESTING
 
 
 def _is_clear(repeats: Repeats) -> bool:
@@ -128,7 +130,7 @@ def _may_be_a_wail(repeats: Repeats) -> bool:
 
 def _is_a_sweep(repeats: Repeats) -> bool:
     """Whether what repeats is a sweep at all, and no beat, note or texture."""
-    if _may_be_a_wail(repeats) and not _is_whoop(repeats, 0):
+    if _may_be_a_wail(repeats) and not _is_whoop(repeats, least_area=0):
         return False  # the tracer follows that better
     if _is_breathless(repeats) and repeats.in_a_row >= _RELENTLESS and repeats.regularity > _MECHANICAL:
         return (

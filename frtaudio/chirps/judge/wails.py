@@ -44,9 +44,8 @@ def _may_be_a_leg(event: Event, evidence: Evidence) -> bool:
     if event.middle.width > SWEEP_WIDTH:
         return False
     if event.kind == "ping":
-        event = max(
-            (event.times(1 / k) for k in range(1, _HIGHEST + 1)), key=lambda low: _heard(low, evidence)
-        )
+        fundamentals = [event.times(1 / k) for k in range(1, _HIGHEST + 1)]
+        event = max(fundamentals, key=lambda each: _heard(each, evidence))
     return _way_back(event, evidence) > _AS_CLEAR * _heard(event, evidence)
 
 

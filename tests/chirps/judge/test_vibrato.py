@@ -8,16 +8,22 @@ from tests.chirps.rooms import channels, line, played
 from tests.chirps.scenes import RATE, tone
 
 PINGS = tuple(line(start, 6000, start + 0.15, 6600) for start in (0.5, 1.5, 2.5, 3.5))
+BACK = tuple(line(each.end, 6600, each.end + 0.15, 6000) for each in PINGS)
 
 
 @pytest.mark.parametrize(
-    ("numbers", "is_a_note"),
-    [([14], False), ([11, 14], False), (range(1, 16), True)],
-    ids=["alone", "with a second band", "in a comb"],
+    ("numbers", "tracks", "is_a_note"),
+    [
+        ([14], PINGS + BACK, False),
+        ([11, 14], PINGS + BACK, False),
+        (range(1, 16), PINGS, False),
+        (range(1, 16), PINGS + BACK, True),
+    ],
+    ids=["alone", "with a second band", "a bright beep", "a note"],
 )
 @pytest.mark.parametrize("late_s", [0, 0.02])
-def test_pings_are_a_vibrato_if_a_comb_glides_with_them(rng, numbers, is_a_note, late_s):
-    sound = played(4, *(each.moved(late_s, number / 14) for each in PINGS for number in numbers))
+def test_pings_are_a_vibrato_if_a_comb_glides_with_them_and_back(rng, numbers, tracks, is_a_note, late_s):
+    sound = played(4, *(each.moved(late_s, number / 14) for each in tracks for number in numbers))
     audio = channels(sound + 0.1 * rng.normal(size=len(sound)))
     assert is_vibrato(Event("ping", PINGS), audio, RATE) == is_a_note
 
