@@ -160,6 +160,8 @@ class Excerpt:
             for verdict in finder(search):
                 if isinstance(verdict, Refusal):
                     self.sources.refusals.append(verdict)
+                elif self.sources.is_music(verdict, _LEFTOVER):
+                    continue
                 elif verdict.is_rough:
                     self._rough.append(verdict)
                 elif self._is_trifle(verdict):
@@ -176,7 +178,8 @@ class Excerpt:
         return spared
 
     def _is_new(self, event: Event) -> bool:
-        return not (self.sources.parent(event, _LEFTOVER) or self._is_trifle(event))
+        is_known = self.sources.parent(event, _LEFTOVER) or self.sources.is_music(event, _LEFTOVER)
+        return not (is_known or self._is_trifle(event))
 
     def _is_trifle(self, event: Event) -> bool:
         """Whether an event is so faint beside a source that is gone that it is not worth the work."""

@@ -19,8 +19,9 @@ from frtaudio.chirps.judge.fronts import is_on_a_slide, judge_fronts
 from frtaudio.chirps.judge.glides import judge_sweeps
 from frtaudio.chirps.judge.leftovers import parent_of, sounds_along, stands_out
 from frtaudio.chirps.judge.loops import is_looped
-from frtaudio.chirps.judge.repeats import is_one_sweep, judge_exact_repeats, judge_repeats
+from frtaudio.chirps.judge.repeats import is_one_sweep, judge_exact_repeats, judge_repeats, refused
 from frtaudio.chirps.judge.sirens import judge_sirens
+from frtaudio.chirps.judge.tunes import is_a_tune
 from frtaudio.chirps.judge.vibrato import is_vibrato
 from frtaudio.chirps.judge.wails import is_of_a_wail
 from frtaudio.chirps.track import Event, Refusal, Track
@@ -28,6 +29,8 @@ from frtaudio.chirps.track import Event, Refusal, Track
 _TRUE_BEATS = 0.7  # of an unsteady train's. Folding makes up the others, to bridge its gaps
 _PLAIN = 1.5  # evidence along a sweep. With less, its power must stand out too
 _THROUGHOUT = 0.75  # of the audio
+
+_TUNE = "it repeats, but steps through the notes of a scale, like a tune"
 
 
 class Search(NamedTuple):
@@ -93,6 +96,7 @@ class _Repetitions:
                 and (any(view.strength > _PLAIN for view in views) or stands_out(pings, audio, samplerate))
                 and not is_looped(pings, audio, samplerate)
                 and not self._is_a_piece(pings)
+                and not self._is_a_tune(pings)
             ):
                 return pings
         return None
@@ -100,8 +104,10 @@ class _Repetitions:
     def _verdicts(self, found: Iterable[list[Repeats]]) -> Iterator[Event | Refusal]:
         for views in filter(None, found):
             verdict = judge_repeats(views, self._search.sensitivity)
-            if isinstance(verdict, Refusal) or (verdict and self._is_a_source(verdict, views)):
+            if isinstance(verdict, Refusal):
                 yield verdict
+            elif verdict and self._is_a_source(verdict, views):
+                yield refused(verdict, _TUNE, is_music=True) if self._is_a_tune(verdict) else verdict
 
     def _is_a_source(self, event: Event, views: list[Repeats]) -> bool:
         """Whether a folded shape is more than a beat's speckle, or a piece of some other sound."""
@@ -111,6 +117,10 @@ class _Repetitions:
             and not is_one_sweep(event, audio, samplerate)
             and not self._is_a_piece(event)
         )
+
+    def _is_a_tune(self, event: Event) -> bool:
+        audio, samplerate, sensitivity, _ = self._search
+        return is_a_tune(event, self._evidence, audio, samplerate, sensitivity)
 
     def _is_a_piece(self, event: Event) -> bool:
         audio, samplerate, *_ = self._search

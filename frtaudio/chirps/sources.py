@@ -59,6 +59,11 @@ class Sources:
         index = parent_of(event, [source.event for source in self.found], share)
         return None if index is None else self.found[index]
 
+    def is_music(self, event: Event, share: float) -> bool:
+        """Whether a `share` of the event runs along what was refused as music, or along its overtones."""
+        tunes = [Event("glide", (each.track,)) for each in self.refusals if each.is_music]
+        return bool(tunes) and parent_of(event, tunes, share) is not None
+
     def unite(self, siren: Event, rough: Event) -> None:
         """Make one source of those along a siren's legs and overtones, if there are several.
 
@@ -130,7 +135,7 @@ class Sources:
     def near_misses(self) -> Iterator[NearMiss]:
         """The refusals that are part of no source, and of no larger refusal."""
         known = [source.event for source in self.found]
-        for track, reason in sorted(self.refusals, key=lambda refusal: -refusal.track.area):
+        for track, reason, _ in sorted(self.refusals, key=lambda refusal: -refusal.track.area):
             event = Event("glide", (track,))
             if (
                 parent_of(event, known) is None

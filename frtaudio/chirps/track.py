@@ -239,3 +239,4 @@ class Refusal(NamedTuple):
 
     track: Track
     reason: str
+    is_music: bool = False  # so that no other way of finding it may take it

@@ -21,7 +21,7 @@ EvidenceByHop = Callable[[float], Evidence]
 
 # For pings, yelps and whoops. Periods are looked for in the last two. Longer frames would need a longer FFT.
 _HOPS_S = (0.0012, 0.004, 0.0106)
-SLOW_HOP_S = _HOPS_S[-1]
+QUICK_HOP_S, SLOW_HOP_S = _HOPS_S[1:]
 _PING_S, _WHOOP_S = 0.3, 1.5  # that are traced around a recurrence, in the shorter frames and the longest
 _SLOW_S = 0.6  # the period that parts yelps from whoops
 _FEWEST_FRAMES, _MOST_FRAMES = 10, 900  # in a period

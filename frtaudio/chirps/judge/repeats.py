@@ -9,7 +9,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.find.laws import along_its_law
 from frtaudio.chirps.find.shapes import Repeats
 from frtaudio.chirps.judge.glides import LOWEST_TOP_HZ, is_wide_or_high
-from frtaudio.chirps.track import BREATHLESS, DENSE_S, WAVER, WHOOP_S, Event, Refusal, Track, joined
+from frtaudio.chirps.track import BREATHLESS, DENSE_S, WHOOP_S, Event, Refusal, Track, joined
 
 _FEWEST, _FEWEST_IF_LONG = 4, 3  # repeats, and those of a long period, which no laugh has
 _LEAST_AREA, _TOTAL_AREA = 20.0, 1200.0  # of one repeat, and of all: a laugh or a bray has up to 500
@@ -38,8 +38,6 @@ _PING_DUTY = 0.6  # of the period: what sounds for less, or rises above this pit
 _PING_HZ = 4000.0
 _AS_FULL = 0.7  # of the greatest fullness: shorter frames then win, since they time the repeats better
 _LEAP = 1.6  # times the range that a shape would cover at its usual rate
-_TUNE_S, _RESTING = 0.2, 0.2  # the least that a few notes last, and the share for which they rest midway
-_AT_REST, _MIDWAY = 0.4, 0.35  # of a leg's mean rate, and of its range to each side of its middle
 _OVERTONES, _OUTLASTS = 8, 1.7  # the most that are heard of a sweep, and the periods they last on average
 
 
@@ -104,17 +102,6 @@ def _jumps(repeats: Repeats) -> bool:
     )
 
 
-def _is_stepped(shape: Track) -> bool:
-    """Whether a shape rests on its way up or down, as an arpeggio does. A sounder slows only at its ends."""
-    rests = []
-    for leg in shape.every(shape.end / 100).legs(WAVER):
-        climbs = abs(np.diff(np.log(leg.hertz))) + 1e-9
-        rests.append(
-            (climbs < _AT_REST * climbs.mean()) & (abs(climbs.cumsum() / climbs.sum() - 0.5) < _MIDWAY)
-        )
-    return shape.end > _TUNE_S and np.concatenate(rests).mean() > _RESTING
-
-
 def _is_clear(repeats: Repeats) -> bool:
     """Whether there is evidence all along a shape, and no click or note explains it as well."""
     faintest = _FAINTEST_PART if repeats.shape.area < _SPECKLE_AREA and not _is_breathless(repeats) else 0
@@ -171,6 +158,11 @@ def _longest_burst(event: Event) -> tuple[Track, ...]:
     return max((burst.tracks for burst in event.in_bursts()), key=len)
 
 
+def refused(event: Event, reason: str, is_music: bool = False) -> Refusal:
+    """The near miss that stands for all of an event's repeats."""
+    return Refusal(joined(_longest_burst(event)), reason, is_music)
+
+
 def _is_above(repeats: Repeats, other: Repeats) -> bool:
     """Whether a shape is a high overtone of the `other`, which is about as full."""
     return repeats.shape.hertz.min() > other.shape.hertz.max() and 2 * _fullness(other) > _fullness(repeats)
@@ -204,9 +196,7 @@ def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal |
     )
     kind = "ping" if ping and not (_is_whoop(best) or _may_be_a_wail(best)) else "siren"
     event, reason = Event(kind, tracks, best.period, tuple(best.starts)), _objection(best, sensitivity)
-    if _is_stepped(shape):
-        reason = "it repeats, but moves in steps, like a tune"
-    return Refusal(joined(_longest_burst(event)), reason) if reason else event
+    return refused(event, reason) if reason else event
 
 
 def _is_an_exact_ping(repeats: Repeats, sensitivity: float) -> bool:
