@@ -74,6 +74,13 @@ def test_a_slurred_arpeggio_that_repeats_is_no_yelp(rng, lowest_hz, note_s):
     assert np.array_equal(remove_chirps(audio, RATE), audio)
 
 
+@pytest.mark.parametrize(("hertz", "cutoff_hz"), [(52, 14_000), (52, 17_000), (66, 14_000)])
+def test_a_bright_bass_notes_pulses_are_no_pings_at_a_codecs_cutoff(hertz, cutoff_hz):
+    phase = 2 * np.pi * hertz * np.arange(4 * 44_100) / 44_100
+    audio = 0.2 * sum(np.sin(k * phase) / k for k in range(1, cutoff_hz // hertz))
+    assert np.array_equal(remove_chirps(audio, 44_100), audio)
+
+
 def test_samples_away_from_a_chirp_are_unchanged(rng):
     audio = babble(rng, 4) + sweep(len(TIME), RATE, 1.5, 500, 2.5, 5000)
     changed = TIME[remove_chirps(audio, RATE) != audio]

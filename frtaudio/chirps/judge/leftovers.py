@@ -159,10 +159,11 @@ def stands_out(event: Event, audio: Real, samplerate: float) -> bool:
 def sounds_along(event: Event, audio: Real, samplerate: float) -> bool:
     """Whether any power lies along a folded shape, or plainly along two overtones if it is a siren's.
 
-    Evidence may be only what a beat leaves beside a codec's cutoff, or between two notes.
+    Evidence may be only what a beat or a low note's pulses leave beside a codec's cutoff, or between notes.
     """
     rises = _rises(event, audio, samplerate)
-    if max(median(rises), rises.mean()) > _BARELY:  # half of a shape may lie beyond a brief ping's ends
+    may_overshoot = not event.is_dense_train  # half of a shape may lie beyond a brief ping's ends
+    if median(rises) > _BARELY or (may_overshoot and rises.mean() > _BARELY):
         return True
     overtones = map(event.times, range(2, 6))
     return event.kind == "siren" and sum(stands_out(each, audio, samplerate) for each in overtones) >= 2
