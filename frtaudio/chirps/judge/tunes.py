@@ -16,14 +16,16 @@ from frtaudio.kernels.means import box_mean
 
 _HOP_S = 0.042  # shorter frames would not part the notes
 _HIGHEST_HZ = 4200.0  # a piano's top note
+_NARROWEST = 1.25  # a narrower shape has too few notes to tell from its turns
 _HARMONICS = np.arange(1, 5)
 _STEPS, _BEYOND = 8, 0.7  # in a semitone, and the semitones that are read beyond a shape's range
 _NEAR, _NEAR_S = 2.5, np.linspace(-0.06, 0.06, 13)  # semitones and seconds by which a path may miss a note
 _ELSEWHERE = 0.8  # the quantile of a pitch's power off the path. A quicker tune's notes come back there
 _CHANCE, _PLAIN = 1.5, 1.5  # standard errors, and nats above that, by which a note is louder on the path
 _FADED = 3.0  # nats under its peak, at which a note has ended
-_SLIGHT = 2  # semitones that are added to the range, since a few peaks line up by chance
-_IN_TUNE = 0.07  # nats. Sweeps under music that keeps another time seldom reach it
+_ENDS = (0.3, 1.1), (0.5, 1.0)  # semitones from a turn, and what a peak counts there: a sweep slows too
+_SLIGHT = 12  # semitones that are added to the range, since a few peaks line up by chance
+_IN_TUNE = 0.036  # nats. Alarms in halls, and sweeps under music that keeps another time, have up to 0.028
 _NOTE = 3.0  # nats, summed over the harmonics. Music that loops in step with a sweep meets it only at times
 _RISING = 0.2  # evidence along three quarters of a quick sweep. A note rises only as it begins
 _ENOUGH = 16  # repeats that speak for all
@@ -57,7 +59,7 @@ def is_a_tune(
     """Whether a shape that repeats has peaks on a scale of any tuning, and is on one for most of the time."""
     assert event.period
     shape, starts = event.middle.moved(-event.middle.start), event.few(_ENOUGH).spans[0]
-    if event.period < DENSE_S or shape.hertz.min() > _HIGHEST_HZ:
+    if event.period < DENSE_S or shape.hertz.min() > _HIGHEST_HZ or shape.width < _NARROWEST:
         return False
     if _keeps_rising(shape, starts, evidence(QUICK_HOP_S)):
         return False
@@ -69,8 +71,9 @@ def is_a_tune(
     peaks = np.maximum(heard - box_mean(heard, 0, _STEPS), 0)
     elsewhere = np.quantile(np.where(passes, least, folded), _ELSEWHERE, axis=1)
     notes = peaks * np.clip((heard - elsewhere - _CHANCE * error) / _PLAIN, 0, 1)
-    tuning = notes.sum(0) @ np.exp(2j * np.pi * semitones)
-    in_tune = abs(tuning) ** 2 / (peaks.sum() + 1e-9) / (len(semitones) + _SLIGHT * _STEPS)
+    weights = np.interp(np.minimum(semitones - pitches.min(), pitches.max() - semitones), *_ENDS)
+    tuning = notes.sum(0) @ (weights * np.exp(2j * np.pi * semitones))
+    in_tune = abs(tuning) ** 2 / (peaks.sum(0) @ weights + 1e-9) / (weights.sum() + _SLIGHT * _STEPS)
     notes *= np.maximum(np.cos(2 * np.pi * semitones - np.angle(tuning)), 0)
     sounding = notes[:, None] * passes * np.clip(1 - (heard[:, None] - folded) / _FADED, 0, 1)
     clearest = sounding.sum(0).max(1)[seconds < shape.end]
