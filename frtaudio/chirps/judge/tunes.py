@@ -16,7 +16,7 @@ from frtaudio.kernels.means import box_mean
 
 _HOP_S = 0.042  # shorter frames would not part the notes
 _HIGHEST_HZ = 4200.0  # a piano's top note
-_NARROWEST = 1.25  # a narrower shape has too few notes to tell from its turns
+_NARROWEST = 1.35  # a narrower shape has too few notes to tell from its turns
 _HARMONICS = np.arange(1, 5)
 _STEPS, _BEYOND = 8, 0.7  # in a semitone, and the semitones that are read beyond a shape's range
 _NEAR, _NEAR_S = 2.5, np.linspace(-0.06, 0.06, 13)  # semitones and seconds by which a path may miss a note
@@ -25,15 +25,18 @@ _CHANCE, _PLAIN = 1.5, 1.5  # standard errors, and nats above that, by which a n
 _FADED = 3.0  # nats under its peak, at which a note has ended
 _ENDS = (0.3, 1.1), (0.5, 1.0)  # semitones from a turn, and what a peak counts there: a sweep slows too
 _SLIGHT = 12  # semitones that are added to the range, since a few peaks line up by chance
-_IN_TUNE = 0.036  # nats. Alarms in halls, and sweeps under music that keeps another time, have up to 0.028
+_IN_TUNE = 0.04  # nats. Alarms in halls, and sweeps under music that keeps another time, have a little less
 _NOTE = 3.0  # nats, summed over the harmonics. Music that loops in step with a sweep meets it only at times
-_RISING = 0.2  # evidence along three quarters of a quick sweep. A note rises only as it begins
+# Evidence along three quarters of each harmonic of a quick sweep. A note rises only as it begins, though its
+# overtones do so more plainly.
+_RISING = (0.2, 1.1, 1.1, 1.1)
 _ENOUGH = 16  # repeats that speak for all
 
 
 def _keeps_rising(shape: Track, starts: Real, evidence: Evidence) -> bool:
     seconds, hertz = shape.every(evidence.frames.hop_s)
-    return bool(np.quantile(evidence.at(starts[:, None] + seconds, hertz).mean(0), 0.25) > _RISING)
+    heard = evidence.at(starts[:, None] + seconds, _HARMONICS[:, None, None] * hertz)
+    return bool(any(np.quantile(heard.mean(1), 0.25, axis=1) > _RISING))
 
 
 def _passes(shape: Track, seconds: Real, semitones: Real) -> NDArray[np.bool_]:

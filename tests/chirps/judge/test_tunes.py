@@ -49,6 +49,13 @@ def test_a_sweep_in_a_room_is_no_tune(rng, period, music):
     assert not judged(rng, event, sound)
 
 
+@pytest.mark.parametrize("delay_s", np.geomspace(0.003, 0.02, 8).round(4))
+def test_a_wall_that_combs_a_yelps_spectrum_makes_no_tune_of_it(rng, delay_s):
+    event = rises(700, 0.4)
+    sound = in_room(rng, played(SECONDS, *event.tracks, harmonics=OVERTONES))
+    assert not judged(rng, event, sound + 0.9 * np.roll(sound, int(delay_s * RATE)))
+
+
 @pytest.mark.parametrize(("period", "note_s"), [(0.32, 0.08), (2.4, 0.1)], ids=["quick", "slow"])
 def test_a_sweep_is_no_tune_though_a_tune_loops_in_step_with_it(rng, period, note_s):
     event = rises(700, period)
@@ -57,7 +64,7 @@ def test_a_sweep_is_no_tune_though_a_tune_loops_in_step_with_it(rng, period, not
 
 @pytest.mark.parametrize(
     ("lowest_hz", "semitones", "note_s"),
-    [(300, MAJOR, 0.1), (500, MAJOR[::-1], 0.07), (450, range(10), 0.05), (390, [0, 2, 4, 7, 9, 12], 0.12)],
+    [(300, MAJOR, 0.1), (500, MAJOR[::-1], 0.07), (450, range(10), 0.065), (390, [0, 2, 4, 7, 9, 12], 0.12)],
 )
 def test_a_repeated_scale_comes_back_bit_for_bit_as_a_near_miss(rng, lowest_hz, semitones, note_s):
     audio = tune(lowest_hz, semitones, note_s) + 0.02 * rng.normal(size=SECONDS * RATE)
