@@ -123,3 +123,16 @@ def test_a_fold_at_a_multiple_of_the_period_gives_every_ping(rng, times):
     found = repeats_from(evidence, np.arange(0, SECONDS - 0.3, multiple.seconds), multiple)
     assert found.period == pytest.approx(period, rel=0.02)
     assert len(found.starts) == pytest.approx(SECONDS / period, abs=2)
+
+
+@pytest.mark.parametrize(
+    ("period", "rising", "swing_hz", "level"), [(0.04, 0.5, 1200, 0.01), (0.02, 1, 1700, 0.1)]
+)
+def test_a_sonar_goes_though_a_codec_has_cut_off_most_of_its_band(rng, period, rising, swing_hz, level):
+    seconds = np.arange(4 * 44_100) / 44_100
+    hertz = 15_800 + swing_hz * (0.3 + signal.sawtooth(2 * np.pi * seconds / period, rising))
+    lowpass = signal.firwin(511, 15_800, fs=44_100, window=("kaiser", 10))
+    note = 0.1 * np.sin(2000 * seconds) + 0.003 * rng.normal(size=len(seconds))
+    sounds = note, level * tone(4, 0, hertz, samplerate=44_100)
+    host, sonar = (signal.oaconvolve(each, lowpass, "same") for each in sounds)
+    assert removal(host, sonar, 44_100)[0] > 15

@@ -7,7 +7,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.curves import local_mean
 from frtaudio.chirps.find.evidence import Evidence, Passage, log_power
 from frtaudio.chirps.short import median
-from frtaudio.chirps.spectrogram import OVERLAP, Frames
+from frtaudio.chirps.spectrogram import OVERLAP, Frames, mean_power
 from frtaudio.chirps.track import Event, Track, joined
 
 _EARLY_S, _LATE_S = 0.1, 0.5  # before and after a chirp, within which a ridge may be its direct sound or echo
@@ -156,15 +156,25 @@ def stands_out(event: Event, audio: Real, samplerate: float) -> bool:
     return median(_rises(event, audio, samplerate)) > _MOST
 
 
+def _raises_its_band(train: Event, audio: Real, samplerate: float) -> bool:
+    """Whether some of a train's band is plainly louder than what lies below it, as a pulse's top is not."""
+    power, (_, hertz, _) = power_around(train, audio, samplerate)
+    by_period = mean_power(np.exp(power.cells), round((train.period or 0) / power.frames.hop_s), 0)
+    spectrum, bins = np.median(by_period, 0), np.arange(by_period.shape[1]) * power.frames.bin_hz
+    own, below = (np.interp(each, bins, spectrum) for each in (hertz, np.linspace(0.7, 1) * hertz.min()))
+    return bool(own.max() > np.exp(_MOST) * np.median(below))
+
+
 def sounds_along(event: Event, audio: Real, samplerate: float) -> bool:
     """Whether any power lies along a folded shape, or plainly along two overtones if it is a siren's.
 
     Evidence may be only what a beat or a low note's pulses leave beside a codec's cutoff, or between notes.
     """
     rises = _rises(event, audio, samplerate)
-    may_overshoot = not event.is_dense_train  # half of a shape may lie beyond a brief ping's ends
-    if median(rises) > _BARELY or (may_overshoot and rises.mean() > _BARELY):
+    if median(rises) > _BARELY:
         return True
+    if rises.mean() > _BARELY:  # half of a shape may lie beyond a brief ping's ends, or beyond the cutoff
+        return not event.is_dense_train or _raises_its_band(event, audio, samplerate)
     overtones = map(event.times, range(2, 6))
     return event.kind == "siren" and sum(stands_out(each, audio, samplerate) for each in overtones) >= 2
 
