@@ -80,6 +80,9 @@ class Excerpt:
         # Tones fit a dry chirp far more exactly than a template or a mask can, so those wait for them.
         spared = {finder: self._take_all(finder, spare_dry=True) for finder in finders}
         waiting = [event for events in spared.values() for event in events]
+        for wail in (each for each in self._rough if each.kind == "siren"):  # or tones would take its pieces
+            if not self.sources.parent(wail, _LEFTOVER) and parent_of(wail, waiting, _LEFTOVER) is None:
+                self._take(wail)
         sweeps, echoing = whole_sweeps(self._take_tones(kept, waiting), waiting)
         for sweep, power in sweeps:
             self._take(sweep, power)
@@ -160,7 +163,7 @@ class Excerpt:
             for verdict in finder(search):
                 if isinstance(verdict, Refusal):
                     self.sources.refusals.append(verdict)
-                elif self.sources.is_music(verdict, _LEFTOVER):
+                elif self.sources.is_of_a_tune(verdict, _LEFTOVER):
                     continue
                 elif verdict.is_rough:
                     self._rough.append(verdict)
@@ -178,7 +181,7 @@ class Excerpt:
         return spared
 
     def _is_new(self, event: Event) -> bool:
-        is_known = self.sources.parent(event, _LEFTOVER) or self.sources.is_music(event, _LEFTOVER)
+        is_known = self.sources.parent(event, _LEFTOVER) or self.sources.is_of_a_tune(event, _LEFTOVER)
         return not (is_known or self._is_trifle(event))
 
     def _is_trifle(self, event: Event) -> bool:

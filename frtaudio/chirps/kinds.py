@@ -19,7 +19,13 @@ from frtaudio.chirps.judge.fronts import is_on_a_slide, judge_fronts
 from frtaudio.chirps.judge.glides import judge_sweeps
 from frtaudio.chirps.judge.leftovers import parent_of, sounds_along, stands_out
 from frtaudio.chirps.judge.loops import is_looped
-from frtaudio.chirps.judge.repeats import is_one_sweep, judge_exact_repeats, judge_repeats, refused
+from frtaudio.chirps.judge.repeats import (
+    is_one_sweep,
+    judge_exact_repeats,
+    judge_repeats,
+    judge_wail,
+    refused,
+)
 from frtaudio.chirps.judge.sirens import judge_sirens
 from frtaudio.chirps.judge.tunes import is_a_tune
 from frtaudio.chirps.judge.vibrato import is_vibrato
@@ -71,15 +77,15 @@ class _Repetitions:
         self._search, self._evidence = search, evidence_of(search.audio, search.samplerate)
         self._traced = cache(lambda: [each for each in gliding(search) if isinstance(each, Event)])
 
-    def folded(self) -> tuple[Event | None, list[Refusal]]:
-        """The first source that has a period, if any, and the refusals before it."""
+    def folded(self) -> tuple[Event | None, list[Event | Refusal]]:
+        """The first source that has a period, if any, and the refusals and rough events before it."""
         audio, samplerate, *_ = self._search
-        refusals: list[Refusal] = []
+        others: list[Event | Refusal] = []
         for verdict in self._verdicts(find_repeats(self._evidence, audio, samplerate)):
-            if isinstance(verdict, Event):
-                return verdict, refusals
-            refusals.append(verdict)
-        return None, refusals
+            if isinstance(verdict, Event) and not verdict.is_rough:
+                return verdict, others
+            others.append(verdict)
+        return None, others
 
     def behind(self, leftover: Event) -> Event | None:
         """The first new source with another period than a `leftover`'s, which was the clearest."""
@@ -87,13 +93,17 @@ class _Repetitions:
         events = (each for each in verdicts if isinstance(each, Event))
         return next(filter(self._search.is_new, events), None)
 
-    def recurring(self) -> Event | None:
-        """The first pings whose waveform recurs. A drum's does too, but shows at most a faint sweep."""
+    def recurring(self, wails: list[Event]) -> Event | None:
+        """The first pings whose waveform recurs, but for the legs of some `wails`.
+
+        A drum's recurs too, but shows at most a faint sweep.
+        """
         audio, samplerate, sensitivity, _ = self._search
         for views in find_exact_repeats(self._evidence, audio):
             if (
                 (pings := judge_exact_repeats(views, sensitivity))
                 and (any(view.strength > _PLAIN for view in views) or stands_out(pings, audio, samplerate))
+                and parent_of(pings, wails) is None
                 and not is_looped(pings, audio, samplerate)
                 and not self._is_a_piece(pings)
                 and not self._is_a_tune(pings)
@@ -102,12 +112,13 @@ class _Repetitions:
         return None
 
     def _verdicts(self, found: Iterable[list[Repeats]]) -> Iterator[Event | Refusal]:
+        sensitivity = self._search.sensitivity
         for views in filter(None, found):
-            verdict = judge_repeats(views, self._search.sensitivity)
+            verdict = judge_repeats(views, sensitivity) or judge_wail(views, sensitivity)
             if isinstance(verdict, Refusal):
                 yield verdict
             elif verdict and self._is_a_source(verdict, views):
-                yield refused(verdict, _TUNE, is_music=True) if self._is_a_tune(verdict) else verdict
+                yield refused(verdict, _TUNE)._replace(tune=verdict) if self._is_a_tune(verdict) else verdict
 
     def _is_a_source(self, event: Event, views: list[Repeats]) -> bool:
         """Whether a folded shape is more than a beat's speckle, or a piece of some other sound."""
@@ -130,13 +141,13 @@ class _Repetitions:
 def repeating(search: Search) -> list[Event | Refusal]:
     """Yelps, alarms and trains of pings, up to the first new one. What it hides shows once it is gone."""
     repetitions = _Repetitions(search)
-    event, refusals = repetitions.folded()
+    event, others = repetitions.folded()
     hidden = repetitions.behind(event) if event and not search.is_new(event) else None
     if event is None or _may_be_partial(event, search.audio.shape[1] / search.samplerate):
-        exact = repetitions.recurring()
+        exact = repetitions.recurring([each for each in others if isinstance(each, Event)])
         if exact and (event is None or len(exact.beats) > _TRUE_BEATS * len(event.beats)):
             event = exact
-    return [*refusals, *(part for each in (event, hidden) if each for part in _in_its_bands(each, search))]
+    return [*others, *(part for each in (event, hidden) if each for part in _in_its_bands(each, search))]
 
 
 def gliding(search: Search) -> list[Event | Refusal]:

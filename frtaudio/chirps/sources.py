@@ -11,7 +11,7 @@ import numpy as np
 from frtaudio.chirps.chirp import Chirp, NearMiss, describe, near_miss
 from frtaudio.chirps.judge.leftovers import keeps_step, keeps_time, parent_of
 from frtaudio.chirps.rows import LONGEST_PING_S
-from frtaudio.chirps.track import Event, Refusal, Track, joined
+from frtaudio.chirps.track import PAUSE, Event, Refusal, Track, joined
 
 _CUT_S = 0.15  # a track that comes this near to a window's end may go on beyond it
 _SAME_S = 0.05  # within which a folded ping and its fitted tone begin or end together
@@ -59,9 +59,13 @@ class Sources:
         index = parent_of(event, [source.event for source in self.found], share)
         return None if index is None else self.found[index]
 
-    def is_music(self, event: Event, share: float) -> bool:
-        """Whether a `share` of the event runs along what was refused as music, or along its overtones."""
-        tunes = [Event("glide", (each.track,)) for each in self.refusals if each.is_music]
+    def is_of_a_tune(self, event: Event, share: float) -> bool:
+        """Whether a `share` of the event runs along a tune or its overtones, and does not repeat faster.
+
+        Several cycles of a yelp, folded with a bar of the music behind them, may have passed for that tune.
+        """
+        longest = PAUSE * (event.period or math.inf)
+        tunes = [each.tune for each in self.refusals if each.tune and (each.tune.period or 0) < longest]
         return bool(tunes) and parent_of(event, tunes, share) is not None
 
     def unite(self, siren: Event, rough: Event) -> None:

@@ -239,4 +239,4 @@ class Refusal(NamedTuple):
 
     track: Track
     reason: str
-    is_music: bool = False  # so that no other way of finding it may take it
+    tune: Event | None = None  # if it is one, which no other way of finding it may then take

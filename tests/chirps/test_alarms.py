@@ -1,4 +1,4 @@
-"""Sounders with many harmonics, whose fundamental shows less than they do."""
+"""Sounders that are narrow or high, or whose fundamental shows less than their harmonics do."""
 
 import numpy as np
 import pytest
@@ -11,7 +11,7 @@ from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Event, Refusal, Track
 from frtaudio.stages.remove_chirps import detect_chirps, remove_chirps
 from tests.chirps.rooms import HORN, channels, in_room, line, played, wail
-from tests.chirps.scenes import RATE, babble, removal
+from tests.chirps.scenes import RATE, babble, removal, tone
 
 BRIGHT, SQUARE = 1 / np.arange(1, 8), (1, 0, 0.6, 0, 0.4, 0, 0.3)
 RISE = line(0.3, 500, 1.1, 900)
@@ -111,3 +111,12 @@ def test_a_sweep_that_slows_as_a_capacitor_charges_is_no_tune(bend):
         shape, 0.8 * np.arange(7), 0.8, 2.5, evenness=1, regularity=1, as_click=0.2, as_note=0.3
     )
     assert isinstance(judge_repeats([repeats], 1), Event)
+
+
+@pytest.mark.parametrize(("low", "high"), [(2400, 3900), (3000, 4800)])
+def test_a_slow_alarm_goes_though_it_is_too_high_for_the_tracer(rng, low, high):
+    swing = np.sin(np.pi * np.arange(11 * RATE) / RATE / 1.95) ** 2
+    alarm = tone(11, 0, low + (high - low) * swing)
+    score, (row,) = removal(babble(rng, 11), alarm)
+    assert score > 15
+    assert (row.kind, min(hertz for _, hertz in row.track)) == ("siren", pytest.approx(low, rel=0.04))

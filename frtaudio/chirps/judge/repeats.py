@@ -154,13 +154,17 @@ def _fullness(repeats: Repeats) -> float:
     return _coverage(repeats) * repeats.strength * max(repeats.evenness, 1e-3)
 
 
+def _tracks(repeats: Repeats) -> tuple[Track, ...]:
+    return tuple(map(repeats.shape.moved, np.delete(repeats.starts, repeats.missing).tolist()))
+
+
 def _longest_burst(event: Event) -> tuple[Track, ...]:
     return max((burst.tracks for burst in event.in_bursts()), key=len)
 
 
-def refused(event: Event, reason: str, is_music: bool = False) -> Refusal:
+def refused(event: Event, reason: str) -> Refusal:
     """The near miss that stands for all of an event's repeats."""
-    return Refusal(joined(_longest_burst(event)), reason, is_music)
+    return Refusal(joined(_longest_burst(event)), reason)
 
 
 def _is_above(repeats: Repeats, other: Repeats) -> bool:
@@ -187,7 +191,6 @@ def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal |
     views = [view for view in views if not any(_is_above(view, other) for other in views)]
     best = _first_full(views)
     shape = best.shape
-    tracks = tuple(shape.moved(start) for index, start in enumerate(best.starts) if index not in best.missing)
     ping = (
         (shape.directness > _ONE_WAY and shape.end < _PING_DUTY * best.period)
         or shape.hertz.max() > _PING_HZ
@@ -195,8 +198,18 @@ def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal |
         or best.has_long_period
     )
     kind = "ping" if ping and not (_is_whoop(best) or _may_be_a_wail(best)) else "siren"
-    event, reason = Event(kind, tracks, best.period, tuple(best.starts)), _objection(best, sensitivity)
+    event, reason = Event(kind, _tracks(best), best.period, tuple(best.starts)), _objection(best, sensitivity)
     return refused(event, reason) if reason else event
+
+
+def judge_wail(views: list[Repeats], sensitivity: float) -> Event | None:
+    """A wail that keeps its period, for when the tracer is unsure of it: it is too high, or too narrow."""
+    for view in filter(_may_be_a_wail, views):
+        is_large = view.shape.area * sensitivity**2 > _SOUNDER_AREA and view.in_a_row >= _FEWEST
+        is_regular = _is_steady(view) and view.regularity > _MECHANICAL
+        if is_large and is_regular and _is_breathless(view) and _is_clear(view) and not _is_narrow(view):
+            return Event("siren", _tracks(view), view.period, tuple(view.starts), is_rough=True)
+    return None
 
 
 def _is_an_exact_ping(repeats: Repeats, sensitivity: float) -> bool:

@@ -5,7 +5,6 @@ peaks lie whole semitones apart in every harmonic. Music behind a sweep does not
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.evidence import Evidence, log_power
@@ -16,44 +15,75 @@ from frtaudio.kernels.means import box_mean
 
 _HOP_S = 0.042  # shorter frames would not part the notes
 _HIGHEST_HZ = 4200.0  # a piano's top note
-_NARROWEST = 1.35  # a narrower shape has too few notes to tell from its turns
+_NARROWEST = 1.35  # a narrower shape has too few notes between its ends
 _HARMONICS = np.arange(1, 5)
+_REPEATS = 16  # that speak for all
 _STEPS, _BEYOND = 8, 0.7  # in a semitone, and the semitones that are read beyond a shape's range
 _NEAR, _NEAR_S = 2.5, np.linspace(-0.06, 0.06, 13)  # semitones and seconds by which a path may miss a note
-_ELSEWHERE = 0.8  # the quantile of a pitch's power off the path. A quicker tune's notes come back there
-_CHANCE, _PLAIN = 1.5, 1.5  # standard errors, and nats above that, by which a note is louder on the path
+_ELSEWHERE = 0.8  # the quantile of a pitch's power at other moments, which a note on the path must exceed
+_CHANCE, _PLAIN = 1.5, 1.5  # by this many standard errors, and by these nats more to count in full
 _FADED = 3.0  # nats under its peak, at which a note has ended
-_ENDS = (0.3, 1.1), (0.5, 1.0)  # semitones from a turn, and what a peak counts there: a sweep slows too
+_ENDS = (
+    1.0,
+    1.8,
+)  # semitones from a shape's top or bottom, over which peaks begin to count: sirens rest there
 _SLIGHT = 12  # semitones that are added to the range, since a few peaks line up by chance
-_IN_TUNE = 0.04  # nats. Alarms in halls, and sweeps under music that keeps another time, have a little less
-_NOTE = 3.0  # nats, summed over the harmonics. Music that loops in step with a sweep meets it only at times
-# Evidence along three quarters of each harmonic of a quick sweep. A note rises only as it begins, though its
-# overtones do so more plainly.
-_RISING = (0.2, 1.1, 1.1, 1.1)
-_ENOUGH = 16  # repeats that speak for all
+_IN_TUNE, _NOTE = 0.045, 3.0  # nats. Alarms in halls seldom reach both
+_FRONT = (0.2, 1.1, 1.1, 1.1)  # evidence along three quarters of each harmonic
 
 
-def _keeps_rising(shape: Track, starts: Real, evidence: Evidence) -> bool:
+def _is_all_front(shape: Track, starts: Real, evidence: Evidence) -> bool:
+    """Whether a shape keeps reaching pitches that were quiet just before, as a note does only at first."""
     seconds, hertz = shape.every(evidence.frames.hop_s)
     heard = evidence.at(starts[:, None] + seconds, _HARMONICS[:, None, None] * hertz)
-    return bool(any(np.quantile(heard.mean(1), 0.25, axis=1) > _RISING))
+    return bool(any(np.quantile(heard.mean(1), 0.25, axis=1) > _FRONT))
 
 
-def _passes(shape: Track, seconds: Real, semitones: Real) -> NDArray[np.bool_]:
-    """Whether a shape is near each pitch at each moment, `(seconds, semitones)`."""
-    pitches = 12 * np.log2(shape.at(seconds[:, None] + _NEAR_S))
-    return (abs(pitches[..., None] - semitones) < _NEAR).any(1) & (seconds < shape.end + _NEAR_S[-1])[:, None]
-
-
-def _folded(
-    starts: Real, seconds: Real, semitones: Real, audio: Real, samplerate: float
-) -> tuple[Real, Real]:
-    """The mean log power after the `starts`, `(harmonics, seconds, semitones)`, and its standard error."""
+def _powers(starts: Real, seconds: Real, semitones: Real, audio: Real, samplerate: float) -> Real:
+    """The log power after each start, `(starts, harmonics, seconds, semitones)`."""
     frames, hertz = Frames.every(_HOP_S, samplerate), _HARMONICS[:, None, None] * 2 ** (semitones / 12)
     first, last = int(max(starts[0] - 1, 0) * samplerate), int((starts[-1] + seconds[-1] + 1) * samplerate)
     power = Evidence(frames, log_power(frames, audio[:, first:last], hertz.max()))
-    repeats = np.array([power.at(at + seconds[:, None], hertz, True) for at in starts - first / samplerate])
-    return repeats.mean(0), repeats.std(0).mean(1) / np.sqrt(len(starts))
+    return np.array([power.at(at + seconds[:, None], hertz, True) for at in starts - first / samplerate])
+
+
+class _Notes:
+    """The peaks of a shape's power over its pitches, and the notes among them, which come as it passes."""
+
+    def __init__(self, shape: Track, starts: Real, period: float, audio: Real, samplerate: float) -> None:
+        low, high = 12 * np.log2([shape.hertz.min(), shape.hertz.max()])
+        seconds = np.arange(0, max(period, shape.end), _HOP_S)
+        semitones = np.arange(low - _BEYOND, high + _BEYOND, 1 / _STEPS)
+        repeats = _powers(starts, seconds, semitones, audio, samplerate)
+        power, error = repeats.mean(0), repeats.std(0).mean(1) / np.sqrt(len(starts))
+        near = abs(12 * np.log2(shape.at(seconds[:, None, None] + _NEAR_S[:, None])) - semitones) < _NEAR
+        passes, least = (
+            near.any(1) & (seconds < shape.end + _NEAR_S[-1])[:, None],
+            power.min(1, keepdims=True),
+        )
+        on_path = np.where(passes, power, least).max(1).astype(np.float32)  # (harmonics, semitones)
+        elsewhere = np.quantile(np.where(passes, least, power), _ELSEWHERE, axis=1)
+        self._peaks = np.maximum(on_path - box_mean(on_path, 0, _STEPS), 0)
+        self._notes = self._peaks * np.clip((on_path - elsewhere - _CHANCE * error) / _PLAIN, 0, 1)
+        self._sounds = (passes * np.clip(1 - (on_path[:, None] - power) / _FADED, 0, 1))[
+            :, seconds < shape.end
+        ]
+        self._inner = np.interp(np.minimum(semitones - low, high - semitones), _ENDS, (0, 1))
+        self._phasors = np.exp(2j * np.pi * semitones)  # notes of one tuning add up in phase
+        self._tuning = self._notes.sum(0) @ (self._inner * self._phasors)
+
+    def in_tune(self) -> float:
+        """The mean height of the notes that lie on one scale, times their share of all peaks."""
+        extent = self._inner.sum() + _SLIGHT * _STEPS
+        return float(abs(self._tuning) ** 2 / (self._peaks.sum(0) @ self._inner + 1e-9) / extent)
+
+    def usual_height(self) -> float:
+        """That of the scale's clearest note, over all harmonics, in the median moment of the shape.
+
+        Music that loops in step with a sweep meets it only now and then.
+        """
+        on_scale = self._notes * np.maximum(np.cos(np.angle(self._phasors) - np.angle(self._tuning)), 0)
+        return float(np.median((on_scale[:, None] * self._sounds).sum(0).max(1)))
 
 
 def is_a_tune(
@@ -61,23 +91,10 @@ def is_a_tune(
 ) -> bool:
     """Whether a shape that repeats has peaks on a scale of any tuning, and is on one for most of the time."""
     assert event.period
-    shape, starts = event.middle.moved(-event.middle.start), event.few(_ENOUGH).spans[0]
+    shape, starts = event.middle.moved(-event.middle.start), event.few(_REPEATS).spans[0]
     if event.period < DENSE_S or shape.hertz.min() > _HIGHEST_HZ or shape.width < _NARROWEST:
         return False
-    if _keeps_rising(shape, starts, evidence(QUICK_HOP_S)):
+    if _is_all_front(shape, starts, evidence(QUICK_HOP_S)):
         return False
-    seconds, pitches = np.arange(0, max(event.period, shape.end), _HOP_S), 12 * np.log2(shape.hertz)
-    semitones = np.arange(pitches.min() - _BEYOND, pitches.max() + _BEYOND, 1 / _STEPS)
-    folded, error = _folded(starts, seconds, semitones, audio, samplerate)
-    passes, least = _passes(shape, seconds, semitones), folded.min(1, keepdims=True)
-    heard = np.where(passes, folded, least).max(1).astype(np.float32)  # (harmonics, semitones)
-    peaks = np.maximum(heard - box_mean(heard, 0, _STEPS), 0)
-    elsewhere = np.quantile(np.where(passes, least, folded), _ELSEWHERE, axis=1)
-    notes = peaks * np.clip((heard - elsewhere - _CHANCE * error) / _PLAIN, 0, 1)
-    weights = np.interp(np.minimum(semitones - pitches.min(), pitches.max() - semitones), *_ENDS)
-    tuning = notes.sum(0) @ (weights * np.exp(2j * np.pi * semitones))
-    in_tune = abs(tuning) ** 2 / (peaks.sum(0) @ weights + 1e-9) / (weights.sum() + _SLIGHT * _STEPS)
-    notes *= np.maximum(np.cos(2 * np.pi * semitones - np.angle(tuning)), 0)
-    sounding = notes[:, None] * passes * np.clip(1 - (heard[:, None] - folded) / _FADED, 0, 1)
-    clearest = sounding.sum(0).max(1)[seconds < shape.end]
-    return bool(min(in_tune / _IN_TUNE, np.median(clearest) / _NOTE) > sensitivity)
+    notes = _Notes(shape, starts, event.period, audio, samplerate)
+    return min(notes.in_tune() / _IN_TUNE, notes.usual_height() / _NOTE) > sensitivity

@@ -1,12 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from frtaudio.chirps.find.repeats import evidence_of
 from frtaudio.chirps.judge.tunes import is_a_tune
-from frtaudio.chirps.track import Event
+from frtaudio.chirps.sources import Place, Sources
+from frtaudio.chirps.track import Event, Refusal, Track
 from frtaudio.engine.series import run_array
 from frtaudio.stages.remove_chirps import RemoveChirps
-from tests.chirps.rooms import channels, in_room, line, played
+from tests.chirps.rooms import channels, in_room, line, played, wail
 from tests.chirps.scenes import RATE, removal, tone
 
 SECONDS, OVERTONES = 8, [1, 0.5, 0.3, 0.25]
@@ -54,6 +57,27 @@ def test_a_wall_that_combs_a_yelps_spectrum_makes_no_tune_of_it(rng, delay_s):
     event = rises(700, 0.4)
     sound = in_room(rng, played(SECONDS, *event.tracks, harmonics=OVERTONES))
     assert not judged(rng, event, sound + 0.9 * np.roll(sound, int(delay_s * RATE)))
+
+
+@pytest.mark.parametrize("semitones", [6, 7, 12])
+@pytest.mark.parametrize("period", [0.3, 0.55])
+def test_an_alarm_that_rests_at_its_top_and_bottom_is_no_tune(rng, period, semitones):
+    cycle = Track(
+        period * np.array([0, 0.2, 0.5, 0.7, 1]), 600 * 2 ** (semitones / 12 * np.array([0, 0, 1, 1, 0]))
+    )
+    starts = np.arange(0, SECONDS - period, period)
+    alarm = tone(SECONDS, 0, cycle.at(np.arange(SECONDS * RATE) / RATE % period), OVERTONES)
+    assert not judged(
+        rng, Event("siren", tuple(map(cycle.moved, starts)), period, tuple(starts)), in_room(rng, alarm)
+    )
+
+
+def test_a_tune_bars_what_runs_along_it_but_nothing_that_crosses_it_or_repeats_faster():
+    scale, sources = rises(500, 0.8), Sources(Place(0, SECONDS), lambda chirp, cut: True)
+    sources.refusals.append(Refusal(scale.middle, "", tune=scale))
+    overtone, crossing = Event("siren", scale.times(2).tracks), Event("siren", (wail(0, 7),))
+    events = scale, overtone, crossing, replace(scale, period=0.4)
+    assert [sources.is_of_a_tune(each, 0.35) for each in events] == [True, True, False, False]
 
 
 @pytest.mark.parametrize(("period", "note_s"), [(0.32, 0.08), (2.4, 0.1)], ids=["quick", "slow"])

@@ -44,7 +44,8 @@ def test_a_yelp_that_a_wail_only_crosses_is_a_patchwork(rng, period):
 
 def test_no_leg_of_a_wail_is_found_as_a_source_that_repeats(rng):
     sound = played(10, wail(0.5, 9.5, 2.2), harmonics=BRIGHT) + babble(rng, 10) / 2
-    assert not [each for each in repeating(Search(channels(sound), RATE)) if isinstance(each, Event)]
+    events = [each for each in repeating(Search(channels(sound), RATE)) if isinstance(each, Event)]
+    assert [(each.is_rough, len(each.middle.legs(0.08))) for each in events] == [(True, 2)]  # only the whole
 
 
 @pytest.mark.parametrize("hertz", [(800, 1700), (3500, 2000)])
