@@ -113,10 +113,9 @@ def test_a_sweep_that_slows_as_a_capacitor_charges_is_no_tune(bend):
     assert isinstance(judge_repeats([repeats], 1), Event)
 
 
-@pytest.mark.parametrize(("low", "high"), [(2400, 3900), (3000, 4800)])
-def test_a_slow_alarm_goes_though_it_is_too_high_for_the_tracer(rng, low, high):
+def test_a_slow_alarm_goes_though_it_is_too_high_for_the_tracer(rng):
     swing = np.sin(np.pi * np.arange(11 * RATE) / RATE / 1.95) ** 2
-    alarm = tone(11, 0, low + (high - low) * swing)
+    alarm = in_room(rng, tone(11, 0, 2350 + 2650 * swing), 0.6)
     score, (row,) = removal(babble(rng, 11), alarm)
     assert score > 15
-    assert (row.kind, min(hertz for _, hertz in row.track)) == ("siren", pytest.approx(low, rel=0.04))
+    assert (row.kind, min(hertz for _, hertz in row.track)) == ("siren", pytest.approx(2350, rel=0.04))

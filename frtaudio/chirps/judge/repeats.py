@@ -9,11 +9,12 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.find.laws import along_its_law
 from frtaudio.chirps.find.shapes import Repeats
 from frtaudio.chirps.judge.glides import LOWEST_TOP_HZ, is_wide_or_high
-from frtaudio.chirps.track import BREATHLESS, DENSE_S, WHOOP_S, Event, Refusal, Track, joined
+from frtaudio.chirps.track import BREATHLESS, DENSE_S, WAVER, WHOOP_S, Event, Refusal, Track, joined
 
 _FEWEST, _FEWEST_IF_LONG = 4, 3  # repeats, and those of a long period, which no laugh has
 _LEAST_AREA, _TOTAL_AREA = 20.0, 1200.0  # of one repeat, and of all: a laugh or a bray has up to 500
 _SOUNDER_AREA = 600.0  # of a whoop whose overtones are not heard
+_PLAIN_WAIL = 1.4  # evidence along three quarters of it. A looped cry or phrase has up to 1
 _EXACT_AREA, _EXACT_STRENGTH, _SEMITONE = 60.0, 1.1, 1.06  # the least of pings that need keep no time
 _PLOSIVE_S, _PLOSIVE_CLICK = 0.1, 0.4  # a syllable's onset may slant for so long, but is more of a click
 WIDEST_VIBRATO, _NARROW_HZ, _WIDE_HZ = 1.25, 130.0, 1000.0
@@ -38,6 +39,8 @@ _PING_DUTY = 0.6  # of the period: what sounds for less, or rises above this pit
 _PING_HZ = 4000.0
 _AS_FULL = 0.7  # of the greatest fullness: shorter frames then win, since they time the repeats better
 _LEAP = 1.6  # times the range that a shape would cover at its usual rate
+_TUNE_S, _RESTING = 0.2, 0.2  # the least that a few notes last, and the share for which they rest midway
+_AT_REST, _MIDWAY = 0.4, 0.35  # of a leg's mean rate, and of its range to each side of its middle
 _OVERTONES, _OUTLASTS = 8, 1.7  # the most that are heard of a sweep, and the periods they last on average
 
 
@@ -100,6 +103,17 @@ def _jumps(repeats: Repeats) -> bool:
     return repeats.period < DENSE_S and bool(
         np.ptp(shape.hertz) > max(_LEAP * shape.rate * shape.end, _WIDE_HZ)
     )
+
+
+def _is_stepped(shape: Track) -> bool:
+    """Whether a shape rests on its way up or down, as an arpeggio does. A sounder slows only at its ends."""
+    rests = []
+    for leg in shape.every(shape.end / 100).legs(WAVER):
+        climbs = abs(np.diff(np.log(leg.hertz))) + 1e-9
+        rests.append(
+            (climbs < _AT_REST * climbs.mean()) & (abs(climbs.cumsum() / climbs.sum() - 0.5) < _MIDWAY)
+        )
+    return shape.end > _TUNE_S and np.concatenate(rests).mean() > _RESTING
 
 
 def _is_clear(repeats: Repeats) -> bool:
@@ -199,6 +213,8 @@ def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal |
     )
     kind = "ping" if ping and not (_is_whoop(best) or _may_be_a_wail(best)) else "siren"
     event, reason = Event(kind, _tracks(best), best.period, tuple(best.starts)), _objection(best, sensitivity)
+    if _is_stepped(shape):
+        reason = "it repeats, but moves in steps, like a tune"
     return refused(event, reason) if reason else event
 
 
@@ -207,7 +223,8 @@ def judge_wail(views: list[Repeats], sensitivity: float) -> Event | None:
     for view in filter(_may_be_a_wail, views):
         is_large = view.shape.area * sensitivity**2 > _SOUNDER_AREA and view.in_a_row >= _FEWEST
         is_regular = _is_steady(view) and view.regularity > _MECHANICAL
-        if is_large and is_regular and _is_breathless(view) and _is_clear(view) and not _is_narrow(view):
+        is_plain = _is_clear(view) and view.strength * view.evenness > _PLAIN_WAIL
+        if is_large and is_regular and is_plain and _is_breathless(view) and not _is_narrow(view):
             return Event("siren", _tracks(view), view.period, tuple(view.starts), is_rough=True)
     return None
 
