@@ -23,10 +23,7 @@ _NEAR, _NEAR_S = 2.5, np.linspace(-0.06, 0.06, 13)  # semitones and seconds by w
 _ELSEWHERE = 0.8  # the quantile of a pitch's power at other moments, which a note on the path must exceed
 _CHANCE, _PLAIN = 1.5, 1.5  # by this many standard errors, and by these nats more to count in full
 _FADED = 3.0  # nats under its peak, at which a note has ended
-_ENDS = (
-    1.0,
-    1.8,
-)  # semitones from a shape's top or bottom, over which peaks begin to count: sirens rest there
+_ENDS = (1.0, 1.8)  # semitones from the top or bottom, where sirens rest, over which peaks begin to count
 _SLIGHT = 12  # semitones that are added to the range, since a few peaks line up by chance
 _IN_TUNE, _NOTE = 0.045, 3.0  # nats. Alarms in halls seldom reach both
 _FRONT = (0.2, 1.1, 1.1, 1.1)  # evidence along three quarters of each harmonic
@@ -57,17 +54,14 @@ class _Notes:
         repeats = _powers(starts, seconds, semitones, audio, samplerate)
         power, error = repeats.mean(0), repeats.std(0).mean(1) / np.sqrt(len(starts))
         near = abs(12 * np.log2(shape.at(seconds[:, None, None] + _NEAR_S[:, None])) - semitones) < _NEAR
-        passes, least = (
-            near.any(1) & (seconds < shape.end + _NEAR_S[-1])[:, None],
-            power.min(1, keepdims=True),
-        )
+        passes = near.any(1) & (seconds < shape.end + _NEAR_S[-1])[:, None]
+        least = power.min(1, keepdims=True)
         on_path = np.where(passes, power, least).max(1).astype(np.float32)  # (harmonics, semitones)
         elsewhere = np.quantile(np.where(passes, least, power), _ELSEWHERE, axis=1)
         self._peaks = np.maximum(on_path - box_mean(on_path, 0, _STEPS), 0)
         self._notes = self._peaks * np.clip((on_path - elsewhere - _CHANCE * error) / _PLAIN, 0, 1)
-        self._sounds = (passes * np.clip(1 - (on_path[:, None] - power) / _FADED, 0, 1))[
-            :, seconds < shape.end
-        ]
+        sounds = passes * np.clip(1 - (on_path[:, None] - power) / _FADED, 0, 1)
+        self._sounds = sounds[:, seconds < shape.end]
         self._inner = np.interp(np.minimum(semitones - low, high - semitones), _ENDS, (0, 1))
         self._phasors = np.exp(2j * np.pi * semitones)  # notes of one tuning add up in phase
         self._tuning = self._notes.sum(0) @ (self._inner * self._phasors)
