@@ -80,9 +80,7 @@ class Excerpt:
         # Tones fit a dry chirp far more exactly than a template or a mask can, so those wait for them.
         spared = {finder: self._take_all(finder, spare_dry=True) for finder in finders}
         waiting = [event for events in spared.values() for event in events]
-        for wail in (each for each in self._rough if each.kind == "siren"):  # or tones would take its pieces
-            if not self.sources.parent(wail, _LEFTOVER) and parent_of(wail, waiting, _LEFTOVER) is None:
-                self._take(wail)
+        self._take_echoing_wails(waiting)
         sweeps, echoing = whole_sweeps(self._take_tones(kept, waiting), waiting)
         for sweep, power in sweeps:
             self._take(sweep, power)
@@ -106,6 +104,13 @@ class Excerpt:
                 self._take(event)
         for part, siren in self._dry_sirens:
             self.sources.unite(part, siren)
+
+    def _take_echoing_wails(self, spared: list[Event]) -> None:
+        """Take those that were found only roughly, or tones would take pieces. A dry one they take whole."""
+        for wail in (each for each in self._rough if each.kind == "siren"):
+            is_known = self.sources.parent(wail, _LEFTOVER) or parent_of(wail, spared, _LEFTOVER) is not None
+            if not is_known and lingers(wail, self._audio, self._samplerate):
+                self._take(wail)
 
     def _went_as_tone(self, sweep: Event) -> bool:
         tone = self.sources.parent(sweep, _WHOLE)

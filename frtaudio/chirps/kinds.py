@@ -17,7 +17,7 @@ from frtaudio.chirps.find.shapes import Repeats
 from frtaudio.chirps.find.sirens import find_sirens
 from frtaudio.chirps.judge.fronts import is_on_a_slide, judge_fronts
 from frtaudio.chirps.judge.glides import judge_sweeps
-from frtaudio.chirps.judge.leftovers import parent_of, sounds_along, stands_out
+from frtaudio.chirps.judge.leftovers import lingers, parent_of, sounds_along, stands_out
 from frtaudio.chirps.judge.loops import is_looped
 from frtaudio.chirps.judge.repeats import (
     is_one_sweep,
@@ -94,11 +94,12 @@ class _Repetitions:
         return next(filter(self._search.is_new, events), None)
 
     def recurring(self, wails: list[Event]) -> Event | None:
-        """The first pings whose waveform recurs, but for the legs of some `wails`.
+        """The first pings whose waveform recurs, but for the legs of echoing `wails`, which go whole.
 
         A drum's recurs too, but shows at most a faint sweep.
         """
         audio, samplerate, sensitivity, _ = self._search
+        wails = [wail for wail in wails if lingers(wail, audio, samplerate)]
         for views in find_exact_repeats(self._evidence, audio):
             if (
                 (pings := judge_exact_repeats(views, sensitivity))
