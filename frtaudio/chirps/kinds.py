@@ -5,6 +5,7 @@ and listing need only the tracks of its events.
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -93,18 +94,13 @@ class _Repetitions:
         events = (each for each in verdicts if isinstance(each, Event))
         return next(filter(self._search.is_new, events), None)
 
-    def recurring(self, wails: list[Event]) -> Event | None:
-        """The first pings whose waveform recurs, but for the legs of echoing `wails`, which go whole.
-
-        A drum's recurs too, but shows at most a faint sweep.
-        """
+    def recurring(self) -> Event | None:
+        """The first pings whose waveform recurs. A drum's does too, but shows at most a faint sweep."""
         audio, samplerate, sensitivity, _ = self._search
-        wails = [wail for wail in wails if lingers(wail, audio, samplerate)]
         for views in find_exact_repeats(self._evidence, audio):
             if (
                 (pings := judge_exact_repeats(views, sensitivity))
                 and (any(view.strength > _PLAIN for view in views) or stands_out(pings, audio, samplerate))
-                and parent_of(pings, wails) is None
                 and not is_looped(pings, audio, samplerate)
                 and not self._is_a_piece(pings)
                 and not self._is_a_tune(pings)
@@ -139,15 +135,23 @@ class _Repetitions:
         return is_vibrato(event, audio, samplerate) or is_of_a_wail(event, self._evidence, self._traced)
 
 
+def _as_a_whole(pings: Event, wails: list[Event], search: Search) -> Event:
+    """Some pings, or that one of the rough `wails` whose legs they are, if it has echoes."""
+    index = parent_of(pings, wails)
+    if index is None or not lingers(wails[index], search.audio, search.samplerate):
+        return pings
+    return replace(wails[index], is_rough=False)
+
+
 def repeating(search: Search) -> list[Event | Refusal]:
     """Yelps, alarms and trains of pings, up to the first new one. What it hides shows once it is gone."""
     repetitions = _Repetitions(search)
     event, others = repetitions.folded()
     hidden = repetitions.behind(event) if event and not search.is_new(event) else None
     if event is None or _may_be_partial(event, search.audio.shape[1] / search.samplerate):
-        exact = repetitions.recurring([each for each in others if isinstance(each, Event)])
+        exact = repetitions.recurring()
         if exact and (event is None or len(exact.beats) > _TRUE_BEATS * len(event.beats)):
-            event = exact
+            event = _as_a_whole(exact, [each for each in others if isinstance(each, Event)], search)
     return [*others, *(part for each in (event, hidden) if each for part in _in_its_bands(each, search))]
 
 
