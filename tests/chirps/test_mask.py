@@ -135,6 +135,16 @@ def test_a_hump_of_noise_in_a_wails_band_is_not_taken_for_its_echoes(rng, hertz,
     assert left_of(level * hump(rng, hertz, octaves), echoing(rng, "siren"), EVENTS["siren"]) > -6
 
 
+@pytest.mark.parametrize("level", [0.03, 0.1])
+@pytest.mark.parametrize("decay_s", [1.2, 2])
+def test_a_faint_band_of_noise_stays_under_a_wail_that_never_stops(rng, level, decay_s):
+    track, narrow = wail(0, SECONDS), signal.butter(4, [850, 1250], "band", fs=RATE, output="sos")
+    siren = in_room(rng, played(SECONDS, track, harmonics=HORN), decay_s)
+    band = signal.sosfilt(narrow, rng.normal(size=len(TIME)))
+    noise = level * (band / band.std() + 0.1 * rng.normal(size=len(TIME)))
+    assert left_of(noise, siren, Event("siren", (track,))) > -6
+
+
 @pytest.mark.parametrize("level", [0.3, 1])
 def test_a_hump_of_noise_that_is_there_before_a_yelp_stays_under_it(rng, level):
     beats = np.arange(1.5, TIME[-1], 0.3)

@@ -49,11 +49,11 @@ def _of_a_click(gain: Real, power: Real) -> Real:
 class Gain:
     """The `odds` that each cell is the chirp's, and the `most` of it that may go."""
 
-    def __init__(self, powers: Powers, late: float, ambient: Real | float = 0) -> None:
-        """`late` and `ambient` are as for `reverberation`. `late` is 0 unless a chirp repeats its pitches."""
+    def __init__(self, powers: Powers, lasting: float, ambient: Real | float = 0) -> None:
+        """`lasting` and `ambient` are as for `reverberation`, and 0 unless a chirp repeats its pitches."""
         self._powers, self._spread = powers, Spread.of(powers.chirp)
         steady = powers.background() + FLOOR
-        self._echoes = reverberation(steady, self._spread.band, late, ambient)
+        self._echoes = reverberation(steady, self._spread.band, lasting, ambient)
         self._background = np.maximum(steady - self._echoes, np.minimum(ambient, _DUG * steady))
         self.odds = others = _others(powers)  # to save memory, each part is replaced once it is read
         self.most = around = box_mean(powers.heard, 1, 1)

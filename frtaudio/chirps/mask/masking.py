@@ -10,7 +10,7 @@ from frtaudio.chirps.mask.gain import Gain
 from frtaudio.chirps.mask.powers import FLAT_BINS, FLOOR, split
 from frtaudio.chirps.mask.reverberation import ambience
 from frtaudio.chirps.mask.trails import Trails
-from frtaudio.chirps.short import gradient
+from frtaudio.chirps.short import gradient, steps
 from frtaudio.chirps.spectrogram import OVERLAP, Frames
 from frtaudio.chirps.track import Event, Sound, Track, joined
 from frtaudio.kernels.logarithms import log
@@ -25,6 +25,11 @@ _SLOW_HOP_S = 0.025  # for any slower glide. The nearest power of two is taken
 _CLICK_BINS = 16  # that a sweep crosses in a hop, where it passes for a click
 _FEWEST_FRAMES = 8  # of a part that is masked on its own
 _SAMPLED = 9  # tracks that stand for all
+
+
+def _between_passes(track: Track) -> float:
+    """The mean seconds from one pass of a pitch to the next."""
+    return (track.end - track.start) * float(np.ptp(track.hertz) / (abs(steps(track.hertz)).sum() + 1e-9))
 
 
 class View:
@@ -81,7 +86,8 @@ class View:
         if not self._comes_back:
             return Gain(powers, 0)
         ambient = self._ambience(channel)[self.first_bin :][: power.shape[1]] / mean
-        return Gain(powers, trails.late_share(), ambient)
+        tails = max(_between_passes(joined(self._whole.tracks)) / self._tail_s, 1)
+        return Gain(powers, trails.share_after(tails), ambient)
 
     def _ambience(self, channel: Real) -> Real:
         """The steady power before the whole event or after it, whichever is less. 0 if neither is heard."""

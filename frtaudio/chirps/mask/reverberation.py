@@ -17,7 +17,7 @@ _CYCLE_FRAMES = 60  # to each side, over which the siren's loudness is taken
 _BAND_BINS = 120  # to each side, within which a harmonic's band ends
 _NOTE_BINS = 3  # to each side: a narrower bump in the background is a held note
 _RIPPLE = 2.0  # by which the reverberation in one bin may stand above that around it
-_BEYOND = 100.0  # times the late share squared: the reverberant over the fitted power
+_BEYOND = 600.0  # times what a steady decay would leave, as the echoes of far houses come later
 _MOST = 2.0  # of that ratio
 _QUARTILE = 0.7  # the lower one of noise that is averaged over a few cells, as a share of its mean
 
@@ -43,14 +43,14 @@ def ambience(power: Real) -> Real:
     return quiet / _QUARTILE
 
 
-def reverberation(background: Real, band: Real, late: float, ambient: Real | float = 0) -> Real:
+def reverberation(background: Real, band: Real, lasting: float, ambient: Real | float = 0) -> Real:
     """The part of each bin's steady `background` that may be the echoes of a siren with that `band`.
 
-    A share `late` of the siren's power arrives in the last two thirds of its fitted tail. The `ambient`
-    power is there without it.
+    A share `lasting` of the siren's power is still in the air when it next passes, if it decays steadily.
+    The `ambient` power is there without it.
     """
     broad = running_median(background, _NOTE_BINS)
     around = sliding_window_view(np.pad(broad, _BAND_BINS, "edge"), 2 * _BAND_BINS + 1)
     outside = np.maximum(*(side.min(1) for side in np.array_split(around, 2, axis=1)))
-    raised = np.clip(broad - outside, 0, min(_BEYOND * late**2, _MOST) * band)
+    raised = np.clip(broad - outside, 0, min(_BEYOND * lasting, _MOST) * band)
     return np.minimum(raised * np.minimum(background / broad, _RIPPLE), np.maximum(background - ambient, 0))

@@ -147,10 +147,10 @@ class Trails:
     def power(self) -> Real:
         return self._paint(self._trail_power())
 
-    def late_share(self) -> float:
-        """The share of the power that arrives in the last two thirds of the tail."""
+    def share_after(self, tails: float) -> float:
+        """The share of the power that outlasts so many tails, if it dies away as in the first third."""
         decay = self._decay.mean(0)[self._lead - _WINDOW :]
-        return float(decay[len(decay) // 3 :].sum() / (decay.sum() + 1e-30))
+        return float(decay[len(decay) // 3 :].sum() / (decay.sum() + 1e-30)) ** (3 * tails)
 
     def end_tail(self) -> None:
         """Drop the delays at which the chirp is lost in the other sounds, so that those stay as they are."""
