@@ -1,5 +1,7 @@
 """Part one event from the rest of the audio: subtract what is coherent of it, and mask what is not."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +14,7 @@ from frtaudio.chirps.find.repeats import with_doppler
 from frtaudio.chirps.judge.leftovers import explains, lingers, parent_of
 from frtaudio.chirps.mask.band import masked_band
 from frtaudio.chirps.mask.masking import masked
+from frtaudio.chirps.subtract.hum import hum_in
 from frtaudio.chirps.subtract.pings import sharpened
 from frtaudio.chirps.subtract.strays import with_strays
 from frtaudio.chirps.subtract.template import repeated
@@ -151,14 +154,27 @@ def _coherent(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real
     return event, None, False
 
 
+@contextmanager
+def _without_hum(event: Event, audio: Real, samplerate: float) -> Iterator[None]:
+    """Take the steady tones under a yelp out of the audio for a while."""
+    period = event.period if event.is_yelp else None
+    hums = [(each, hum) for each in audio if period and (hum := hum_in(each, samplerate, period)) is not None]
+    for channel, hum in hums:
+        channel -= hum
+    yield
+    for channel, hum in hums:
+        channel += hum
+
+
 def separated(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real]:
     """Take an event out of `(channels, samples)`. Returns it, with any better tracks, and its sound."""
-    event, sound, is_whole = _coherent(event, audio, samplerate)
-    if sound is not None:
-        audio -= sound
-        if is_whole:
-            return event, sound
-    rest = masked(event, audio, samplerate)
+    with _without_hum(event, audio, samplerate):
+        event, sound, is_whole = _coherent(event, audio, samplerate)
+        if sound is not None:
+            audio -= sound
+            if is_whole:
+                return event, sound
+        rest = masked(event, audio, samplerate)
     audio[rest.place] -= rest.samples
     sound = np.zeros_like(audio) if sound is None else sound
     sound[rest.place] += rest.samples
