@@ -157,10 +157,12 @@ def _coherent(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real
 @contextmanager
 def _without_hum(event: Event, audio: Real, samplerate: float) -> Iterator[None]:
     """Take the steady tones under a yelp out of the audio for a while."""
-    period = event.period if event.is_yelp else None
-    hums = [(each, hum) for each in audio if period and (hum := hum_in(each, samplerate, period)) is not None]
-    for channel, hum in hums:
-        channel -= hum
+    hums = []
+    for channel in audio if event.is_yelp else ():
+        assert event.period
+        if (hum := hum_in(channel, samplerate, event.period)) is not None:
+            channel -= hum
+            hums.append((channel, hum))
     yield
     for channel, hum in hums:
         channel += hum

@@ -28,7 +28,7 @@ _SAMPLED = 9  # tracks that stand for all
 
 
 def _between_passes(track: Track) -> float:
-    """The mean seconds from one pass of a pitch to the next."""
+    """The mean seconds from one pass of a pitch to the next. A jump back counts as one."""
     return (track.end - track.start) * float(np.ptp(track.hertz) / (abs(steps(track.hertz)).sum() + 1e-9))
 
 

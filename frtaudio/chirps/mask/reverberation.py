@@ -17,8 +17,8 @@ _CYCLE_FRAMES = 60  # to each side, over which the siren's loudness is taken
 _BAND_BINS = 120  # to each side, within which a harmonic's band ends
 _NOTE_BINS = 3  # to each side: a narrower bump in the background is a held note
 _RIPPLE = 2.0  # by which the reverberation in one bin may stand above that around it
-_BEYOND = 600.0  # times what a steady decay would leave, as the echoes of far houses come later
-_MOST = 2.0  # of that ratio
+_BEYOND = 600.0  # times what a steady decay would leave, since the echoes of far houses come later
+_MOST = 2.0  # times the siren's fitted power, that its reverberation may have
 _QUARTILE = 0.7  # the lower one of noise that is averaged over a few cells, as a share of its mean
 
 

@@ -150,7 +150,8 @@ class Trails:
     def share_after(self, tails: float) -> float:
         """The share of the power that outlasts so many tails, if it dies away as in the first third."""
         decay = self._decay.mean(0)[self._lead - _WINDOW :]
-        return float(decay[len(decay) // 3 :].sum() / (decay.sum() + 1e-30)) ** (3 * tails)
+        after_a_third = float(decay[len(decay) // 3 :].sum() / (decay.sum() + 1e-30))
+        return after_a_third ** (3 * tails)
 
     def end_tail(self) -> None:
         """Drop the delays at which the chirp is lost in the other sounds, so that those stay as they are."""

@@ -13,12 +13,15 @@ from frtaudio.chirps.spectrogram import squared
 from frtaudio.transforms import fourier as fft
 
 _BLOCK_HZ = 3.0  # by which a tone may waver. A block also holds a whole tooth of the comb
-_AROUND, _HIGH = 16, 4  # blocks to each side, and the rank of their peak that counts as high
-_LINE = 12.0  # times as far as that stands above their median peak
-_TRIFLE = 0.01  # of the mean peak
+_AROUND = 16  # blocks to each side, with whose peaks a block's own is compared
+_HIGH = 5  # the rank of the peak that shows how far theirs scatter above their median
+_LINE = 12.0  # times that scatter, by which a line stands above the median
+_TRIFLE = 0.01  # of the mean peak: a weaker line is not worth the work
 _TEETH = np.array([-3, -2, -1, 1, 2, 3])
-_SLACK, _COMB = 0.15, 5.0  # of their spacing, within which teeth have so many times the power between them
-_QUICK_S = 1.0  # with a longer period, a block has so many teeth that none stands out
+_SLACK = 0.15  # of their spacing, by which teeth may be off
+_COMB = 5.0  # times the power between them, which teeth have
+_MOST_CYCLES = 8  # of a quick yelp, that may have been folded as one
+_QUICK_S = 1.0  # with a longer period the teeth lie so close that any tone is near one
 _FLOOR = 5.0  # times the median power, which few bins of other sounds exceed
 _STEADY = 0.35  # of its mean power, which a tone has for four fifths of the time
 
@@ -28,8 +31,9 @@ def _peaks(power: Real, width: int) -> list[int]:
     blocks = power[: len(power) // width * width].reshape(-1, width)
     peaks = blocks.max(1)
     around = np.sort(sliding_window_view(np.pad(peaks, _AROUND, "reflect"), 2 * _AROUND + 1))
-    usual, high = around[:, _AROUND], around[:, -1 - _HIGH]
+    usual, high = around[:, _AROUND], around[:, -_HIGH]
     (loud,) = np.nonzero(peaks > np.maximum(usual + _LINE * (high - usual), _TRIFLE * peaks.mean()))
+    loud = loud[(loud >= _HIGH) & (loud < len(peaks) - _HIGH)]  # at the ends, no comb would show
     return list(loud * width + blocks[loud].argmax(1))
 
 
@@ -53,11 +57,12 @@ def hum_in(channel: Real, samplerate: float, period: float) -> Real | None:
     size = fft.next_fast_len(len(channel))
     spectrum, spacing = fft.rfft(channel, size), size / samplerate / period
     power, width = squared(spectrum), int(max(spacing, _BLOCK_HZ * size / samplerate)) + 1
+    spacings = [spacing * cycles for cycles in range(1, _MOST_CYCLES + 1) if period / cycles < _QUICK_S]
     lines = np.zeros_like(spectrum)
     for peak in _peaks(power, width):
         near = slice(max(peak - width // 2, 0), peak + width // 2 + 1)
         floor = _FLOOR * median(power[max(peak - 4 * width, 0) : peak + 4 * width])
         line = spectrum[near] * np.maximum(1 - floor / (power[near] + 1e-30), 0)
-        if _is_steady(line) and not (period < _QUICK_S and _is_a_tooth(power, peak, spacing)):
+        if _is_steady(line) and not any(_is_a_tooth(power, peak, each) for each in spacings):
             lines[near] = line
     return fft.irfft(lines, size)[: len(channel)] if lines.any() else None

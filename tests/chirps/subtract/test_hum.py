@@ -49,4 +49,6 @@ def test_a_line_of_a_still_yelp_is_no_hum_though_the_room_rings_with_it(rng):
     loudest = hertz[abs(spectrum).argmax()]
     (channel,) = channels(np.fft.irfft(spectrum * np.where(abs(hertz - loudest) < 3, 5, 1)))
     assert hum_in(channel, RATE, 0.1) is None
-    assert hum_in(channel, RATE, 0.137) is not None  # under a yelp of another period it would be
+    assert hum_in(channel, RATE, 0.5) is None  # five cycles were folded as one
+    (channel,) = channels(channel + whine(loudest + 54, 0.7))  # between two teeth, and about as loud
+    assert hum_in(channel, RATE, 0.1) is not None
