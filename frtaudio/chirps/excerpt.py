@@ -10,6 +10,9 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp, Points
 from frtaudio.chirps.find.corridor import follow_course
+from frtaudio.chirps.find.glides import find_glides
+from frtaudio.chirps.find.rotors import onward
+from frtaudio.chirps.judge.cycles import in_cycles
 from frtaudio.chirps.judge.dryness import dry_part, may_be_dry
 from frtaudio.chirps.judge.leftovers import lingers, mean_squares, parent_of, part_along, stands_out
 from frtaudio.chirps.judge.pieces import whole_sweeps
@@ -67,6 +70,16 @@ class Excerpt:
             self._take_courses()
         if self._request.blind:
             self._search(kept, FINDERS if audible else ())
+
+    def carry_on(self, sirens: Sequence[Track], kept: tuple[int, int]) -> bool:
+        """Take those `sirens` of an earlier excerpt that go on into the `kept` samples. Tells if any does."""
+        glides = find_glides(self._audio, self._samplerate)
+        events = [in_cycles([onward(siren.moved(-self._place.start_s), glides)]) for siren in sirens]
+        del glides  # memory peaks in the mask
+        for event in events:
+            if event.tracks[-1].end * self._samplerate > kept[0] and not self.sources.parent(event):
+                self._take(event)
+        return bool(self.sources.found)
 
     def _take_courses(self) -> None:
         for index, points in enumerate(self._request.tracks):

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
 from typing import Any, NamedTuple
 
@@ -11,9 +11,10 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp, NearMiss, report_of
 from frtaudio.chirps.excerpt import Excerpt, Request
-from frtaudio.chirps.rows import across_modes, in_trains, join_pieces
+from frtaudio.chirps.rows import across_modes, in_trains, join_pieces, lost_sirens
 from frtaudio.chirps.sources import Place
-from frtaudio.chirps.windows import Windows
+from frtaudio.chirps.track import Track
+from frtaudio.chirps.windows import Window, Windows
 from frtaudio.engine.stage import Stage, Stream
 
 __all__ = ["ChirpRemover", "Request"]
@@ -29,15 +30,15 @@ _PROBES = 1024  # samples that measure a DC offset
 _BUSY_BYTES = 32 << 20  # in the windows that are being cleaned at one time, with their working copies
 
 
-class _Cleaned(NamedTuple):
-    """The frames that a window cleans, with what is yet to be taken from their start and the next ones."""
+class _Found(NamedTuple):
+    """What is `taken` from a window, as `(channels, frames)` times a `scale`, and what is listed for it."""
 
-    frames: Real
-    opening: Real
-    closing: Real
-    chirps: list[Chirp]
-    near_misses: list[NearMiss]
-    followed: set[int]
+    window: Window
+    taken: Real
+    scale: float = 1.0
+    chirps: Sequence[Chirp] = ()
+    near_misses: Sequence[NearMiss] = ()
+    followed: frozenset[int] = frozenset()
 
 
 def _offsets(window: Real) -> Real:
@@ -45,12 +46,6 @@ def _offsets(window: Real) -> Real:
     probes = np.random.default_rng(0).integers(len(window), size=_PROBES)  # no tone can keep step with them
     low, centre, high = np.quantile(window[probes] / 2, [0.25, 0.5, 0.75], axis=0)
     return np.where((low > 0) | (high < 0), 2 * centre, 0)
-
-
-def _subtract(frames: Real, taken: Real) -> None:
-    """Change the first `frames` in place. Where nothing is `taken`, even the sign of a zero stays."""
-    count = min(len(frames), len(taken))
-    np.subtract(frames[:count], taken[:count], out=frames[:count], where=taken[:count] != 0)
 
 
 def _layout(stream: Stream, look_ahead: float | None) -> tuple[int, int, int]:
@@ -66,7 +61,7 @@ def _layout(stream: Stream, look_ahead: float | None) -> tuple[int, int, int]:
 
 
 class ChirpRemover(Stage):
-    """Cleans overlapping windows, each on its own, and keeps the middle of each.
+    """Cleans overlapping windows, and keeps the middle of each.
 
     After `flush`, `chirps` lists what was removed, by start, and `near_misses` what nearly was. A chirp
     that spans windows is listed once.
@@ -84,9 +79,9 @@ class ChirpRemover(Stage):
         fitting = max(_BUSY_BYTES // (size * channels * (stream.dtype.itemsize + 4)), 1)
         # One more waits for a thread, so that none is idle while an earlier window takes longer.
         self._most_busy = stream.workers.threads + 1 if stream.workers.threads <= fitting else fitting
-        self._busy: deque[Future[_Cleaned]] = deque()
+        self._busy: deque[Future[_Found]] = deque()
         self._fade = min(int(_FADE_S * stream.samplerate), after)
-        self._fading = stream.silence(0)  # what the last window would have taken from the next frames
+        self._fading = stream.silence(self._fade).T  # what the last window would take from the next frames
         self._latest: list[Chirp] = []  # those of the last window, which the next may continue
         self._followed: set[int] = set()
 
@@ -94,7 +89,7 @@ class ChirpRemover(Stage):
         ready = []
         for window in self._windows.cut(block):
             ready += self._collect(self._most_busy - 1)
-            self._busy.append(self._stream.workers.submit(self._clean, *window))
+            self._busy.append(self._stream.workers.submit(self._search, window))
             ready += self._collect(self._stream.workers.threads)  # so that no other waits for a thread
         return self._stream.joined(ready)
 
@@ -113,7 +108,7 @@ class ChirpRemover(Stage):
 
     def drain(self) -> Iterator[Real]:
         yield from self._collect(self._most_busy - 1)
-        self._busy.append(self._stream.workers.submit(self._clean, *self._windows.rest()))
+        self._busy.append(self._stream.workers.submit(self._search, self._windows.rest()))
         yield from self._collect(0)
         self.chirps = in_trains(across_modes(self.chirps + self._latest))
         self.near_misses.sort(key=lambda miss: miss.start_s)
@@ -130,62 +125,67 @@ class ChirpRemover(Stage):
         """Wait for the oldest windows until only `leave` are busy."""
         ready = []
         while len(self._busy) > leave:
-            cleaned = self._busy.popleft().result()
-            ready.append(self._faded_in(cleaned))
-            ended, self._latest = join_pieces(self._latest, cleaned.chirps)
+            found = self._with_lost_sirens(self._busy.popleft().result())
+            ready.append(self._cleaned(found))
+            ended, self._latest = join_pieces(self._latest, found.chirps)
             self.chirps += ended
-            self.near_misses += cleaned.near_misses
-            self._followed |= cleaned.followed
+            self.near_misses += found.near_misses
+            self._followed |= found.followed
         return ready
 
-    def _faded_in(self, cleaned: _Cleaned) -> Real:
-        """A window's frames, whose opening takes over from what the last window would have taken."""
-        fading, self._fading, taken = self._fading, cleaned.closing, cleaned.opening
-        share = np.linspace(1, 0, len(fading), dtype=taken.dtype)[:, None]
-        taken[: len(fading)] += share * (fading - taken[: len(fading)])
-        _subtract(cleaned.frames, taken)
-        return cleaned.frames
+    def _with_lost_sirens(self, found: _Found) -> _Found:
+        """A window that is searched again if it missed a siren of the last one.
 
-    def _clean(self, window: Real, offset: int, kept: tuple[int, int]) -> _Cleaned:
-        """Find what to take from the `kept` frames of a window, and the chirps that reach into them."""
-        request, samplerate = self._request, self._stream.samplerate
-        frames, fade = window[slice(*kept)], self._fade
-        untouched = _Cleaned(frames, self._stream.silence(fade), self._stream.silence(fade), [], [], set())
-        if (
-            not len(window)
-            or (offset + len(window)) / samplerate < request.time[0]
-            or request.time[1] < offset / samplerate
-        ):
-            return untouched
-        centres = _offsets(window)
-        peak = max(window.max() - centres.min(), centres.max() - window.min())
+        That is seldom, so windows are first searched side by side, each on its own.
+        """
+        lost = lost_sirens(self._latest, found.chirps, found.window.offset / self._stream.samplerate)
+        again = self._stream.workers.submit(self._search, found.window, lost).result() if lost else None
+        return again if again and again.chirps else found
+
+    def _cleaned(self, found: _Found) -> Real:
+        """A window's kept frames less what was found, which takes over from what the last window found."""
+        (first, last), frames = found.window.kept, found.window.frames[slice(*found.window.kept)]
+        share = np.linspace(1, 0, self._fade * (first > 0), dtype=frames.dtype)
+        for channel, taken, fading in zip(frames.T, found.taken, self._fading, strict=True):
+            if (taken := taken[first : last + self._fade]).any() or fading.any():
+                taken = np.multiply(taken, found.scale, out=np.empty(len(taken), frames.dtype))
+                taken[: len(share)] += share * (fading[: len(share)] - taken[: len(share)])
+                taken, after = np.split(taken, [len(frames)])
+                fading[: len(after)] = after
+                np.subtract(channel, taken, out=channel, where=taken != 0)  # else even a zero's sign stays
+        return frames
+
+    def _search(self, window: Window, sirens: Sequence[Track] = ()) -> _Found:
+        """Find what to take from a window, and the chirps that reach into its kept frames.
+
+        Given `sirens` of the last window, it begins with those, and finds nothing unless one goes on.
+        """
+        (frames, offset, kept), request, samplerate = window, self._request, self._stream.samplerate
+        nothing = _Found(window, np.broadcast_to(np.float32(0), frames.T.shape))
+        start_s, end_s = offset / samplerate, (offset + len(frames)) / samplerate
+        if not len(frames) or end_s < request.time[0] or request.time[1] < start_s:
+            return nothing
+        centres = _offsets(frames)
+        peak = max(frames.max() - centres.min(), centres.max() - frames.min())
         if peak == 0:
-            return untouched
+            return nothing
         scale = np.ldexp(1.0, np.clip(math.frexp(peak)[1], -1022, 1022))  # a power of two scales exactly
-        audio = np.multiply(window.T, 1 / scale, out=np.empty(window.T.shape, np.float32))
+        audio = np.multiply(frames.T, 1 / scale, out=np.empty(frames.T.shape, np.float32))
         if centres.any():
             audio -= (centres[:, None] / scale).astype(np.float32)
-        cuts = kept[0] > 0, kept[1] < len(window)
-        place = Place(offset / samplerate, len(window) / samplerate, 20 * math.log10(scale), cuts)
+        cuts = kept[0] > 0, kept[1] < len(frames)
+        place = Place(start_s, len(frames) / samplerate, 20 * math.log10(scale), cuts)
         excerpt = Excerpt(audio, samplerate, request, place)
+        if sirens and not excerpt.carry_on(sirens, kept):
+            return nothing
         excerpt.clean(kept)
         first_s, last_s = ((offset + each) / samplerate for each in kept)
-        for channel, taken in enumerate(excerpt.taken[:, kept[0] : kept[1] + fade]):
-            if taken.any():
-                taken = np.multiply(taken, scale, out=np.empty(len(taken), window.dtype))
-                for end, part in (untouched.opening, taken[:fade]), (untouched.closing, taken[len(frames) :]):
-                    end[: len(part), channel] = part
-                _subtract(frames[fade:, channel], taken[fade:])
-        return untouched._replace(
-            chirps=[
-                chirp
-                for chirp in excerpt.sources.chirps()
-                if chirp.start_s < last_s and first_s < chirp.end_s
-            ],
-            near_misses=[
-                miss
-                for miss in excerpt.sources.near_misses()
-                if first_s <= (miss.start_s + miss.end_s) / 2 < last_s
-            ],
-            followed=excerpt.followed,
+        chirps, misses = excerpt.sources.chirps(), excerpt.sources.near_misses()
+        return _Found(
+            window,
+            excerpt.taken,
+            scale,
+            [chirp for chirp in chirps if chirp.start_s < last_s and first_s < chirp.end_s],
+            [miss for miss in misses if first_s <= (miss.start_s + miss.end_s) / 2 < last_s],
+            frozenset(excerpt.followed),
         )
