@@ -7,12 +7,12 @@ import numpy as np
 
 from frtaudio.chirps.chirp import Chirp, track_of
 from frtaudio.chirps.find.rotors import is_slow
-from frtaudio.chirps.track import Track
+from frtaudio.chirps.track import Event
 
 _TOGETHER = 0.1  # of their sweep, within which two tracks are one
 _SWITCH_S, _OVERLAP_S = 0.5, 1.2  # by which a siren's next mode may seem to start late, and early
 _SAME_RANGE = 0.5  # of the octaves that two modes span, which they must share
-_SAME_PITCH = 0.05  # the share within which one piece of a siren begins where another ends
+_SLOW_SWEEP_S = 4.0
 _FEWEST_PINGS, LONGEST_PING_S, _LONGEST_PERIOD_S = 3, 1.0, 30.0
 _JITTER = 0.05  # of a train's period
 
@@ -63,21 +63,27 @@ def join_pieces(earlier: list[Chirp], later: Sequence[Chirp]) -> tuple[list[Chir
     return [each for each in earlier if each.end_s <= first_s] + going_on, joined
 
 
-def lost_sirens(earlier: list[Chirp], later: Sequence[Chirp], start_s: float) -> list[Track]:
-    """The slow sirens that reach into a window, from `start_s` on, but are not among its `later` chirps."""
-    sirens = (each for each in earlier if each.kind == "siren" and each.end_s > start_s + _SWITCH_S)
-    lost = (each for each in sirens if all(_apart(each, other) >= _TOGETHER for other in later))
-    return list(filter(is_slow, map(track_of, lost)))
+def _is_slow(chirp: Chirp) -> bool:
+    """Whether a chirp glides so slowly that a window's piece of it may prove nothing."""
+    if chirp.kind == "siren":
+        return is_slow(track_of(chirp))
+    return chirp.kind == "sweep" and chirp.end_s - chirp.start_s > _SLOW_SWEEP_S
+
+
+def lost_events(earlier: list[Chirp], later: Sequence[Chirp], start_s: float) -> list[Event]:
+    """The slow chirps that reach into a window but are not among its `later` ones, timed from its start."""
+    slow = (each for each in earlier if each.end_s > start_s + _SWITCH_S and _is_slow(each))
+    lost = (each for each in slow if all(_apart(each, other) >= _TOGETHER for other in later))
+    return [Event(each.kind, (track_of(each).moved(-start_s),)) for each in lost]
 
 
 def _switches_to(earlier: Chirp, later: Chirp) -> bool:
-    """Whether a siren takes over where another ends, in much the same range or at the same pitch."""
+    """Whether a siren takes over where another ends, in much the same range."""
     if not earlier.kind == later.kind == "siren" or later.end_s <= earlier.end_s:
         return False
     lows, highs = np.log([np.quantile(track_of(each).hertz, [0, 1]) + 1 for each in (earlier, later)]).T
     overlap_s = min(_OVERLAP_S, (earlier.end_s - earlier.start_s) / 2)
     alike = highs.min() - lows.max() > _SAME_RANGE * (highs.max() - lows.min())
-    alike |= abs(later.start_hz - earlier.end_hz) < _SAME_PITCH * earlier.end_hz
     return bool(alike and -overlap_s < later.start_s - earlier.end_s < _SWITCH_S)
 
 

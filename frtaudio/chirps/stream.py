@@ -11,9 +11,9 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp, NearMiss, report_of
 from frtaudio.chirps.excerpt import Excerpt, Request
-from frtaudio.chirps.rows import across_modes, in_trains, join_pieces, lost_sirens
+from frtaudio.chirps.rows import across_modes, in_trains, join_pieces, lost_events
 from frtaudio.chirps.sources import Place
-from frtaudio.chirps.track import Track
+from frtaudio.chirps.track import Event
 from frtaudio.chirps.windows import Window, Windows
 from frtaudio.engine.stage import Stage, Stream
 
@@ -125,7 +125,7 @@ class ChirpRemover(Stage):
         """Wait for the oldest windows until only `leave` are busy."""
         ready = []
         while len(self._busy) > leave:
-            found = self._with_lost_sirens(self._busy.popleft().result())
+            found = self._with_lost_chirps(self._busy.popleft().result())
             ready.append(self._cleaned(found))
             ended, self._latest = join_pieces(self._latest, found.chirps)
             self.chirps += ended
@@ -133,12 +133,12 @@ class ChirpRemover(Stage):
             self._followed |= found.followed
         return ready
 
-    def _with_lost_sirens(self, found: _Found) -> _Found:
-        """A window that is searched again if it missed a siren of the last one.
+    def _with_lost_chirps(self, found: _Found) -> _Found:
+        """A window that is searched again if it missed a chirp of the last one.
 
         That is seldom, so windows are first searched side by side, each on its own.
         """
-        lost = lost_sirens(self._latest, found.chirps, found.window.offset / self._stream.samplerate)
+        lost = lost_events(self._latest, found.chirps, found.window.offset / self._stream.samplerate)
         again = self._stream.workers.submit(self._search, found.window, lost).result() if lost else None
         return again if again and again.chirps else found
 
@@ -155,10 +155,10 @@ class ChirpRemover(Stage):
                 np.subtract(channel, taken, out=channel, where=taken != 0)  # else even a zero's sign stays
         return frames
 
-    def _search(self, window: Window, sirens: Sequence[Track] = ()) -> _Found:
+    def _search(self, window: Window, lost: Sequence[Event] = ()) -> _Found:
         """Find what to take from a window, and the chirps that reach into its kept frames.
 
-        Given `sirens` of the last window, it begins with those, and finds nothing unless one goes on.
+        Given `lost` chirps of the last window, it begins with those, and finds nothing unless one goes on.
         """
         (frames, offset, kept), request, samplerate = window, self._request, self._stream.samplerate
         nothing = _Found(window, np.broadcast_to(np.float32(0), frames.T.shape))
@@ -176,7 +176,7 @@ class ChirpRemover(Stage):
         cuts = kept[0] > 0, kept[1] < len(frames)
         place = Place(start_s, len(frames) / samplerate, 20 * math.log10(scale), cuts)
         excerpt = Excerpt(audio, samplerate, request, place)
-        if sirens and not excerpt.carry_on(sirens, kept):
+        if lost and not excerpt.carry_on(lost, kept):
             return nothing
         excerpt.clean(kept)
         first_s, last_s = ((offset + each) / samplerate for each in kept)

@@ -6,9 +6,10 @@ The limits describe voices and instruments, not noise, so they are measured and 
 import numpy as np
 
 from frtaudio.chirps.find.corridor import held_on
+from frtaudio.chirps.find.evidence import Evidence
 from frtaudio.chirps.find.laws import longest_in, straying
 from frtaudio.chirps.find.legs import Leg
-from frtaudio.chirps.track import SWEEP_WIDTH, Event, Refusal, Track
+from frtaudio.chirps.track import SWEEP_WIDTH, WAVER, Event, Refusal, Track, joined
 
 _LEAST_AREA = 320.0  # a slow slide of a voice or a string has up to 200
 _OCTAVE_S = 1.25  # the least time for an octave: a baby or a singer takes up to 1 s
@@ -18,6 +19,7 @@ _PRESENT = 0.6  # the presence that is worth a look
 _NEAR = 0.15  # of the least size: what counts towards a run of legs. Twice that is worth a mention
 _TOGETHER = 1.6  # the size that smaller legs must reach in an unbroken run
 _GLISSANDO_AREA, _GLISSANDO_WIDTH = 10_000.0, 6.0  # enough even between two held notes
+_CUT_S = 1.0  # a track that comes this near to the audio's end may go on beyond it
 _NOTE_S = 0.4  # the least that an instrument holds a note
 _SWEEP_HZ, _SWEEP_STRAYS = 3000.0, 0.02  # no siren is so high in one lawful leg
 
@@ -62,6 +64,19 @@ def _as_sweep(leg: Leg) -> Track | None:
         return leg.track
     whole = longest_in(leg.power, leg.track)
     return whole if whole.hertz.max() > _SWEEP_HZ else None  # chance may widen it, but hardly that far
+
+
+def as_the_start_of_a_sweep(siren: Event, power: Evidence) -> Event:
+    """A siren, or the sweep that it proves to be if it is one lawful rise that the audio's end cuts short.
+
+    Such a sweep has not yet risen above a siren's range, but began far below it.
+    """
+    rise = joined(siren.tracks)
+    is_cut = rise.end > power.seconds - _CUT_S and rise.hertz[0] < rise.hertz[-1]
+    if not (is_cut and len(rise.legs(WAVER)) == 1 and _is_lawful(rise)):
+        return siren
+    whole = longest_in(power, rise)
+    return Event("sweep", (whole,)) if whole.width > SWEEP_WIDTH else siren
 
 
 def is_slide(leg: Leg) -> bool:

@@ -15,7 +15,7 @@ from frtaudio.chirps.find.legs import Leg
 from frtaudio.chirps.find.rotors import is_slow, onward
 from frtaudio.chirps.find.sirens import Course
 from frtaudio.chirps.judge.cycles import HOLD_S, in_cycles, with_holds
-from frtaudio.chirps.judge.glides import is_slide, joint_size, size
+from frtaudio.chirps.judge.glides import as_the_start_of_a_sweep, is_slide, joint_size, size
 from frtaudio.chirps.judge.leftovers import parent_of
 from frtaudio.chirps.track import WAVER, Event, Refusal, Track, joined
 
@@ -162,7 +162,7 @@ def judge_sirens(
         if np.hypot(heard, _seen(along, whole)) * sensitivity**2 >= 1:
             if is_own and is_slow(tracks[-1]):
                 tracks[-1] = onward(tracks[-1], glides)
-            verdicts.append(in_cycles(tracks))
+            verdicts.append(as_the_start_of_a_sweep(in_cycles(tracks), glides.power))
         elif heard * sensitivity**2 > _NEAR:
             verdicts.append(Refusal(whole, _UNSURE))
     return verdicts

@@ -1,4 +1,4 @@
-"""Mechanical sirens that outlast a window, which is 24 s."""
+"""Mechanical sirens and sweeps that outlast a window, which is 24 s."""
 
 import numpy as np
 import pytest
@@ -53,3 +53,23 @@ def test_a_hum_stays_that_is_faint_at_a_sirens_top_or_lies_where_it_runs_down_to
     cleaned, later = remove_chirps(audio, RATE), during(end_s + 4, SECONDS)
     assert (cleaned != audio)[during(25, 32)].mean() > 0.9
     np.testing.assert_array_equal(cleaned[later], audio[later])
+
+
+def measurement(rng, start_s, seconds, hertz=(40, 7000)):
+    """An exponential sweep in a hall."""
+    track = Track(np.linspace(start_s, start_s + seconds, 400), np.geomspace(*hertz, 400))
+    return in_room(rng, played(SECONDS, track), 2, wet=2)
+
+
+@pytest.mark.parametrize(("start_s", "seconds"), [(14, 18), (9, 28)])
+def test_a_sweep_that_a_windows_end_cuts_within_a_sirens_range_goes_whole_as_a_sweep(rng, start_s, seconds):
+    sweep, speech = measurement(rng, start_s, seconds), babble(rng, SECONDS)
+    (row,) = detect_chirps(sweep + speech, RATE)
+    assert row.kind == "sweep"
+    low = during(start_s + seconds / 8, start_s + seconds / 3)
+    assert decibels(sweep[low], (remove_chirps(sweep + speech, RATE) - speech)[low]) > 6
+
+
+def test_a_sweep_goes_on_into_a_window_in_which_it_is_too_low_to_be_proved(rng):
+    sweep, speech, end = measurement(rng, 1, 30, (7000, 60)), babble(rng, SECONDS), during(23, 29)
+    assert decibels(sweep[end], (remove_chirps(sweep + speech, RATE) - speech)[end]) > 6
