@@ -9,8 +9,8 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp, Points
 from frtaudio.chirps.find.corridor import follow_course
-from frtaudio.chirps.find.glides import find_glides
-from frtaudio.chirps.find.rotors import onward
+from frtaudio.chirps.find.glides import Glides, find_glides
+from frtaudio.chirps.find.rotors import with_run_down, with_top
 from frtaudio.chirps.judge.cycles import in_cycles
 from frtaudio.chirps.judge.dryness import dry_part, may_be_dry
 from frtaudio.chirps.judge.leftovers import lingers, mean_squares, parent_of, stands_out
@@ -43,6 +43,11 @@ class Request:
     look_ahead: float | None = None  # seconds
 
 
+def _onward(siren: Event, glides: Glides) -> Event:
+    """An earlier excerpt's siren, as far as it holds its top or runs down in this one."""
+    return in_cycles([with_run_down(with_top(siren.middle, glides), glides).between(0, math.inf)])
+
+
 class Excerpt:
     """`audio`, `(channels, samples)` in single precision with a peak near 1, which `clean` uses up.
 
@@ -69,13 +74,13 @@ class Excerpt:
         if self._request.blind:
             self._search(kept, FINDERS if audible else ())
 
-    def carry_on(self, lost: Sequence[Event], kept: tuple[int, int]) -> bool:
+    def resume(self, lost: Sequence[Event], kept: tuple[int, int]) -> bool:
         """Take those chirps of an earlier excerpt that go on into the `kept` samples. Tells if any does.
 
         A sweep grows along its law as it is taken.
         """
         glides = find_glides(self._audio, self._samplerate)
-        events = [in_cycles([onward(each.middle, glides)]) if each.kind == "siren" else each for each in lost]
+        events = [_onward(each, glides) if each.kind == "siren" else each for each in lost]
         del glides  # memory peaks in the mask
         for event in events:
             if event.tracks[-1].end * self._samplerate > kept[0] and not self.sources.parent(event):

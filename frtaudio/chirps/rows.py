@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from frtaudio.chirps.chirp import Chirp, track_of
-from frtaudio.chirps.find.rotors import is_slow
+from frtaudio.chirps.find.rotors import may_go_on
 from frtaudio.chirps.track import Event
 
 _TOGETHER = 0.1  # of their sweep, within which two tracks are one
 _SWITCH_S, _OVERLAP_S = 0.5, 1.2  # by which a siren's next mode may seem to start late, and early
 _SAME_RANGE = 0.5  # of the octaves that two modes span, which they must share
 _SLOW_SWEEP_S = 4.0
+_SHARED_S = 0.5  # of a chirp that a window must hold for it to be followed there
 _FEWEST_PINGS, LONGEST_PING_S, _LONGEST_PERIOD_S = 3, 1.0, 30.0
 _JITTER = 0.05  # of a train's period
 
@@ -66,13 +67,13 @@ def join_pieces(earlier: list[Chirp], later: Sequence[Chirp]) -> tuple[list[Chir
 def _is_slow(chirp: Chirp) -> bool:
     """Whether a chirp glides so slowly that a window's piece of it may prove nothing."""
     if chirp.kind == "siren":
-        return is_slow(track_of(chirp))
+        return may_go_on(track_of(chirp))
     return chirp.kind == "sweep" and chirp.end_s - chirp.start_s > _SLOW_SWEEP_S
 
 
 def lost_events(earlier: list[Chirp], later: Sequence[Chirp], start_s: float) -> list[Event]:
     """The slow chirps that reach into a window but are not among its `later` ones, timed from its start."""
-    slow = (each for each in earlier if each.end_s > start_s + _SWITCH_S and _is_slow(each))
+    slow = (each for each in earlier if each.end_s > start_s + _SHARED_S and _is_slow(each))
     lost = (each for each in slow if all(_apart(each, other) >= _TOGETHER for other in later))
     return [Event(each.kind, (track_of(each).moved(-start_s),)) for each in lost]
 

@@ -136,7 +136,7 @@ class ChirpRemover(Stage):
     def _with_lost_chirps(self, found: _Found) -> _Found:
         """A window that is searched again if it missed a chirp of the last one.
 
-        That is seldom, so windows are first searched side by side, each on its own.
+        Most files have no such window, so all are first searched side by side, each on its own.
         """
         lost = lost_events(self._latest, found.chirps, found.window.offset / self._stream.samplerate)
         again = self._stream.workers.submit(self._search, found.window, lost).result() if lost else None
@@ -148,11 +148,11 @@ class ChirpRemover(Stage):
         share = np.linspace(1, 0, self._fade * (first > 0), dtype=frames.dtype)
         for channel, taken, fading in zip(frames.T, found.taken, self._fading, strict=True):
             if (taken := taken[first : last + self._fade]).any() or fading.any():
-                taken = np.multiply(taken, found.scale, out=np.empty(len(taken), frames.dtype))
-                taken[: len(share)] += share * (fading[: len(share)] - taken[: len(share)])
-                taken, after = np.split(taken, [len(frames)])
-                fading[: len(after)] = after
-                np.subtract(channel, taken, out=channel, where=taken != 0)  # else even a zero's sign stays
+                sound = np.multiply(taken, found.scale, out=np.empty(len(taken), frames.dtype))
+                sound[: len(share)] += share * (fading[: len(share)] - sound[: len(share)])
+                own, beyond = np.split(sound, [len(frames)])
+                fading[: len(beyond)] = beyond
+                np.subtract(channel, own, out=channel, where=own != 0)  # so that even a zero keeps its sign
         return frames
 
     def _search(self, window: Window, lost: Sequence[Event] = ()) -> _Found:
@@ -176,7 +176,7 @@ class ChirpRemover(Stage):
         cuts = kept[0] > 0, kept[1] < len(frames)
         place = Place(start_s, len(frames) / samplerate, 20 * math.log10(scale), cuts)
         excerpt = Excerpt(audio, samplerate, request, place)
-        if lost and not excerpt.carry_on(lost, kept):
+        if lost and not excerpt.resume(lost, kept):
             return nothing
         excerpt.clean(kept)
         first_s, last_s = ((offset + each) / samplerate for each in kept)

@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike, NDArray
 from frtaudio.arrays import Real
 from frtaudio.chirps.short import median, spaced, steps
 
-TOP = 0.93  # of its highest pitch, above which a siren is at its top
 WAVER = 0.08  # of its pitch: a siren that turns back by less goes on
 LONG_S = 1.7  # a siren with a longer period is traced, since it may change from one cycle to the next
 BREATHLESS = 0.7  # of its period, for which a repeat sounds that all but runs into the next

@@ -5,7 +5,7 @@ import pytest
 
 from frtaudio.chirps.track import Track
 from frtaudio.stages.remove_chirps import RemoveChirps, detect_chirps, remove_chirps
-from tests.chirps.rooms import HORN, in_room, played
+from tests.chirps.rooms import HORN, in_room, line, played, wail
 from tests.chirps.scenes import RATE, babble
 from tests.signals import decibels, in_blocks
 
@@ -48,10 +48,26 @@ def test_a_held_top_goes_with_a_short_look_ahead(rng):
 
 @pytest.mark.parametrize(("hertz", "level", "end_s"), [(700, 0.03, 33), (500, 1, 42)])
 def test_a_hum_stays_that_is_faint_at_a_sirens_top_or_lies_where_it_runs_down_to(rng, hertz, level, end_s):
-    hum = level * sum(np.sin(2 * np.pi * k * hertz * TIME) / k for k in (1, 2, 3))
+    hum = level * (TIME > 20) * sum(np.sin(2 * np.pi * k * hertz * TIME) / k for k in (1, 2, 3))
     audio = rotor(rng, 33, end_s) + hum + 0.003 * rng.normal(size=len(TIME))
     cleaned, later = remove_chirps(audio, RATE), during(end_s + 4, SECONDS)
     assert (cleaned != audio)[during(25, 32)].mean() > 0.9
+    np.testing.assert_array_equal(cleaned[later], audio[later])
+
+
+@pytest.mark.parametrize("pause_s", [1, 4])
+def test_a_note_that_is_held_above_a_sirens_top_once_it_has_stopped_stays(rng, pause_s):
+    note = in_room(rng, played(SECONDS, line(21 + pause_s, 800, SECONDS, 800), harmonics=HORN))
+    audio, later = rotor(rng, 21, 21) + note + 0.01 * rng.normal(size=len(TIME)), during(26, SECONDS)
+    np.testing.assert_array_equal(remove_chirps(audio, RATE)[later], audio[later])
+
+
+def test_a_drone_at_a_wails_top_is_not_followed_beyond_the_window_in_which_the_wail_ends(rng):
+    drone = 0.5 * played(SECONDS, line(0, 1490, SECONDS, 1490), harmonics=HORN)
+    siren = in_room(rng, played(SECONDS, wail(2, 21.5, period=13), harmonics=HORN))
+    audio, later = siren + drone + 0.01 * rng.normal(size=len(TIME)), during(26, SECONDS)
+    cleaned = remove_chirps(audio, RATE)
+    assert decibels(siren[during(12, 18)], (cleaned - drone)[during(12, 18)]) > 6
     np.testing.assert_array_equal(cleaned[later], audio[later])
 
 

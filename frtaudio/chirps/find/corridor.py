@@ -16,7 +16,8 @@ _WIDEST_ROW = 1.5  # bins
 _PIECE = 3  # frames for which a path is straight
 _CAP, _CORNER = 4.0, 10.0  # the most evidence in a frame, and the cost of a corner
 _TOLL = 1.0  # evidence that a ridge must keep up
-_HELD_REACH, _WIDEST_SPREAD = 0.06, 0.7
+_HELD_REACH = 0.06
+_MOST_SPREAD = 0.7  # this bounds memory
 _COURSE_REACH = 0.05  # the points are up to 3 % off
 _LATE_S, _MOST_LATE = 0.3, 0.05  # by which they may miss the moment of a turn, and the most that this adds
 _COURSE_STEEPEST = 48  # rows in a piece: just after a turn, a siren is far faster than its mean
@@ -54,12 +55,12 @@ def follow(
     """The best path within a share `reach` of the course, from its start to its end, and its evidence.
 
     It may bow further where the course glides, and leaves the course by at most `steepest` rows in a piece.
-    The reach grows by `spread` in each second.
+    The reach grows by `spread` in each second, up to an octave.
     """
     pieces = int((course.end - course.start) / evidence.frames.hop_s / _PIECE) + 1
     step = (course.end - course.start) / (pieces * _PIECE)
     seconds = course.start + (np.arange(pieces * _PIECE) + 0.5) * step
-    reaches = reach + np.minimum(spread * (seconds - course.start), _WIDEST_SPREAD)
+    reaches = reach + np.minimum(spread * (seconds - course.start), _MOST_SPREAD)
     widths = np.rint((reaches + _leeway(course, seconds)) / _ROW)
     offsets = np.arange(-widths.max(), widths.max() + 1)
     ratios = np.exp(offsets * _ROW)

@@ -7,9 +7,10 @@ import numpy as np
 
 from frtaudio.chirps.find.corridor import held_on
 from frtaudio.chirps.find.glides import HOP_S, Glides
-from frtaudio.chirps.track import TOP, WAVER, Event, Track, joined
+from frtaudio.chirps.track import WAVER, Event, Track, joined
 
 HOLD_S = 1.5  # the least that a siren holds its top
+_TOP = 0.93  # of a leg's highest pitch
 _JOIN_S, _SAG = 1.0, 2.5  # on either side of the moment at which a top is reached, and nats of power
 _EARLIER_S = 0.2  # of a siren that the audio cuts short, whose echoes are still heard
 _STEADY = 0.06  # of the period
@@ -18,7 +19,7 @@ _STEADY = 0.06  # of the period
 def _hold(track: Track, way: int, glides: Glides, limit: float) -> Track | None:
     """The top beyond one end of a track. A note that is far fainter, or begins later, is some music's."""
     end = -1 if way > 0 else 0
-    is_top = track.hertz[end] > TOP * track.legs(WAVER)[end].hertz.max()
+    is_top = track.hertz[end] > _TOP * track.legs(WAVER)[end].hertz.max()
     if not is_top or (hold := held_on(glides.ridges, track, way, limit, HOLD_S)) is None:
         return None
     around = track.seconds[end] - _JOIN_S, track.seconds[end] + _JOIN_S

@@ -12,7 +12,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.curves import likeliest_run
 from frtaudio.chirps.find.glides import HOP_S, Glides
 from frtaudio.chirps.find.legs import Leg
-from frtaudio.chirps.find.rotors import is_slow, onward
+from frtaudio.chirps.find.rotors import with_run_down
 from frtaudio.chirps.find.sirens import Course
 from frtaudio.chirps.judge.cycles import HOLD_S, in_cycles, with_holds
 from frtaudio.chirps.judge.glides import as_the_start_of_a_sweep, is_slide, joint_size, size
@@ -154,14 +154,13 @@ def judge_sirens(
         if len(whole.legs(WAVER)) == 1 and any(map(is_slide, along)):
             continue
         tracks = [course.track for course in burst]
-        if is_own := is_new(
-            Event("siren", tuple(tracks))
-        ):  # a note beside what a siren has left is some music's
+        is_own = is_new(Event("siren", tuple(tracks)))
+        if is_own:  # a note beside what a siren has left is some music's
             tracks = with_holds(tracks, glides)
         heard = _heard(burst, _held_top(joined(tracks)))
         if np.hypot(heard, _seen(along, whole)) * sensitivity**2 >= 1:
-            if is_own and is_slow(tracks[-1]):
-                tracks[-1] = onward(tracks[-1], glides)
+            if is_own:
+                tracks[-1] = with_run_down(tracks[-1], glides)
             verdicts.append(as_the_start_of_a_sweep(in_cycles(tracks), glides.power))
         elif heard * sensitivity**2 > _NEAR:
             verdicts.append(Refusal(whole, _UNSURE))
