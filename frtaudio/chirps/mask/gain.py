@@ -49,11 +49,12 @@ def _of_a_click(gain: Real, power: Real) -> Real:
 class Gain:
     """The `odds` that each cell is the chirp's, and the `most` of it that may go."""
 
-    def __init__(self, powers: Powers, lasting: float, ambient: Real | float = 0) -> None:
-        """`lasting` and `ambient` are as for `reverberation`, and 0 unless a chirp repeats its pitches."""
+    def __init__(self, powers: Powers, lasting: float | None = None, ambient: Real | float = 0) -> None:
+        """`lasting` and `ambient` are as for `reverberation`, if a chirp repeats its pitches."""
         self._powers, self._spread = powers, Spread.of(powers.chirp)
         steady = powers.background() + FLOOR
-        self._echoes = reverberation(steady, self._spread.band, lasting, ambient)
+        band = self._spread.band
+        self._echoes = 0 * steady if lasting is None else reverberation(steady, band, lasting, ambient)
         self._background = np.maximum(steady - self._echoes, np.minimum(ambient, _DUG * steady))
         self.odds = others = _others(powers)  # to save memory, each part is replaced once it is read
         self.most = around = box_mean(powers.heard, 1, 1)

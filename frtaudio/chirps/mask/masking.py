@@ -84,7 +84,7 @@ class View:
         trails = Trails(self._tracks, harmonics, self._tail_s, self.frames, power, self.first_bin)
         powers = split(power, trails)
         if not self._comes_back:
-            return Gain(powers, 0)
+            return Gain(powers)
         ambient = self._ambience(channel)[self.first_bin :][: power.shape[1]] / mean
         tails = max(_between_passes(joined(self._whole.tracks)) / self._tail_s, 1)
         return Gain(powers, trails.share_after(tails), ambient)

@@ -19,6 +19,9 @@ _NOTE_BINS = 3  # to each side: a narrower bump in the background is a held note
 _RIPPLE = 2.0  # by which the reverberation in one bin may stand above that around it
 _BEYOND = 600.0  # times what a steady decay would leave, since the echoes of far houses come later
 _MOST = 2.0  # times the siren's fitted power, that its reverberation may have
+# However fast a siren dies away, its trails miss a few echoes. They are at most these shares of its power,
+# and of the background's, which then keeps its level.
+_STRAY, _NO_HOLE = 0.2, 0.1
 _QUARTILE = 0.7  # the lower one of noise that is averaged over a few cells, as a share of its mean
 
 
@@ -52,5 +55,6 @@ def reverberation(background: Real, band: Real, lasting: float, ambient: Real | 
     broad = running_median(background, _NOTE_BINS)
     around = sliding_window_view(np.pad(broad, _BAND_BINS, "edge"), 2 * _BAND_BINS + 1)
     outside = np.maximum(*(side.min(1) for side in np.array_split(around, 2, axis=1)))
-    raised = np.clip(broad - outside, 0, min(_BEYOND * lasting, _MOST) * band)
+    stray = np.minimum(_STRAY * band, _NO_HOLE * broad)
+    raised = np.clip(broad - outside, 0, np.maximum(min(_BEYOND * lasting, _MOST) * band, stray))
     return np.minimum(raised * np.minimum(background / broad, _RIPPLE), np.maximum(background - ambient, 0))
