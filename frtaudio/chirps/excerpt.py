@@ -59,6 +59,7 @@ class Excerpt:
     def __init__(self, audio: Real, samplerate: float, request: Request, place: Place | None = None) -> None:
         self._place = place or Place(0, audio.shape[1] / samplerate)
         self._audio, self._samplerate, self._request = audio, samplerate, request
+        self._is_sound = _LOWEST_RATE <= samplerate <= _HIGHEST_RATE and self._place.seconds > _SHORTEST_S
         self.sources = Sources(self._place, request.admits)
         self._taker = Taker(audio, samplerate, self.sources)
         self.taken = self._taker.taken
@@ -68,17 +69,18 @@ class Excerpt:
 
     def clean(self, kept: tuple[int, int]) -> None:
         """Take out the chirps that reach into the `kept` samples. The others are context."""
-        audible = _LOWEST_RATE <= self._samplerate <= _HIGHEST_RATE and self._place.seconds > _SHORTEST_S
-        if audible:
+        if self._is_sound:
             self._take_courses()
         if self._request.blind:
-            self._search(kept, FINDERS if audible else ())
+            self._search(kept, FINDERS if self._is_sound else ())
 
     def resume(self, lost: Sequence[Event], kept: tuple[int, int]) -> bool:
         """Take those chirps of an earlier excerpt that go on into the `kept` samples. Tells if any does.
 
         A sweep grows along its law as it is taken.
         """
+        if not self._is_sound:
+            return False
         glides = find_glides(self._audio, self._samplerate)
         events = [_onward(each, glides) if each.kind == "siren" else each for each in lost]
         del glides  # memory peaks in the mask
