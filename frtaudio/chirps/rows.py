@@ -12,7 +12,7 @@ from frtaudio.chirps.track import Event
 _TOGETHER = 0.1  # of their sweep, within which two tracks are one
 _SWITCH_S, _OVERLAP_S = 0.5, 1.2  # by which a siren's next mode may seem to start late, and early
 _SAME_RANGE = 0.5  # of the octaves that two modes span, which they must share
-_SLOW_SWEEP_S = 4.0
+_SLOW_SWEEP_S = 4.0  # a shorter sweep fits in what two windows share
 _SHARED_S = 0.5  # of a chirp that a window must hold for it to be followed there
 _FEWEST_PINGS, LONGEST_PING_S, _LONGEST_PERIOD_S = 3, 1.0, 30.0
 _JITTER = 0.05  # of a train's period
@@ -64,7 +64,7 @@ def join_pieces(earlier: list[Chirp], later: Sequence[Chirp]) -> tuple[list[Chir
     return [each for each in earlier if each.end_s <= first_s] + going_on, joined
 
 
-def _is_slow(chirp: Chirp) -> bool:
+def _may_get_lost(chirp: Chirp) -> bool:
     """Whether a chirp glides so slowly that a window's piece of it may prove nothing."""
     if chirp.kind == "siren":
         return may_go_on(track_of(chirp))
@@ -73,7 +73,7 @@ def _is_slow(chirp: Chirp) -> bool:
 
 def lost_events(earlier: list[Chirp], later: Sequence[Chirp], start_s: float) -> list[Event]:
     """The slow chirps that reach into a window but are not among its `later` ones, timed from its start."""
-    slow = (each for each in earlier if each.end_s > start_s + _SHARED_S and _is_slow(each))
+    slow = (each for each in earlier if each.end_s > start_s + _SHARED_S and _may_get_lost(each))
     lost = (each for each in slow if all(_apart(each, other) >= _TOGETHER for other in later))
     return [Event(each.kind, (track_of(each).moved(-start_s),)) for each in lost]
 

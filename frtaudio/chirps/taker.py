@@ -24,7 +24,7 @@ class Taker:
         self.taken = np.zeros_like(audio)
 
     def is_new(self, event: Event) -> bool:
-        """Whether an event is more than what a source has left, or a part of a tune."""
+        """Whether an event is neither what a source has left, nor a part of a tune, nor a trifle."""
         is_known = self.sources.parent(event, LEFTOVER) or self.sources.is_of_a_tune(event, LEFTOVER)
         return not (is_known or self.is_trifle(event))
 

@@ -13,11 +13,11 @@ SECONDS = 62
 TIME = np.arange(SECONDS * RATE) / RATE
 
 
-def rotor(rng, off_s, end_s, top_hz=700):
-    """It winds up at 12 s, holds its top until `off_s`, and runs down until `end_s`."""
+def rotor(rng, off_s, end_s):
+    """It winds up at 12 s, holds 700 Hz until `off_s`, and runs down until `end_s`."""
     seconds = np.arange(12, end_s, 0.01)
     speed = (1 - 0.7 * np.exp(-(seconds - 12) / 1.2)) / (1 + np.maximum(seconds - off_s, 0) / 25)
-    track = Track(seconds, top_hz * speed * (1 + 0.002 * np.sin(seconds)))
+    track = Track(seconds, 700 * speed * (1 + 0.002 * np.sin(seconds)))
     return in_room(rng, played(SECONDS, track, harmonics=HORN), 1.5)
 
 

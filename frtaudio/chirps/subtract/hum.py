@@ -15,6 +15,7 @@ from frtaudio.transforms import fourier as fft
 _BLOCK_HZ = 3.0  # by which a tone may waver. A block also holds a whole tooth of the comb
 _AROUND = 16  # blocks to each side, with whose peaks a block's own is compared
 _HIGH = 5  # the rank of the peak that shows how far theirs scatter above their median
+_ENDS = 5  # blocks at each end of the spectrum, where neither a comb nor a floor would show
 _LINE = 12.0  # times that scatter, by which a line stands above the median
 _TRIFLE = 0.01  # of the mean peak: a weaker line is not worth the work
 _TEETH = np.array([-3, -2, -1, 1, 2, 3])
@@ -33,7 +34,7 @@ def _peaks(power: Real, width: int) -> list[int]:
     around = np.sort(sliding_window_view(np.pad(peaks, _AROUND, "reflect"), 2 * _AROUND + 1))
     usual, high = around[:, _AROUND], around[:, -_HIGH]
     (loud,) = np.nonzero(peaks > np.maximum(usual + _LINE * (high - usual), _TRIFLE * peaks.mean()))
-    loud = loud[(loud >= _HIGH) & (loud < len(peaks) - _HIGH)]  # at the ends, no comb would show
+    loud = loud[(loud >= _ENDS) & (loud < len(peaks) - _ENDS)]
     return list(loud * width + blocks[loud].argmax(1))
 
 
@@ -60,8 +61,8 @@ def hum_in(channel: Real, samplerate: float, period: float) -> Real | None:
     spacings = [spacing * cycles for cycles in range(1, _MOST_CYCLES + 1) if period / cycles < _QUICK_S]
     lines = np.zeros_like(spectrum)
     for peak in _peaks(power, width):
-        near = slice(max(peak - width // 2, 0), peak + width // 2 + 1)
-        floor = _FLOOR * median(power[max(peak - 4 * width, 0) : peak + 4 * width])
+        near = slice(peak - width // 2, peak + width // 2 + 1)
+        floor = _FLOOR * median(power[peak - 4 * width : peak + 4 * width])
         line = spectrum[near] * np.maximum(1 - floor / (power[near] + 1e-30), 0)
         if _is_steady(line) and not any(_is_a_tooth(power, peak, each) for each in spacings):
             lines[near] = line
