@@ -79,7 +79,8 @@ def _period(cells: Real, longest: int, shortest: int = _SHORTEST) -> tuple[float
     peaks = _peaks(cells, longest, shortest)
     best = shortest + int(peaks[shortest:-1].argmax())
     left, top, right = peaks[best - 1 : best + 2]
-    lag = best + (right - left) / (2 * (2 * top - left - right) + 1e-9)
+    is_peak = top >= max(left, right)  # at an end of the range it may be only a flank
+    lag = best + (right - left) / (2 * (2 * top - left - right) + 1e-9) if is_peak else best
     for parts in range(best // shortest, 1, -1):  # the best lag may be several periods
         near = np.rint(lag * np.arange(1, parts) / parts).astype(int)[:, None] + [-1, 0, 1]
         if peaks[near].max(1).min() > top / 2:

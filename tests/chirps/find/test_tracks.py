@@ -2,11 +2,14 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from frtaudio.chirps.find.evidence import Evidence
 from frtaudio.chirps.find.glides import find_glides
 from frtaudio.chirps.find.laws import along_its_law
+from frtaudio.chirps.find.periods import find_periods
 from frtaudio.chirps.find.repeats import evidence_of, find_repeats, with_doppler
 from frtaudio.chirps.find.sirens import find_sirens
 from frtaudio.chirps.kinds import Search, repeating
+from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track, joined
 from tests.chirps.rooms import HORN, channels, in_room, line, played, train, wail
 from tests.chirps.scenes import RATE, babble
@@ -41,6 +44,12 @@ def test_noise_has_no_glide_and_no_period(rng):
     glides = find_glides(noise, RATE)
     assert glides.legs() == find_sirens(glides, [], noise) == []
     assert not any(repeats_in(noise))
+
+
+def test_brief_evidence_whose_autocorrelation_has_no_peak_has_no_period():
+    for seed in range(100):
+        drift = np.random.default_rng(seed).normal(size=(75, 40)).cumsum(0).astype(np.float32)
+        assert find_periods(Evidence(Frames(8000, 32), drift)) == []
 
 
 @pytest.mark.parametrize("period", [0.2113, 0.5])
