@@ -172,6 +172,15 @@ def irregular(rng: Generator) -> Real:
     return room(rng, fades * signal.chirp(since, ends[0], seconds, ends[1]))
 
 
+def lone(rng: Generator) -> Real:
+    """A sweep of under a second that is played twice, in a room."""
+    seconds, ends = rng.uniform(0.08, 0.9), rng.permutation(rng.uniform((300, 4000), (1500, 10_000)))
+    first, second = rng.uniform((1, 5), (3, 8))
+    since, law = TIME - np.where(second > TIME, first, second), rng.choice(["linear", "log", "hyperbolic"])
+    fades = np.clip(np.minimum(since, seconds - since) / 0.005, 0, 1)
+    return room(rng, fades * signal.chirp(since.clip(0, seconds), ends[0], seconds, ends[1], law))
+
+
 SCENES: dict[str, Callable[[Generator], Real]] = {
     "car alarm": car_alarm,
     "evacuation alarm": evacuation,
@@ -184,4 +193,5 @@ SCENES: dict[str, Callable[[Generator], Real]] = {
     "repeated sweeps": repeated,
     "yelp in bursts": switched,
     "pings at random": irregular,
+    "two short sweeps": lone,
 }

@@ -16,12 +16,12 @@ from frtaudio.chirps.judge.dryness import dry_part, may_be_dry
 from frtaudio.chirps.judge.leftovers import lingers, mean_squares, parent_of, stands_out
 from frtaudio.chirps.judge.pieces import whole_sweeps
 from frtaudio.chirps.judge.twins import judge_twins
-from frtaudio.chirps.kinds import FINDERS, Finder, Search
+from frtaudio.chirps.kinds import FINDERS, Finder, Search, lone
 from frtaudio.chirps.sources import Place, Source, Sources
 from frtaudio.chirps.subtract.pings import are_dry
 from frtaudio.chirps.subtract.tones import Tones
 from frtaudio.chirps.taker import LEFTOVER, Taker
-from frtaudio.chirps.track import Event, Refusal, Track, joined
+from frtaudio.chirps.track import Event, Lead, Refusal, Track, joined
 
 _MOST_SOURCES = 6  # of one kind in a window: a car alarm has so many modes
 _WORTH_MORE = 0.05  # of the loudest source's power: a round that takes less is the last
@@ -64,7 +64,9 @@ class Excerpt:
         self._taker = Taker(audio, samplerate, self.sources)
         self.taken = self._taker.taken
         self.followed: set[int] = set()
+        self._search_for = Search(audio, samplerate, request.sensitivity, self._taker.is_new)
         self._rough: list[Event] = []
+        self._leads: list[Lead] = []
         self._dry_sirens: list[tuple[Event, Event]] = []  # the plainly dry part, and the whole
 
     def clean(self, kept: tuple[int, int]) -> None:
@@ -112,6 +114,7 @@ class Excerpt:
         for event in self._rough:  # it may have gone since, along a track that lies a little beside its own
             if not self.sources.parent(event, LEFTOVER) and stands_out(event, self._audio, self._samplerate):
                 self._taker.take(event)
+        self._take_lone_sweeps()
         for part, siren in self._dry_sirens:
             self.sources.unite(part, siren)
 
@@ -122,6 +125,13 @@ class Excerpt:
                 self._take_rest(event)
         if not all(event.kind == "sweep" and self._went_as_tone(event) for event in spared):
             self._take_all(finder, spare_dry=False)
+
+    def _take_lone_sweeps(self) -> None:
+        for verdict in lone(self._leads, self._search_for):
+            if isinstance(verdict, Refusal):
+                self.sources.refusals.append(verdict)
+            elif self._taker.is_new(verdict):
+                self._taker.take(verdict)
 
     def _take_echoes(self, tone: Event, power: float) -> None:
         """Mask the echoes of a tone whose direct sound had that `power`, unless a source has taken them."""
@@ -191,10 +201,13 @@ class Excerpt:
     def _take_all(self, finder: Finder, spare_dry: bool) -> list[Event]:
         """Take what a finder finds, and then what that hid. Returns the dry chirps that it spared."""
         loudest = max((source.power for source in self.sources.found), default=0.0)
-        search = Search(self._audio, self._samplerate, self._request.sensitivity, self._taker.is_new)
         for _ in range(_MOST_SOURCES):
             spared, power = [], 0.0
-            for verdict in finder(search):
+            verdicts = finder(self._search_for)
+            self._leads = [each for each in verdicts if isinstance(each, Lead)] or self._leads
+            for verdict in verdicts:
+                if isinstance(verdict, Lead):
+                    continue
                 if isinstance(verdict, Refusal):
                     self.sources.refusals.append(verdict)
                 elif self.sources.is_of_a_tune(verdict, LEFTOVER):

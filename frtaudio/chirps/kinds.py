@@ -4,22 +4,30 @@ A new kind is one more function from a `Search` to verdicts, listed in `FINDERS`
 and listing need only the tracks of its events.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
+
+import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.bands import find_other_bands, within_its_band
-from frtaudio.chirps.find.fronts import find_fronts
+from frtaudio.chirps.find.compression import Pulse, compressed, each_time
 from frtaudio.chirps.find.glides import find_glides
-from frtaudio.chirps.find.repeats import evidence_of, find_exact_repeats, find_plain_repeats, find_repeats
+from frtaudio.chirps.find.repeats import (
+    evidence_of,
+    find_exact_repeats,
+    find_plain_repeats,
+    find_repeats,
+    lines_in,
+)
 from frtaudio.chirps.find.shapes import Repeats
 from frtaudio.chirps.find.sirens import find_sirens
-from frtaudio.chirps.judge.fronts import is_on_a_slide, judge_fronts
 from frtaudio.chirps.judge.glides import judge_sweeps
 from frtaudio.chirps.judge.leftovers import lingers, parent_of, sounds_along, stands_out
 from frtaudio.chirps.judge.loops import is_looped
+from frtaudio.chirps.judge.pulses import is_a_machines, is_a_near_miss
 from frtaudio.chirps.judge.repeats import (
     is_one_sweep,
     judge_exact_repeats,
@@ -27,17 +35,24 @@ from frtaudio.chirps.judge.repeats import (
     judge_wail,
     refused,
 )
+from frtaudio.chirps.judge.runs import is_a_run
 from frtaudio.chirps.judge.sirens import judge_sirens
+from frtaudio.chirps.judge.tones import UNEVEN
 from frtaudio.chirps.judge.tunes import is_a_tune
 from frtaudio.chirps.judge.vibrato import is_vibrato
 from frtaudio.chirps.judge.wails import is_of_a_wail
-from frtaudio.chirps.track import Event, Refusal, Track
+from frtaudio.chirps.short import median
+from frtaudio.chirps.track import WAVER, Event, Lead, Refusal, Track, joined
 
 _TRUE_BEATS = 0.7  # of an unsteady train's. Folding makes up the others, to bridge its gaps
 _PLAIN = 1.5  # evidence along a sweep. With less, its power must stand out too
 _THROUGHOUT = 0.75  # of the audio
+_MOST_LEADS, _CLICK_AREA = 12, 30.0  # in frames of one length, and the area that a click may seem to sweep
+_TRAIN = 3  # pings
+_MOST_DEAD_ENDS = 4  # leads to no sweep, after which the fainter ones are given up
 
 _TUNE = "it repeats, but steps through the notes of a scale, like a tune"
+_RUN = "it steps through the notes of a scale, like a run on a harp or a piano"
 
 
 class Search(NamedTuple):
@@ -49,7 +64,7 @@ class Search(NamedTuple):
     is_new: Callable[[Event], bool] = lambda event: True
 
 
-Finder = Callable[[Search], list[Event | Refusal]]
+Finder = Callable[[Search], Sequence[Event | Refusal | Lead]]
 
 
 def _in_its_bands(event: Event, search: Search) -> Iterator[Event]:
@@ -76,6 +91,7 @@ class _Repetitions:
 
     def __init__(self, search: Search) -> None:
         self._search, self._evidence = search, evidence_of(search.audio, search.samplerate)
+        self._lines = cache(partial(lines_in, self._evidence))
         self._traced = cache(lambda: [each for each in gliding(search) if isinstance(each, Event)])
 
     def folded(self) -> tuple[Event | None, list[Event | Refusal]]:
@@ -97,7 +113,7 @@ class _Repetitions:
     def recurring(self) -> Event | None:
         """The first pings whose waveform recurs. A drum's does too, but shows at most a faint sweep."""
         audio, samplerate, sensitivity, _ = self._search
-        for views in find_exact_repeats(self._evidence, audio):
+        for views in find_exact_repeats(self._evidence, self._lines(), audio):
             if (
                 (pings := judge_exact_repeats(views, sensitivity))
                 and (any(view.strength > _PLAIN for view in views) or stands_out(pings, audio, samplerate))
@@ -107,6 +123,11 @@ class _Repetitions:
             ):
                 return pings
         return None
+
+    def leads(self) -> list[Lead]:
+        """The clearest fronts that slant too much for a click's."""
+        fronts = (front for lines in self._lines() for front in lines.clearest(_MOST_LEADS))
+        return [Lead(track, evidence) for evidence, track in fronts if track.area > _CLICK_AREA]
 
     def _verdicts(self, found: Iterable[list[Repeats]]) -> Iterator[Event | Refusal]:
         sensitivity = self._search.sensitivity
@@ -143,8 +164,11 @@ def _as_a_whole(pings: Event, wails: list[Event], search: Search) -> Event:
     return replace(wails[index], is_rough=False)
 
 
-def repeating(search: Search) -> list[Event | Refusal]:
-    """Yelps, alarms and trains of pings, up to the first new one. What it hides shows once it is gone."""
+def repeating(search: Search) -> list[Event | Refusal | Lead]:
+    """Yelps, alarms and trains of pings, up to the first new one. What it hides shows once it is gone.
+
+    If there is none, its evidence gives the leads for `lone`.
+    """
     repetitions = _Repetitions(search)
     event, others = repetitions.folded()
     hidden = repetitions.behind(event) if event and not search.is_new(event) else None
@@ -152,7 +176,17 @@ def repeating(search: Search) -> list[Event | Refusal]:
         exact = repetitions.recurring()
         if exact and (event is None or len(exact.beats) > _TRUE_BEATS * len(event.beats)):
             event = _as_a_whole(exact, [each for each in others if isinstance(each, Event)], search)
+    if event is None:
+        return [*others, *repetitions.leads()]
     return [*others, *(part for each in (event, hidden) if each for part in _in_its_bands(each, search))]
+
+
+def _unless_a_run(event: Event, search: Search) -> Event | Refusal:
+    audio, samplerate, sensitivity, _ = search
+    track = joined(event.tracks)
+    if len(track.legs(WAVER)) == 1 and is_a_run(track, audio, samplerate, sensitivity):
+        return Refusal(track, _RUN)
+    return event
 
 
 def gliding(search: Search) -> list[Event | Refusal]:
@@ -165,14 +199,36 @@ def gliding(search: Search) -> list[Event | Refusal]:
     def is_apart(track: Track) -> bool:
         return not sweeps or parent_of(Event("siren", (track,)), sweeps) is None
 
-    for sweep in judge_fronts(find_fronts(glides.power), sensitivity):
-        if is_apart(sweep.tracks[0]) and not is_on_a_slide(sweep, legs):
-            sweeps.append(sweep)
-            verdicts.append(sweep)
     legs = [leg for leg in legs if is_apart(leg.track)]
     courses = find_sirens(glides, legs, audio, [sweep.tracks[0] for sweep in sweeps])
     courses = [course for course in courses if is_apart(course.track)]
-    return verdicts + judge_sirens(courses, legs, glides, sensitivity, is_new)
+    verdicts += judge_sirens(courses, legs, glides, sensitivity, is_new)
+    return [_unless_a_run(each, search) if isinstance(each, Event) else each for each in verdicts]
+
+
+def _verdicts_on(pulse: Pulse, search: Search) -> list[Event | Refusal]:
+    """A pulse's sweep each time that it comes, as a train if that is often enough for a template."""
+    audio, samplerate, sensitivity, _ = search
+    if not is_a_machines(pulse, sensitivity):
+        return [Refusal(pulse.law.track, UNEVEN)] if is_a_near_miss(pulse, sensitivity) else []
+    if is_a_run(pulse.law.track, audio, samplerate, sensitivity):
+        return [Refusal(pulse.law.track, _RUN)]
+    if len(tracks := each_time(pulse, audio, samplerate)) < _TRAIN:
+        return [Event("sweep", (track,)) for track in tracks]
+    beats = tuple(track.start for track in tracks)
+    return [Event("ping", tuple(tracks), median(np.diff(beats)), beats)]
+
+
+def lone(leads: list[Lead], search: Search) -> Iterator[Event | Refusal]:
+    """Echoing sweeps that leave no ridge, and are too few to fold. Take each before asking for the next."""
+    audio, samplerate, _, is_new = search
+    dead_ends = 0
+    for lead in sorted(leads, key=lambda lead: -lead.evidence):
+        if dead_ends < _MOST_DEAD_ENDS and is_new(Event("sweep", (lead.track,))):
+            pulse = compressed(lead.track, audio, samplerate)
+            verdicts = _verdicts_on(pulse, search) if pulse else []
+            dead_ends += not any(isinstance(each, Event) for each in verdicts)
+            yield from verdicts
 
 
 FINDERS: tuple[Finder, ...] = (repeating, gliding)  # the surest evidence first

@@ -234,6 +234,13 @@ class Sound(NamedTuple):
         return slice(None), slice(self.first, self.first + self.samples.shape[1])
 
 
+class Lead(NamedTuple):
+    """A straight piece of what may be a lone sweep's front. It gets a closer look if nothing explains it."""
+
+    track: Track
+    evidence: float
+
+
 class Refusal(NamedTuple):
     """What was nearly taken for a chirp, and why it was not, in the user's words."""
 

@@ -6,6 +6,7 @@ import pytest
 from frtaudio.chirps import kinds
 from frtaudio.chirps.find.ends import where_it_sounds
 from frtaudio.chirps.find.folds import repeat_evidence
+from frtaudio.chirps.find.lines import Lines
 from frtaudio.chirps.find.recurrences import find_recurrences
 from frtaudio.chirps.judge.loops import is_looped
 from frtaudio.chirps.spectrogram import Frames
@@ -28,7 +29,7 @@ def pings(rng, starts, ends_hz=(1000, 4500)):
 
 def recurrences(sound):
     audio = channels(sound)
-    return find_recurrences(repeat_evidence(audio, Frames.every(0.004, RATE)), audio)
+    return find_recurrences(Lines(repeat_evidence(audio, Frames.every(0.004, RATE))), audio)
 
 
 def yelps(rng, period):
@@ -47,7 +48,9 @@ def test_each_recurrence_of_a_ping_is_timed_to_a_millisecond(rng, ends_hz):
 def test_a_ping_is_found_in_the_quieter_channel_and_at_the_very_start(rng):
     sound = pings(rng, MOMENTS - MOMENTS[0])
     audio = channels(3 * babble(rng, 9)[: len(sound)], sound + 0.03 * rng.normal(size=len(sound)))
-    assert len(find_recurrences(repeat_evidence(audio, Frames.every(0.004, RATE)), audio)) == len(MOMENTS)
+    assert len(find_recurrences(Lines(repeat_evidence(audio, Frames.every(0.004, RATE))), audio)) == len(
+        MOMENTS
+    )
 
 
 def test_sweeps_whose_echoes_differ_each_time_are_no_recurrences(rng):
@@ -128,7 +131,7 @@ def test_a_ping_is_part_of_a_loop_if_what_comes_before_it_recurs_too(rng, is_a_l
 def test_what_recurs_is_a_ping_only_if_its_power_lies_along_the_sweep(rng, monkeypatch, is_a_drum):
     tracks = tuple(line(start, 1000, start + 0.07, 4500) for start in MOMENTS)
     event = Event("ping", tracks, 0.9, tuple(MOMENTS))
-    monkeypatch.setattr(kinds, "find_exact_repeats", lambda evidence, audio: [[]])
+    monkeypatch.setattr(kinds, "find_exact_repeats", lambda evidence, lines, audio: [[]])
     monkeypatch.setattr(kinds, "judge_exact_repeats", lambda views, sensitivity: event)
     sound, drum = (
         0.1 * rng.normal(size=8 * RATE),

@@ -1,10 +1,13 @@
+import gc
+import tracemalloc
+
 import numpy as np
 import pytest
 
 from frtaudio import Pipeline
 from frtaudio.stages.remove_chirps import RemoveChirps, detect_chirps, remove_chirps
 from tests.chirps.rooms import HORN, in_room, line, played, wail
-from tests.chirps.scenes import RATE
+from tests.chirps.scenes import RATE, babble
 from tests.signals import decibels, in_blocks
 
 SEAM_S = 22  # where the second window takes over
@@ -56,3 +59,18 @@ def test_a_dry_sweep_still_loses_20_db_at_the_least_look_ahead(rng, start):
     output, report = in_blocks(RemoveChirps(look_ahead=2), (sweep + noise)[:, None], RATE, RATE, 1)
     assert decibels(sweep, output[:, 0] - noise) > 20
     assert len(report["chirps"]) == 1
+
+
+def test_no_windows_arrays_wait_for_the_garbage_collector(rng):
+    """The command line collects seldom, so arrays in a cycle of references would pile up."""
+    audio = babble(rng, 8) + in_room(rng, played(8, line(1, 800, 1.2, 6000), wail(2, 7.5)))
+    remove_chirps(audio, RATE)  # loading kernels leaves garbage of its own
+    gc.disable()
+    tracemalloc.start()
+    try:
+        remove_chirps(audio, RATE)
+        held, _ = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+        gc.enable()
+    assert held < audio.nbytes / 2

@@ -23,14 +23,17 @@ _WORSE = 2.0  # times as much as the other, a law must stray to be ruled out by 
 _PACES = 1, 0.975, 1.025  # echoes bend a piece, so its law may miss the sweep's far end
 _OTHER_PACE = 8.0  # evidence by which another pace must win
 _ON_A_LAW, _BLUR_HZ = 0.02, 300.0  # a piece may stray by this share of its frequency plus this one
+_LOWER = 2.0  # times lower than a piece, a hyperbolic law ends. It would settle on any note
 _REACH = 8  # times its own length, by which a piece may grow at each end
 
 
 def _laws(track: Track, seconds: Real) -> Iterator[tuple[Real, float]]:
-    """The nearest linear and exponential laws at `seconds`, and the shares by which the track strays."""
+    """The nearest linear, exponential and hyperbolic laws at `seconds`, and how far the track strays."""
     points = track.every((track.end - track.start) / 64)
     linear, exponential = (points.hertz, np.asarray, points.hertz**-2), (np.log(points.hertz), np.exp, 1)
-    for values, back, scale in linear, exponential:
+    longest = _LOWER / points.hertz.min()
+    hyperbolic = 1 / points.hertz, lambda period: (period < longest) / period.clip(1e-6), points.hertz**2
+    for values, back, scale in linear, exponential, hyperbolic:
         weights = np.ones(len(values))
         for _ in range(4):  # Cauchy weights, against stretches in which something else was followed
             line = trend(values, weights * scale, 1)
@@ -42,7 +45,7 @@ def _laws(track: Track, seconds: Real) -> Iterator[tuple[Real, float]]:
 
 
 def straying(track: Track) -> float:
-    """The share of its frequency by which most of a track stays within a linear or exponential law."""
+    """The share of its frequency by which most of a track stays within one of the laws."""
     return min(strays for _, strays in _laws(track, track.seconds))
 
 
@@ -80,6 +83,8 @@ def _heard(law: Track, piece: Track, power: Evidence) -> tuple[float, Track]:
     passage = Passage.of([law])
     level = passage.on(power)
     gains = np.clip(level - passage.ahead(power), -0.5, 2.5) - _RISE
+    speeds = abs(passage.climbs)
+    gains *= np.sqrt(np.minimum(speeds / median(speeds[inside]), 1))  # where it is slow, points say the same
     gains[level < median(level[inside]) - _FADED] = -1
     first = inside[0] - _onward(gains[: inside[0]][::-1])
     last = inside[-1] + 1 + _onward(gains[inside[-1] + 1 :])
@@ -87,7 +92,7 @@ def _heard(law: Track, piece: Track, power: Evidence) -> tuple[float, Track]:
 
 
 def longest_in(power: Evidence, piece: Track, paces: tuple[float, ...] = (1,)) -> Track:
-    """The stretch of the `piece`'s better law that stands out of a `log_power`.
+    """The stretch of the `piece`'s best law that stands out of a `log_power`.
 
     The law may run at any of some `paces` from the piece's middle. The first holds unless another is better.
     """
@@ -95,7 +100,7 @@ def longest_in(power: Evidence, piece: Track, paces: tuple[float, ...] = (1,)) -
     seconds = np.arange(len(power.cells)) * frames.hop_s
     for pace in paces:
         laws = sorted(_laws(piece, middle + pace * (seconds - middle)), key=lambda law: law[1])
-        for hertz, _ in laws[: 1 if _WORSE * laws[0][1] < laws[1][1] else 2]:
+        for hertz in (hertz for hertz, strays in laws if strays <= _WORSE * laws[0][1]):
             audible = (hertz > _LOWEST_HZ) & (hertz < (power.cells.shape[1] - 1) * frames.bin_hz)
             evidence, track = _heard(Track(seconds[audible], hertz[audible]), piece, power)
             found.append((evidence - (pace != paces[0]) * _OTHER_PACE, track))

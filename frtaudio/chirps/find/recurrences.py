@@ -4,68 +4,22 @@ Its front is a steep line in the spectrogram, whatever a room adds. From a still
 then comes again, echoes and all, as that of a bird or a voice does not.
 """
 
-from typing import Any
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
 from frtaudio.arrays import Complex, Real
-from frtaudio.chirps.curves import likeliest_run
 from frtaudio.chirps.find.evidence import Evidence
+from frtaudio.chirps.find.lines import APART_S, Lines, peaks
 from frtaudio.chirps.spectrogram import Frames, excerpt, squared, whitened
 from frtaudio.chirps.track import Track
-from frtaudio.kernels.cells import transposed
-from frtaudio.kernels.lines import best_runs
 from frtaudio.transforms import fourier as fft
 
-_SLOPES = np.outer([1, -1], np.sinh(np.arange(1, 16) / 5) / 4).ravel()  # frames in which a bin is crossed
-_STEP = 2  # bins, which say much the same
-_UNITS = 8  # whole numbers in one of evidence. Those are summed four times as fast
-_MOST, _TOLL = 1.5, 0.5  # of a cell's evidence: a long faint line counts for more than a short bright one
-_LEAST = 26.0  # evidence along a front. Those of voices and instruments seldom have so much
 _FEWEST, _CLEAREST = 3, 8  # recurrences that are asked for, and that are averaged to find fainter ones
-_APART_S = 0.12  # a nearer copy is an echo
 _HOP_S, _EARLY_S, _ECHOES_S = 0.009, 0.01, 0.1  # of whitening, and what is compared before and after a front
 _MARGIN_S = 0.2  # of silence at each end, for a ping that the audio cuts
 _BLOCK = 4  # stretches in one FFT
 _ALIKE = 0.25  # of its power, that a recurrence shares with the ping
 _SURE = 25.0  # times what any moment shares on average
-
-
-def _peaks(values: NDArray[Any], apart: int, least: float, most: float) -> list[int]:
-    """The places of up to the `most` highest `values` above the `least`, so far `apart`, highest first."""
-    values, found = values.copy(), list[int]()
-    while len(found) < most and values[top := int(values.argmax())] > least:
-        found.append(top)
-        values[max(top - apart, 0) : top + apart] = 0
-    return found
-
-
-def _gains(cells: Real) -> NDArray[np.int8]:
-    """What each cell that is read adds to a line, in `_UNITS`, as `(bins, frames)`."""
-    gains = transposed(np.clip(cells[:, ::_STEP], -4 * _MOST, _MOST))
-    gains -= _TOLL
-    gains *= _STEP * _UNITS
-    return np.rint(gains, out=gains).astype(np.int8)
-
-
-def _fronts(evidence: Evidence) -> list[Track]:
-    """The clearest few straight fronts of one slope, if they are clear enough."""
-    gains = _gains(evidence.cells)
-    hop_s, bins, least, found = evidence.frames.hop_s, np.arange(len(gains)), _LEAST * _UNITS, None
-    for slope in _STEP * _SLOPES:
-        lags = np.rint(slope * ((bins[-1] if slope > 0 else 0) - bins)).astype(np.int64)
-        runs = best_runs(gains, lags)
-        if len(lines := _peaks(runs, round(_APART_S / hop_s), least, _FEWEST)) == _FEWEST:
-            least, found = runs[lines[-1]], np.array(lines)[:, None] - lags
-    if found is None:
-        return []
-    first, last = likeliest_run(np.median(gains[bins, found.clip(0, gains.shape[1] - 1)], 0))
-    if _STEP * (last - first) < _LEAST / 2:  # they have different pitches
-        return []
-    ends = np.array([first, last - 1][:: 1 if found[0, 0] < found[0, -1] else -1])
-    return [Track(each[ends] * hop_s, _STEP * evidence.frames.bin_hz * ends) for each in found]
 
 
 class _Band:
@@ -86,7 +40,7 @@ class _Band:
         self._size = _BLOCK * fft.next_fast_len(2 * (high - low) // _BLOCK + 1)
         self._rate, self._length = samplerate * self._size / size, length * self._size // size
         self._sound = self._joined(self._spectra)[: len(white) * self._size // size]
-        self._apart = round(max(_APART_S, front.end - front.start) * self._rate)
+        self._apart = round(max(APART_S, front.end - front.start) * self._rate)
         energy = np.cumsum(np.append(0, squared(self._sound)))
         energy = energy[self._length :] - energy[: -self._length]
         self._energy = (energy + (0.01 * energy.max() + 1e-30)).astype(np.float32)
@@ -107,7 +61,7 @@ class _Band:
         pattern = fft.ifft(model.conj() / (np.linalg.norm(model) + 1e-30), self._size) * self._size
         products = self._joined(self._spectra * pattern[: self._spectra.shape[1]])
         shares = squared(products[: len(self._energy)]) / self._energy
-        firsts = _peaks(shares, self._apart, max(least, _SURE * shares.mean()), most)
+        firsts = peaks(shares, self._apart, max(least, _SURE * shares.mean()), most)
         return {first / self._rate + _EARLY_S - _MARGIN_S: float(shares[first]) for first in firsts}
 
 
@@ -118,11 +72,11 @@ def _channel_of(front: Track, audio: Real, frames: Frames) -> Real:
     return audio[np.argmax([Evidence(frames, frames.power(each[None])).at(*points).sum() for each in part])]
 
 
-def find_recurrences(evidence: Evidence, audio: Real) -> list[Track]:
+def find_recurrences(lines: Lines, audio: Real) -> list[Track]:
     """A straight track along each recurrence of one ping in `(channels, samples)`, by start."""
-    if not (fronts := _fronts(evidence)):
+    if not (fronts := lines.alike(_FEWEST)):
         return []
-    band = _Band(_channel_of(fronts[0], audio, evidence.frames), evidence.frames.samplerate, fronts[0])
+    band = _Band(_channel_of(fronts[0], audio, lines.frames), lines.frames.samplerate, fronts[0])
     for front in fronts:  # another sound may cover one
         if len(clearest := band.starts(band.stretch(front.start), _ALIKE, _CLEAREST)) >= _FEWEST:
             break

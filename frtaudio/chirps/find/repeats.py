@@ -11,6 +11,7 @@ from frtaudio.chirps.find.beats import passing_cycles
 from frtaudio.chirps.find.brief import BRIEF_HOP_S, find_brief_period
 from frtaudio.chirps.find.evidence import PURE, Evidence
 from frtaudio.chirps.find.folds import fold, repeat_evidence, slant
+from frtaudio.chirps.find.lines import Lines
 from frtaudio.chirps.find.periods import Period, find_long_period, find_periods
 from frtaudio.chirps.find.recurrences import find_recurrences
 from frtaudio.chirps.find.shapes import Repeats, repeats_along, repeats_from
@@ -91,9 +92,14 @@ def evidence_of(audio: Real, samplerate: float) -> EvidenceByHop:
     return cache(lambda hop_s: repeat_evidence(audio, Frames.every(hop_s, samplerate)))
 
 
-def find_exact_repeats(evidence: EvidenceByHop, audio: Real) -> Iterator[list[Repeats]]:
-    """The pings whose waveform recurs, with or without a period: a steep one, and then a slow one."""
-    for fronts in filter(None, (find_recurrences(evidence(hop_s), audio) for hop_s in _HOPS_S[1:])):
+def lines_in(evidence: EvidenceByHop) -> list[Lines]:
+    """The steep lines in some evidence, and the slow ones."""
+    return [Lines(evidence(hop_s)) for hop_s in _HOPS_S[1:]]
+
+
+def find_exact_repeats(evidence: EvidenceByHop, lines: list[Lines], audio: Real) -> Iterator[list[Repeats]]:
+    """The pings along some `lines` whose waveform recurs, with or without a period."""
+    for fronts in filter(None, (find_recurrences(each, audio) for each in lines)):
         views = [repeats_along(replace(evidence(each), comb=PURE), fronts, _PING_S) for each in _HOPS_S[:2]]
         yield list(filter(None, [*views, repeats_along(evidence(_HOPS_S[2]), fronts, _WHOOP_S)]))
 

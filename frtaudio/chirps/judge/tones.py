@@ -37,6 +37,8 @@ _RIDGE_SLACK = 2.0  # a ridge may be this much smaller than the tone that grows 
 _RIDGE_WAVER = 1.0  # radians that the follower itself adds
 _NOISE_PROMINENCE = 1.7  # of the peaks that the follower picks in noise
 
+UNEVEN = "it is too short or uneven for a machine's sweep, like a bird or a whistle"
+
 
 def _waver(frequency: Real, weights: Real, step: float) -> float:
     """RMS radians between the phase and that of the nearest linear, exponential or hyperbolic sweep."""
@@ -167,7 +169,7 @@ def judge_tone(
     if harmonic:
         reason = "it is short and has overtones, like a voice"
     elif not _is_exact(tone, clarity, samplerate, sensitivity):
-        reason = "it is too short or uneven for a machine's sweep, like a bird or a whistle"
+        reason = UNEVEN
     elif _is_lost(tone, track, audio, sensitivity):
         reason = "it is brief and far fainter than the sounds around it, like one of their overtones"
     elif _is_slide(tone, audio):

@@ -9,7 +9,7 @@ from frtaudio.chirps.find.laws import straying
 from frtaudio.chirps.track import Event, Track
 
 _LEAST_AREA, _LOWEST_HZ = 50.0, 1000.0  # drums and syllables fall alike, but less far or lower
-_STRAYS = 0.01  # of the frequency, from a linear or exponential law
+_STRAYS = 0.01  # of the frequency, from a sweep's law
 _SHARED = 0.8  # of their joint range, that both must sweep
 _APART = 0.015  # of that range: the RMS distance between twins
 
