@@ -9,6 +9,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.find.laws import along_its_law
 from frtaudio.chirps.find.shapes import Repeats
 from frtaudio.chirps.judge.glides import LOWEST_TOP_HZ, is_wide_or_high
+from frtaudio.chirps.short import median
 from frtaudio.chirps.track import BREATHLESS, DENSE_S, WAVER, WHOOP_S, Event, Refusal, Track, joined
 
 _FEWEST, _FEWEST_IF_LONG = 4, 3  # repeats, and those of a long period, which no laugh has
@@ -31,6 +32,8 @@ _ATTACK_S, _BRIEF_CLICK = 0.03, 1.4  # a codec slants a drum's attack, so within
 _RELENTLESS, _FAINTEST_BLUR, _BLURRED_CLICK = 10, 0.6, 0.75
 _RICH_SHARE = 0.7  # the harmonics of no other sound line up so often without a pause
 _REGULAR = 0.45
+# Shouted syllables have no pauses either, and reach the total area. What is as quick and low counts half.
+_SYLLABLE_S, _SPOKEN_HZ, _SPOKEN = 0.6, 550.0, 0.5
 _YELP_AREA, _DROWNED = 300.0, 0.1  # what is so large and relentless may be all but drowned at times
 _MECHANICAL = 0.6  # the regularity that makes up for a narrow or blurred shape
 _JITTER = 0.035  # of the period
@@ -150,7 +153,10 @@ def _objection(repeats: Repeats, sensitivity: float) -> str | None:
     if repeats.regularity < (_DROWNED if is_large else _REGULAR) or not _is_steady(repeats):
         return "it repeats less steadily than a machine"
     fewest = _FEWEST_IF_LONG if repeats.has_long_period else _FEWEST
-    together = _leeway(repeats) * count * min(shape.area / _TOTAL_AREA, 1 / fewest)
+    is_spoken = repeats.period < _SYLLABLE_S and median(shape.hertz) < _SPOKEN_HZ
+    together = (
+        (_SPOKEN if is_spoken else _leeway(repeats)) * count * min(shape.area / _TOTAL_AREA, 1 / fewest)
+    )
     is_small = _may_be_a_wail(repeats) and not _is_whoop(repeats, _SOUNDER_AREA / sensitivity**2)
     if is_small or min(shape.area / (_share_asked(repeats) * _LEAST_AREA), together) * sensitivity**2 < 1:
         return f"its {count} short sweeps could be a laugh or an animal's calls"

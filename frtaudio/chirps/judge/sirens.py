@@ -23,6 +23,7 @@ _PAUSE_S = 1.2  # between the tracks of one siren
 _NOTE = 1.06  # the widest that a course may be, and still be a note
 _SILENT, _DOUBTFUL, _SURE = 1.0, 2.0, 6.5  # log odds: the least that count, those worth nothing, and the most
 _UNLIKE = -1.0  # log odds under which the network takes a sound for another
+_DOUBTS = (-6.0, -2.0), (2.0, 1.0)  # log odds, and the proof that legs must then give
 _RESTING = 1.5  # log odds that a held note costs
 _PROOF = 2.6  # seconds times log odds: a theremin reaches half of it, and a crowd's whoops up to 2.4
 _WIDE, _EVEN = 0.4, 0.85  # a siren's leg: its logarithmic range, and its area over that of a straight one
@@ -38,6 +39,7 @@ _WORTH_A_LOOK = 40.0  # the area of a leg
 _NEAR = 0.3  # of a proof: what is worth a mention
 
 _UNSURE = "it sounds like a siren, but too briefly or too faintly to be sure"
+_A_VOICE = "it glides far, but sounds like a voice or an instrument"
 
 
 def _bursts(courses: list[Course]) -> list[list[Course]]:
@@ -124,9 +126,9 @@ def _comes_again(track: Track) -> bool:
     return False
 
 
-def _seen(legs: list[Leg], track: Track) -> float:
+def _seen(legs: list[Leg], track: Track, doubt: float = 1) -> float:
     """The proof of the legs along a track. Small ones add up further if the track repeats."""
-    seen = joint_size([size(leg.track) * leg.sureness for leg in legs])
+    seen = joint_size([size(leg.track) * leg.sureness for leg in legs]) / doubt
     again = sum(leg.track.area * leg.sureness for leg in legs) / _CYCLES_AREA
     return again if seen < 1 <= again and _comes_again(track) else seen
 
@@ -135,6 +137,11 @@ def _heard(burst: list[Course], top_hz: float) -> float:
     """The network's proof, from its surest stretch."""
     gains = np.concatenate([_gains(course, top_hz) for course in burst])
     return float(gains[slice(*likeliest_run(gains))].sum()) * HOP_S / _PROOF
+
+
+def _doubt(burst: list[Course]) -> float:
+    """How many times larger the legs must be, if the network hears another sound. A shout may glide far."""
+    return float(np.interp(np.concatenate([course.odds for course in burst]).mean(), *_DOUBTS))
 
 
 def judge_sirens(
@@ -158,10 +165,12 @@ def judge_sirens(
         if is_own:  # a note beside what a siren has left is some music's
             tracks = with_holds(tracks, glides)
         heard = _heard(burst, _held_top(joined(tracks)))
-        if np.hypot(heard, _seen(along, whole)) * sensitivity**2 >= 1:
+        if np.hypot(heard, _seen(along, whole, _doubt(burst))) * sensitivity**2 >= 1:
             if is_own:
                 tracks[-1] = with_run_down(tracks[-1], glides)
             verdicts.append(as_the_start_of_a_sweep(in_cycles(tracks), glides.power))
         elif heard * sensitivity**2 > _NEAR:
             verdicts.append(Refusal(whole, _UNSURE))
+        elif _seen(along, whole) * sensitivity**2 >= 1:
+            verdicts.append(Refusal(whole, _A_VOICE))
     return verdicts

@@ -50,3 +50,12 @@ def test_a_cry_just_after_a_siren_stays(rng):
         [siren, Course(along, np.full(len(along.seconds), -4.0))], glides.legs(), glides, 1
     )
     assert found.tracks[-1].end == pytest.approx(6.5, abs=0.1)
+
+
+@pytest.mark.parametrize(("seconds", "odds", "taken"), [(1.3, -6, False), (1.3, 0, True), (3, -6, True)])
+def test_a_glide_must_be_larger_if_the_network_hears_a_voice(rng, seconds, odds, taken):
+    glide = line(1, 750, 1 + seconds, 380)
+    glides = find_glides(channels(played(12, glide) + 0.1 * rng.normal(size=12 * RATE)), RATE)
+    along = glide.every(HOP_S)
+    (verdict,) = judge_sirens([Course(along, np.full(len(along.seconds), odds))], glides.legs(), glides, 1)
+    assert isinstance(verdict, Event) == taken
