@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -27,6 +28,7 @@ _MOST_SOURCES = 6  # of one kind in a window: a car alarm has so many modes
 _WORTH_MORE = 0.05  # of the loudest source's power: a round that takes less is the last
 _WHOLE = 0.85  # of a siren that tones must cover, or the mask takes the rest
 _DRY_WHOLE = 0.5  # of a dry one, whose track may run on into voices. The rest must be found on its own
+_CROSSING = 0.7  # of a quick sweep, that may lie near the overtones of a siren that it crosses
 _LOWEST_RATE, _HIGHEST_RATE = 2000, 400_000  # Hz. Outside these the audio is no sound; only tones are sought
 _SHORTEST_S = 0.3
 
@@ -127,10 +129,11 @@ class Excerpt:
             self._take_all(finder, spare_dry=False)
 
     def _take_lone_sweeps(self) -> None:
-        for verdict in lone(self._leads, self._search_for):
+        is_new = partial(self._taker.is_new, share=_CROSSING)
+        for verdict in lone(self._leads, self._search_for._replace(is_new=is_new)):
             if isinstance(verdict, Refusal):
                 self.sources.refusals.append(verdict)
-            elif self._taker.is_new(verdict):
+            elif is_new(verdict):
                 self._taker.take(verdict)
 
     def _take_echoes(self, tone: Event, power: float) -> None:
@@ -204,7 +207,8 @@ class Excerpt:
         for _ in range(_MOST_SOURCES):
             spared, power = [], 0.0
             verdicts = finder(self._search_for)
-            self._leads = [each for each in verdicts if isinstance(each, Lead)] or self._leads
+            if leads := [each for each in verdicts if isinstance(each, Lead)]:
+                self._leads = leads  # the latest, from which the most has gone
             for verdict in verdicts:
                 if isinstance(verdict, Lead):
                     continue

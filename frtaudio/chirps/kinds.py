@@ -14,6 +14,7 @@ import numpy as np
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.bands import find_other_bands, within_its_band
 from frtaudio.chirps.find.compression import Pulse, compressed, each_time
+from frtaudio.chirps.find.fronts import find_fronts
 from frtaudio.chirps.find.glides import find_glides
 from frtaudio.chirps.find.repeats import (
     evidence_of,
@@ -24,6 +25,7 @@ from frtaudio.chirps.find.repeats import (
 )
 from frtaudio.chirps.find.shapes import Repeats
 from frtaudio.chirps.find.sirens import find_sirens
+from frtaudio.chirps.judge.fronts import is_on_a_slide, judge_fronts
 from frtaudio.chirps.judge.glides import judge_sweeps
 from frtaudio.chirps.judge.leftovers import lingers, parent_of, sounds_along, stands_out
 from frtaudio.chirps.judge.loops import is_looped
@@ -199,6 +201,10 @@ def gliding(search: Search) -> list[Event | Refusal]:
     def is_apart(track: Track) -> bool:
         return not sweeps or parent_of(Event("siren", (track,)), sweeps) is None
 
+    for sweep in judge_fronts(find_fronts(glides.power), sensitivity):
+        if is_apart(sweep.tracks[0]) and not is_on_a_slide(sweep, legs):
+            sweeps.append(sweep)
+            verdicts.append(sweep)
     legs = [leg for leg in legs if is_apart(leg.track)]
     courses = find_sirens(glides, legs, audio, [sweep.tracks[0] for sweep in sweeps])
     courses = [course for course in courses if is_apart(course.track)]

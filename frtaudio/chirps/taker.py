@@ -23,9 +23,9 @@ class Taker:
         self._audio, self._samplerate, self.sources = audio, samplerate, sources
         self.taken = np.zeros_like(audio)
 
-    def is_new(self, event: Event) -> bool:
+    def is_new(self, event: Event, share: float = LEFTOVER) -> bool:
         """Whether an event is neither what a source has left, nor a part of a tune, nor a trifle."""
-        is_known = self.sources.parent(event, LEFTOVER) or self.sources.is_of_a_tune(event, LEFTOVER)
+        is_known = self.sources.parent(event, share) or self.sources.is_of_a_tune(event, LEFTOVER)
         return not (is_known or self.is_trifle(event))
 
     def is_trifle(self, event: Event) -> bool:

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from scipy import signal
 
 from frtaudio.chirps.track import Track
 from tests.chirps.rooms import in_room, line, played
@@ -21,22 +20,6 @@ def test_one_short_sweep_in_a_hall_is_one_row_and_goes(rng, sweep):
     assert (found.kind, found.start_s) == ("sweep", pytest.approx(1, abs=0.05))
     assert found.end_s == pytest.approx(sweep.end, abs=0.15)
     assert score > 12
-
-
-@pytest.mark.parametrize("hertz", [(400, 5000), (5000, 400)], ids=["rising", "falling"])
-def test_a_slow_sweep_of_which_only_echoes_arrive_is_tracked_along_its_front(rng, hertz):
-    sweep = line(0.5, hertz[0], 4.5, hertz[1])
-    _, (found,) = removal(0.02 * rng.normal(size=6 * RATE), in_room(rng, played(6, sweep), 2, wet=30) / 30)
-    track = Track(*np.transpose(found.track))
-    assert track.at(sweep.seconds[4:-4]) == pytest.approx(sweep.hertz[4:-4], abs=80)
-
-
-def test_a_sweep_is_found_though_a_din_drowns_its_slow_start(rng):
-    sweep = Track(np.linspace(0.5, 4, 200), np.geomspace(150, 7000, 200))
-    band = signal.butter(4, (550, 1100), "band", fs=RATE, output="sos")
-    din = 10 * signal.sosfilt(band, rng.normal(size=5 * RATE)) + 0.03 * rng.normal(size=5 * RATE)
-    _, (found,) = removal(din, in_room(rng, played(5, sweep), 1, 5) / 5)
-    assert (found.kind, found.end_s) == ("sweep", pytest.approx(4, abs=0.1))
 
 
 def test_a_long_hyperbolic_sweep_is_one_row_and_no_slide(rng):

@@ -19,6 +19,7 @@ from frtaudio.transforms import fourier as fft
 _SCALES = np.asarray, np.log, np.reciprocal  # on which a linear, exponential or hyperbolic sweep is straight
 _LOWEST_HZ, _GROWTH, _MARGIN_S = 40.0, 1.2, 0.05  # a piece may grow by this share of itself at each end
 _FEWEST_BANDS, _WIDEST_HZ = 6, 500.0  # a loudspeaker and a room blur the onset by about 2 ms
+_PIVOT = 0.15  # of the bandwidth. Nearer to its ends, a law is less sure
 _FINER = 2, 4  # times as finely as a spectrogram, the onset is timed
 
 # In steps of time, of which a band resolves two.
@@ -70,7 +71,7 @@ class Law(NamedTuple):
 
     def tilted(self, by_s: Real) -> list["Law"]:
         """The laws of every scale that cross it near its ends, each made longer by each of some seconds."""
-        _, seconds, hertz = self.over(self.hertz + np.array([0.15, -0.15]) * self.bandwidth)
+        _, seconds, hertz = self.over(self.hertz + np.array([_PIVOT, -_PIVOT]) * self.bandwidth)
         tilts = np.outer(by_s, [-0.5, 0.5])
         return [Law(scale, seconds + tilt, hertz) for scale in range(len(_SCALES)) for tilt in tilts]
 
@@ -195,7 +196,7 @@ class _Stretch:
 
 
 def _pulse(law: Law, audio: Real, samplerate: float) -> Pulse | None:
-    for _ in range(2):  # a curved sweep has only a short straight piece
+    for _ in range(2):  # a curved sweep is straight for so little that it must grow twice
         stretch, band_hz = _Stretch(law.seconds, law, audio, samplerate), law.resolution_hz
         law, evidence = stretch.refitted(law, band_hz, _GROWTH * law.bandwidth)
         if evidence < _PROMISING:

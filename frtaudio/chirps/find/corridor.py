@@ -4,12 +4,12 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.curves import likeliest_length, likeliest_run
-from frtaudio.chirps.find.evidence import Evidence, log_power, paths, slopes_up_to
+from frtaudio.chirps.find.evidence import Evidence, front_evidence, log_power, paths, slopes_up_to
 from frtaudio.chirps.find.glides import ridge_evidence
 from frtaudio.chirps.short import steps
 from frtaudio.chirps.spectrogram import OVERLAP, Frames
 from frtaudio.chirps.track import Track
-from frtaudio.kernels.means import above_flanks, box_mean, subtract_mean
+from frtaudio.kernels.means import box_mean
 
 _ROW = 0.002  # in the logarithm of frequency
 _WIDEST_ROW = 1.5  # bins
@@ -18,7 +18,6 @@ _CAP, _CORNER = 4.0, 10.0  # the most evidence in a frame, and the cost of a cor
 _TOLL = 1.0  # evidence that a ridge must keep up
 _HELD_REACH = 0.06
 _MOST_SPREAD = 0.7  # this bounds memory
-_FLANK = 30  # rows to each side, over which fronts are 0 on average, so that a click has none
 _COURSE_REACH = 0.05  # the points are up to 3 % off
 _LATE_S, _MOST_LATE = 0.3, 0.05  # by which they may miss the moment of a turn, and the most that this adds
 _COURSE_STEEPEST = 48  # rows in a piece: just after a turn, a siren is far faster than its mean
@@ -96,9 +95,8 @@ def held_on(evidence: Evidence, track: Track, way: int, limit: float, shortest: 
 
 def _ridges_and_fronts(power: Evidence) -> Evidence:
     """Echoes may widen a siren's ridge to a band, but its front still rises above the moments before."""
-    rises = box_mean(power.cells, 1, 1)
-    subtract_mean(rises, _BACK, _BEFORE, 0.0, 2.5)
-    return Evidence(power.frames, ridge_evidence(power).cells + above_flanks(rises, _FLANK) / 2)
+    fronts = front_evidence(box_mean(power.cells, 1, 1), _BACK, _BEFORE, 2.5)
+    return Evidence(power.frames, ridge_evidence(power).cells + fronts / 2)
 
 
 def follow_course(course: Track, audio: Real, samplerate: float) -> Track | None:

@@ -18,6 +18,7 @@ from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track
 from frtaudio.kernels.cells import harmonic_sums, read_harmonics
 from frtaudio.kernels.logarithms import log
+from frtaudio.kernels.means import above_flanks, subtract_mean
 from frtaudio.kernels.paths import best_paths
 
 Comb = tuple[float, ...]  # the weight of each harmonic
@@ -26,6 +27,7 @@ PURE, RICH = (1.0,), tuple(k**-0.5 for k in range(1, 13))
 UNKNOWN = (1.0, 0.7, 0.6, 0.4, 0.3)  # falling, so that half the pitch scores less
 _FLOOR = 1e-6  # of the mean power: what lies below is the window's leakage, or a codec's
 _LOBES = np.linspace(1, 2, 4)[:, None]  # times the distance that is asked for, over which power is read
+_FLANK = 30  # rows to each side, over which fronts are 0 on average, so that a click has none
 _HIGHEST = 12  # harmonic that a path may have followed in place of its fundamental
 
 
@@ -33,6 +35,12 @@ def log_power(frames: Frames, audio: Real, top_hz: float = np.inf) -> Real:
     """The natural logarithm of the spectrogram of `(channels, samples)`."""
     power = frames.power(audio, top_hz)
     return log(power, _FLOOR * float(power.mean()) + 1e-20, overwrite=True)
+
+
+def front_evidence(cells: Real, back: int, reach: int, most: float) -> Real:
+    """How far the `cells`, which it uses up, have risen, up to `most`, and more than the rows around."""
+    subtract_mean(cells, back, reach, 0.0, float(most))
+    return above_flanks(cells, _FLANK)
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from frtaudio.chirps.track import Track, joined
 
 _LOWEST_HZ = 20.0
 _RISE, _FADED = 0.5, 7.0  # nats of power by which the track must stand out, and by which it may fade
+_ALIKE_S = 0.018  # where a sweep is slow, points that are closer say the same of a note or a syllable
 _CHANCE = 2.0  # evidence that a stretch of noise beyond its end may gather
 _SLOWER = 2.0  # times slower at one end than in the middle, a sweep is sought again in longer frames
 _WORSE = 2.0  # times as much as the other, a law must stray to be ruled out by the piece itself
@@ -84,7 +85,7 @@ def _heard(law: Track, piece: Track, power: Evidence) -> tuple[float, Track]:
     level = passage.on(power)
     gains = np.clip(level - passage.ahead(power), -0.5, 2.5) - _RISE
     speeds = abs(passage.climbs)
-    gains *= np.sqrt(np.minimum(speeds / median(speeds[inside]), 1))  # where it is slow, points say the same
+    gains *= np.sqrt(np.maximum(speeds / median(speeds[inside]), power.frames.hop_s / _ALIKE_S).clip(0, 1))
     gains[level < median(level[inside]) - _FADED] = -1
     first = inside[0] - _onward(gains[: inside[0]][::-1])
     last = inside[-1] + 1 + _onward(gains[inside[-1] + 1 :])

@@ -24,7 +24,7 @@ _STEPPED = 0.9  # the slant of a scale
 _LEAST_AREA = 40.0  # of a leg whose slant is told
 
 
-def _ripple(power: Evidence, points: Track) -> float:
+def ripple(power: Evidence, points: Track) -> float:
     """The nats by which a `log_power` just behind a rise or fall varies from bin to bin."""
     (seconds, hertz), frames, order = points, power.frames, points.hertz.argsort()
     passed = np.arange(hertz.min(), hertz.max(), frames.bin_hz)
@@ -87,7 +87,7 @@ class Leg:
             return False
         passage = Passage.of([points])
         rise = median(passage.on(self.power) - passage.ahead(self.power))
-        return bool(_ripple(self.power, points) < _RIPPLE and rise > _RISE)
+        return bool(ripple(self.power, points) < _RIPPLE and rise > _RISE)
 
     @cached_property
     def sureness(self) -> float:

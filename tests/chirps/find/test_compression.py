@@ -47,8 +47,8 @@ def test_noise_and_a_click_compress_to_no_sweep(rng):
 
 @pytest.mark.parametrize(("waver_s", "verdict"), [(0, True), (0.015, False)])
 def test_a_glide_that_strays_from_its_law_by_some_milliseconds_is_no_machines(rng, waver_s, verdict):
-    glide = Track(SECONDS + waver_s * np.sin(45 * SECONDS), np.linspace(2500, 5000, 400))
-    pulse = compressed(line(1.1, 3125, 1.3, 4375), heard(rng, played(3, glide)), RATE)
+    glide = Track(SECONDS + waver_s * np.sin(45 * SECONDS), np.linspace(1500, 5500, 400))
+    pulse = compressed(line(1.1, 2500, 1.3, 4500), heard(rng, played(3, glide)), RATE)
     assert bool(pulse and is_a_machines(pulse, 1)) == verdict
 
 

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from frtaudio.chirps.find.fronts import find_fronts
 from frtaudio.chirps.find.glides import find_glides
 from frtaudio.chirps.find.legs import Leg
 from frtaudio.chirps.find.shapes import Repeats
+from frtaudio.chirps.judge.fronts import judge_fronts
 from frtaudio.chirps.judge.glides import judge_sweeps
 from frtaudio.chirps.judge.leftovers import (
     are_left_by,
@@ -244,6 +246,23 @@ def test_a_long_held_top_proves_a_rotor_only_after_a_rise(rng, low_hz, count):
     assert sum(isinstance(each, Event) for each in found) == count
 
 
+def test_a_front_counts_where_it_is_clear_though_a_din_drowns_its_slow_start(rng):
+    sweep = Track(np.linspace(0.5, 4, 200), np.geomspace(150, 7000, 200))
+    din = signal.sosfilt(
+        signal.butter(4, (550, 1100), "band", fs=RATE, output="sos"), rng.normal(size=5 * RATE)
+    )
+    sound = in_room(rng, played(5, sweep), 1, 5) / 5 + 10 * din + 0.03 * rng.normal(size=len(din))
+    assert judge_fronts(find_fronts(find_glides(channels(sound), RATE).power), 1)
+
+
+def test_a_fast_run_of_ringing_notes_has_a_front_but_is_no_sweep(rng):
+    notes = [line(0.5 + k / 30, hz, 2.5, hz) for k, hz in enumerate(300 * 2 ** (np.arange(28) / 7))]
+    sound = played(3, *notes)
+    fronts = find_fronts(find_glides(channels(sound + 0.05 * rng.normal(size=len(sound))), RATE).power)
+    assert max(front.track.width for front in fronts) > 4
+    assert judge_fronts(fronts, 1) == []
+
+
 @pytest.mark.parametrize(("shape", "verdict"), [(line(0, 1700, 0.5, 3500), Event), (YELP, type(None))])
 def test_three_repeats_of_a_long_period_prove_a_sweep_but_a_siren_is_left_to_be_traced(shape, verdict):
     repeats = replace(CLEAR, shape=shape, starts=3.0 * np.arange(3), period=3.0)
@@ -261,6 +280,14 @@ def test_a_glimpse_is_left_by_a_ping_only_if_it_lies_and_slants_as_an_echo_or_ov
         (0.95, 3000, 50_000): False,
     }
     assert are_left_by(pings, *np.transpose(list(glimpses))).tolist() == list(glimpses.values())
+
+
+@pytest.mark.parametrize("hertz", [(400, 5000), (5000, 400)], ids=["rising", "falling"])
+def test_a_slow_sweep_of_which_only_echoes_arrive_has_a_front(rng, hertz):
+    sweep = line(0.5, hertz[0], 4.5, hertz[1])
+    sound = in_room(rng, played(6, sweep), 2, wet=30) / 30 + 0.02 * rng.normal(size=6 * RATE)
+    found, *_ = judge_fronts(find_fronts(find_glides(channels(sound), RATE).power), 1)
+    assert found.tracks[0].at(sweep.seconds[4:-4]) == pytest.approx(sweep.hertz[4:-4], abs=80)
 
 
 def test_a_leg_between_two_notes_is_no_slide_if_its_sweep_goes_on(rng):
