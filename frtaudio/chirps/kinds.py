@@ -49,7 +49,8 @@ from frtaudio.chirps.track import WAVER, Event, Lead, Refusal, Track, joined
 _TRUE_BEATS = 0.7  # of an unsteady train's. Folding makes up the others, to bridge its gaps
 _PLAIN = 1.5  # evidence along a sweep. With less, its power must stand out too
 _THROUGHOUT = 0.75  # of the audio
-_MOST_LEADS, _CLICK_AREA = 12, 30.0  # in frames of one length, and the area that a click may seem to sweep
+_MOST_LEADS = 12  # in frames of one length
+_CLICK_AREA, _NARROW = 45.0, 1.6  # that a click may seem to sweep, and the width of an overtone's glide
 _TRAIN = 3  # pings
 _MOST_DEAD_ENDS = 4  # leads to no sweep, after which the fainter ones are given up
 
@@ -127,9 +128,9 @@ class _Repetitions:
         return None
 
     def leads(self) -> list[Lead]:
-        """The clearest fronts that slant too much for a click's."""
-        fronts = (front for lines in self._lines() for front in lines.clearest(_MOST_LEADS))
-        return [Lead(track, evidence) for evidence, track in fronts if track.area > _CLICK_AREA]
+        """The clearest fronts that are worth compressing."""
+        leads = (lead for lines in self._lines() for lead in lines.clearest(_MOST_LEADS))
+        return [lead for lead in leads if lead.track.area > _CLICK_AREA and lead.track.width > _NARROW]
 
     def _verdicts(self, found: Iterable[list[Repeats]]) -> Iterator[Event | Refusal]:
         sensitivity = self._search.sensitivity

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from frtaudio.arrays import Real
 from frtaudio.chirps.curves import likeliest_run
 from frtaudio.chirps.find.evidence import Evidence
-from frtaudio.chirps.track import Track
+from frtaudio.chirps.track import Lead, Track
 from frtaudio.kernels.cells import transposed
 from frtaudio.kernels.lines import best_runs
 
@@ -70,20 +70,20 @@ class Lines:
             [self._track(each, first, last) for each in found] if _STEP * (last - first) >= _LEAST / 2 else []
         )
 
-    def clearest(self, count: int) -> list[tuple[float, Track]]:
-        """Up to `count` fronts, each with its evidence, the greatest first. No two begin together."""
+    def clearest(self, count: int) -> list[Lead]:
+        """Up to `count` fronts, the clearest first. No two overlap in time."""
         lines = [
             (runs[line] / _UNITS, line, lags)
             for lags, runs in zip(self._lags, self._runs, strict=True)
             for line in peaks(runs, self._apart, _LEAST * _UNITS, count)
         ]
-        found: list[tuple[float, Track]] = []
+        found: list[Lead] = []
         taken = np.zeros(self._gains.shape[1], bool)
         for evidence, line, lags in sorted(lines, key=lambda each: -each[0]):
             frames = (line - lags).clip(0, len(taken) - 1)
             first, last = likeliest_run(self._along(frames) / _UNITS)
             if not taken[frames[first:last]].any():
-                found.append((evidence, self._track(line - lags, first, last)))
+                found.append(Lead(self._track(line - lags, first, last), evidence))
                 taken[frames[first:last].min() : frames[first:last].max() + 1] = True
                 if len(found) == count:
                     break
