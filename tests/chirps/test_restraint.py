@@ -66,6 +66,13 @@ def test_a_brief_faint_glide_is_a_chirp_only_if_no_louder_sound_could_own_it(rng
     )
 
 
+@pytest.mark.parametrize(("speech", "count"), [(0, 1), (1, 0)], ids=["alone", "in a pause of speech"])
+def test_a_very_faint_whistle_is_a_breath_if_someone_speaks_nearby(rng, speech, count):
+    whistle = 0.003 * tone(4, 2, np.linspace(7000, 5000, int(0.1 * RATE)))
+    audio = whistle + speech * babble(rng, 4) * (abs(TIME - 2) > 0.3) + 1e-4 * rng.normal(size=len(TIME))
+    assert len(detect_chirps(audio, RATE)) == count
+
+
 @pytest.mark.parametrize(("lowest_hz", "note_s"), [(544, 0.19), (790, 0.11), (400, 0.14)])
 def test_a_slurred_arpeggio_that_repeats_is_no_yelp(rng, lowest_hz, note_s):
     notes = np.resize(np.repeat([0, 4, 7, 12, 7, 4], int(note_s * RATE)), 10 * RATE)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.curves import likeliest_run
+from frtaudio.chirps.curves import likeliest_run, local_mean
 from frtaudio.chirps.find.glides import HOP_S, Glides
 from frtaudio.chirps.find.legs import Leg
 from frtaudio.chirps.find.rotors import with_run_down
@@ -31,6 +31,8 @@ _TOP_S, _LEVEL = 2.2, 0.96  # the least that a top which counts is held, and the
 _WOUND, _HOLDING = 1.15, 1.0  # its least ratio to the lowest pitch, and the log odds that it costs
 _CYCLES_AREA = 640.0  # of legs that come again: a baby's cries or a guitar's slides have up to 430
 _BRIEFEST_S, _SAME = 0.5, 0.15  # of a cycle, and the share of its swing by which the next may differ
+_TURNS_PER_S, _BABBLE_S = 5.0, 2.0  # of a yelp, and the least time that tells its rhythm
+_RHYTHM, _RANDOM = 0.3, 1.0  # the least autocorrelation of its pitch, and the log odds that less costs
 _PROVED, _PLAIN = 1.0, 3.0  # log odds: that a frame gains by a proof, and with which even a held note goes
 _VOUCHES = 0.15  # the size of a leg
 _STEP = 0.03  # of the pitch, in a frame
@@ -133,9 +135,18 @@ def _seen(legs: list[Leg], track: Track, doubt: float = 1) -> float:
     return again if seen < 1 <= again and _comes_again(track) else seen
 
 
-def _heard(burst: list[Course], top_hz: float) -> float:
+def _babbles(track: Track) -> bool:
+    """Whether a track turns as often as a yelp's, but at random, as one through a brook's bubbles does."""
+    if len(track.legs(WAVER)) < _TURNS_PER_S * max(track.end - track.start, _BABBLE_S):
+        return False
+    pitch, reach = np.log(track.every(HOP_S).hertz), round(_BRIEFEST_S / HOP_S)
+    swing = pitch - local_mean(pitch, reach)
+    alike = np.array([swing[lag:] @ swing[:-lag] for lag in range(1, 4 * reach)]) / (swing @ swing)
+    return bool(alike[np.argmax(alike < 0) :].max() < _RHYTHM)
+
+
+def _heard(gains: Real) -> float:
     """The network's proof, from its surest stretch."""
-    gains = np.concatenate([_gains(course, top_hz) for course in burst])
     return float(gains[slice(*likeliest_run(gains))].sum()) * HOP_S / _PROOF
 
 
@@ -164,12 +175,14 @@ def judge_sirens(
         is_own = is_new(Event("siren", tuple(tracks)))
         if is_own:  # a note beside what a siren has left is some music's
             tracks = with_holds(tracks, glides)
-        heard = _heard(burst, _held_top(joined(tracks)))
+        top_hz = _held_top(joined(tracks))
+        gains = np.concatenate([_gains(course, top_hz) for course in burst])
+        heard = _heard(gains - _RANDOM * _babbles(whole) / sensitivity**2)
         if np.hypot(heard, _seen(along, whole, _doubt(burst))) * sensitivity**2 >= 1:
             if is_own:
                 tracks[-1] = with_run_down(tracks[-1], glides)
             verdicts.append(as_the_start_of_a_sweep(in_cycles(tracks), glides.power))
-        elif heard * sensitivity**2 > _NEAR:
+        elif _heard(gains) * sensitivity**2 > _NEAR:
             verdicts.append(Refusal(whole, _UNSURE))
         elif _seen(along, whole) * sensitivity**2 >= 1:
             verdicts.append(Refusal(whole, _A_VOICE))

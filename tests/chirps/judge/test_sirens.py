@@ -59,3 +59,18 @@ def test_a_glide_must_be_larger_if_the_network_hears_a_voice(rng, seconds, odds,
     along = glide.every(HOP_S)
     (verdict,) = judge_sirens([Course(along, np.full(len(along.seconds), odds))], glides.legs(), glides, 1)
     assert isinstance(verdict, Event) == taken
+
+
+def test_a_doubtful_path_that_turns_as_often_as_a_yelp_must_keep_a_rhythm(rng):
+    turns = np.cumsum(rng.uniform(0.04, 0.24, 100))
+    bubbles = np.interp(SECONDS, turns, rng.uniform(500, 900, 100) * np.resize([1, 1.7], 100))
+
+    def is_taken(hertz, odds, sensitivity=1):
+        course = Course(Track(SECONDS, hertz), np.full(len(SECONDS), odds))
+        (verdict,) = judge_sirens([course], [], SILENCE, sensitivity)
+        return isinstance(verdict, Event)
+
+    assert not is_taken(bubbles, 2.9)
+    assert is_taken(YELP, 2.9)
+    assert is_taken(bubbles, 5.0)
+    assert is_taken(bubbles, 2.9, sensitivity=2)
