@@ -17,7 +17,8 @@ from frtaudio.chirps.judge.dryness import dry_part, may_be_dry
 from frtaudio.chirps.judge.leftovers import lingers, mean_squares, parent_of, stands_out
 from frtaudio.chirps.judge.pieces import whole_sweeps
 from frtaudio.chirps.judge.twins import judge_twins
-from frtaudio.chirps.kinds import FINDERS, Finder, Search, lone
+from frtaudio.chirps.kinds import FINDERS, Finder, Search
+from frtaudio.chirps.lone import lone_sweeps
 from frtaudio.chirps.sources import Place, Source, Sources
 from frtaudio.chirps.subtract.pings import are_dry
 from frtaudio.chirps.subtract.tones import Tones
@@ -130,7 +131,7 @@ class Excerpt:
 
     def _take_lone_sweeps(self) -> None:
         is_new = partial(self._taker.is_new, share=_CROSSING)
-        for verdict in lone(self._leads, self._search_for._replace(is_new=is_new)):
+        for verdict in lone_sweeps(self._leads, self._search_for._replace(is_new=is_new)):
             if isinstance(verdict, Refusal):
                 self.sources.refusals.append(verdict)
             elif is_new(verdict):

@@ -9,11 +9,8 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
 
-import numpy as np
-
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.bands import find_other_bands, within_its_band
-from frtaudio.chirps.find.compression import Pulse, compressed, each_time
 from frtaudio.chirps.find.fronts import find_fronts
 from frtaudio.chirps.find.glides import find_glides
 from frtaudio.chirps.find.repeats import (
@@ -29,7 +26,6 @@ from frtaudio.chirps.judge.fronts import is_on_a_slide, judge_fronts
 from frtaudio.chirps.judge.glides import judge_sweeps
 from frtaudio.chirps.judge.leftovers import lingers, parent_of, sounds_along, stands_out
 from frtaudio.chirps.judge.loops import is_looped
-from frtaudio.chirps.judge.pulses import is_a_machines, is_a_near_miss
 from frtaudio.chirps.judge.repeats import (
     is_one_sweep,
     judge_exact_repeats,
@@ -37,13 +33,11 @@ from frtaudio.chirps.judge.repeats import (
     judge_wail,
     refused,
 )
-from frtaudio.chirps.judge.runs import is_a_run
+from frtaudio.chirps.judge.runs import A_RUN, is_a_run
 from frtaudio.chirps.judge.sirens import judge_sirens
-from frtaudio.chirps.judge.tones import UNEVEN
 from frtaudio.chirps.judge.tunes import is_a_tune
 from frtaudio.chirps.judge.vibrato import is_vibrato
 from frtaudio.chirps.judge.wails import is_of_a_wail
-from frtaudio.chirps.short import median
 from frtaudio.chirps.track import WAVER, Event, Lead, Refusal, Track, joined
 
 _TRUE_BEATS = 0.7  # of an unsteady train's. Folding makes up the others, to bridge its gaps
@@ -51,11 +45,8 @@ _PLAIN = 1.5  # evidence along a sweep. With less, its power must stand out too
 _THROUGHOUT = 0.75  # of the audio
 _MOST_LEADS = 12  # in frames of one length
 _CLICK_AREA, _NARROW = 45.0, 1.6  # that a click may seem to sweep, and the width of an overtone's glide
-_TRAIN = 3  # pings
-_MOST_DEAD_ENDS = 4  # leads to no sweep, after which the fainter ones are given up
 
 _TUNE = "it repeats, but steps through the notes of a scale, like a tune"
-_RUN = "it steps through the notes of a scale, like a run on a harp or a piano"
 
 
 class Search(NamedTuple):
@@ -170,7 +161,7 @@ def _as_a_whole(pings: Event, wails: list[Event], search: Search) -> Event:
 def repeating(search: Search) -> list[Event | Refusal | Lead]:
     """Yelps, alarms and trains of pings, up to the first new one. What it hides shows once it is gone.
 
-    If there is none, its evidence gives the leads for `lone`.
+    If there is none, its evidence gives the leads for `lone_sweeps`.
     """
     repetitions = _Repetitions(search)
     event, others = repetitions.folded()
@@ -188,7 +179,7 @@ def _unless_a_run(event: Event, search: Search) -> Event | Refusal:
     audio, samplerate, sensitivity, _ = search
     track = joined(event.tracks)
     if len(track.legs(WAVER)) == 1 and is_a_run(track, audio, samplerate, sensitivity):
-        return Refusal(track, _RUN)
+        return Refusal(track, A_RUN)
     return event
 
 
@@ -211,31 +202,6 @@ def gliding(search: Search) -> list[Event | Refusal]:
     courses = [course for course in courses if is_apart(course.track)]
     verdicts += judge_sirens(courses, legs, glides, sensitivity, is_new)
     return [_unless_a_run(each, search) if isinstance(each, Event) else each for each in verdicts]
-
-
-def _verdicts_on(pulse: Pulse, search: Search) -> list[Event | Refusal]:
-    """A pulse's sweep each time that it comes, as a train if that is often enough for a template."""
-    audio, samplerate, sensitivity, _ = search
-    if not is_a_machines(pulse, sensitivity):
-        return [Refusal(pulse.law.track, UNEVEN)] if is_a_near_miss(pulse, sensitivity) else []
-    if is_a_run(pulse.law.track, audio, samplerate, sensitivity):
-        return [Refusal(pulse.law.track, _RUN)]
-    if len(tracks := each_time(pulse, audio, samplerate)) < _TRAIN:
-        return [Event("sweep", (track,)) for track in tracks]
-    beats = tuple(track.start for track in tracks)
-    return [Event("ping", tuple(tracks), median(np.diff(beats)), beats)]
-
-
-def lone(leads: list[Lead], search: Search) -> Iterator[Event | Refusal]:
-    """Echoing sweeps that leave no ridge, and are too few to fold. Take each before asking for the next."""
-    audio, samplerate, _, is_new = search
-    dead_ends = 0
-    for lead in sorted(leads, key=lambda lead: -lead.evidence):
-        if dead_ends < _MOST_DEAD_ENDS and is_new(Event("sweep", (lead.track,))):
-            pulse = compressed(lead.track, audio, samplerate)
-            verdicts = _verdicts_on(pulse, search) if pulse else []
-            dead_ends += not any(isinstance(each, Event) for each in verdicts)
-            yield from verdicts
 
 
 FINDERS: tuple[Finder, ...] = (repeating, gliding)  # the surest evidence first

@@ -36,7 +36,7 @@ _AGAIN = 0.5  # of its evidence, that a sweep has when it comes again
 
 
 class Law(NamedTuple):
-    """A sweep that passes its two ends' `hertz`, the lower first, at their `seconds`."""
+    """A sweep that passes its ends' `hertz`, the lower first, at their `seconds`, on one of the `_SCALES`."""
 
     scale: int
     seconds: Real
@@ -189,13 +189,13 @@ class _Stretch:
         evidence = _gains(bands[1], first, steps).sum(0)
         own = evidence[-first - 1 : -first + 2].max()
         evidence[-first] = np.inf
-        found = peaks(
-            evidence, round(max(APART_S, law.duration) / step_s), _AGAIN * max(own, _PROMISING), np.inf
-        )
+        apart = round(max(APART_S, law.duration) / step_s)
+        found = peaks(evidence, apart, _AGAIN * max(own, _PROMISING), np.inf)
         return (np.sort(found) + first) * step_s
 
 
 def _pulse(law: Law, audio: Real, samplerate: float) -> Pulse | None:
+    """Fit a rough law in narrow bands, which forgive its errors, and then in wider ones, which time it."""
     for _ in range(2):  # a curved sweep is straight for so little that it must grow twice
         stretch, band_hz = _Stretch(law.seconds, law, audio, samplerate), law.resolution_hz
         law, evidence = stretch.refitted(law, band_hz, _GROWTH * law.bandwidth)
@@ -211,15 +211,11 @@ def _pulse(law: Law, audio: Real, samplerate: float) -> Pulse | None:
 def compressed(front: Track, audio: Real, samplerate: float) -> Pulse | None:
     """The pulse of the sweep behind a straight piece of its `front`, or of one of its overtones, if any."""
     order = front.hertz.argsort()[[0, -1]]
-    pulse = _pulse(
-        Law(0, front.seconds[order], np.maximum(front.hertz[order], _LOWEST_HZ)), audio, samplerate
-    )
-    if (
-        pulse
-        and (number := _Stretch(pulse.law.seconds, pulse.law, audio, samplerate).harmonic(pulse.law)) > 1
-    ):
-        return _pulse(pulse.law.times(1 / number), audio, samplerate)
-    return pulse
+    straight = Law(0, front.seconds[order], np.maximum(front.hertz[order], _LOWEST_HZ))
+    if not (pulse := _pulse(straight, audio, samplerate)):
+        return None
+    number = _Stretch(pulse.law.seconds, pulse.law, audio, samplerate).harmonic(pulse.law)
+    return _pulse(pulse.law.times(1 / number), audio, samplerate) if number > 1 else pulse
 
 
 def each_time(pulse: Pulse, audio: Real, samplerate: float) -> list[Track]:

@@ -66,9 +66,9 @@ class Lines:
         if found is None:
             return []
         first, last = likeliest_run(np.median(self._along(found), 0))
-        return (
-            [self._track(each, first, last) for each in found] if _STEP * (last - first) >= _LEAST / 2 else []
-        )
+        if _STEP * (last - first) < _LEAST / 2:  # they have different pitches
+            return []
+        return [self._track(each, first, last) for each in found]
 
     def clearest(self, count: int) -> list[Lead]:
         """Up to `count` fronts, the clearest first. No two overlap in time."""

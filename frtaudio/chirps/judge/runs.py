@@ -22,6 +22,8 @@ _PLAIN = 1.5  # nats by which a pitch must rise to count in full
 _SLIGHT = 19  # semitones that are added to the range, since a few peaks line up by chance
 _RIPPLE = 0.3  # nats, with a period of one step. A sweep under loud music has up to 0.27
 
+A_RUN = "it steps through the notes of a scale, like a run on a harp or a piano"
+
 
 def _ripple(power: Evidence, track: Track, harmonic: int) -> tuple[Complex, Complex, float]:
     """Sums over one harmonic: the phasors of the peaks in its wake, those in its rise, and what has risen."""
