@@ -66,9 +66,13 @@ def test_a_brief_faint_glide_is_a_chirp_only_if_no_louder_sound_could_own_it(rng
     )
 
 
-@pytest.mark.parametrize(("speech", "count"), [(0, 1), (1, 0)], ids=["alone", "in a pause of speech"])
-def test_a_very_faint_whistle_is_a_breath_if_someone_speaks_nearby(rng, speech, count):
-    whistle = 0.003 * tone(4, 2, np.linspace(7000, 5000, int(0.1 * RATE)))
+@pytest.mark.parametrize(
+    ("speech", "end_hz", "count"),
+    [(0, 5800, 1), (1, 5800, 0), (1, 4000, 1)],
+    ids=["alone", "in a pause", "wide"],
+)
+def test_a_very_faint_small_whistle_is_a_breath_if_someone_speaks_nearby(rng, speech, end_hz, count):
+    whistle = 0.003 * tone(4, 2, np.linspace(7000, end_hz, int(0.1 * RATE)))
     audio = whistle + speech * babble(rng, 4) * (abs(TIME - 2) > 0.3) + 1e-4 * rng.normal(size=len(TIME))
     assert len(detect_chirps(audio, RATE)) == count
 

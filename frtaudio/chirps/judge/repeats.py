@@ -32,8 +32,9 @@ _ATTACK_S, _BRIEF_CLICK = 0.03, 1.4  # a codec slants a drum's attack, so within
 _RELENTLESS, _FAINTEST_BLUR, _BLURRED_CLICK = 10, 0.6, 0.75
 _RICH_SHARE = 0.7  # the harmonics of no other sound line up so often without a pause
 _REGULAR = 0.45
-# Shouted syllables have no pauses either, and reach the total area. What is as quick and low counts half.
-_SYLLABLE_S, _SPOKEN_HZ, _SPOKEN = 0.6, 550.0, 0.5
+_SYLLABLE_S, _SPOKEN_HZ = 0.6, 550.0
+_SPOKEN_PART = 0.95  # evidence along three quarters of a shape. Folded speech has up to 0.85
+_SPOKEN = 0.5  # the leeway of such a shape: speech reaches the total area
 _YELP_AREA, _DROWNED = 300.0, 0.1  # what is so large and relentless may be all but drowned at times
 _MECHANICAL = 0.6  # the regularity that makes up for a narrow or blurred shape
 _JITTER = 0.035  # of the period
@@ -145,6 +146,12 @@ def _is_a_sweep(repeats: Repeats) -> bool:
     return _is_clear(repeats)
 
 
+def _may_be_syllables(repeats: Repeats) -> bool:
+    """Whether a shape is as quick, low and blurred as shouted syllables are. They have no pauses either."""
+    is_blurred = repeats.strength * repeats.evenness < _SPOKEN_PART
+    return is_blurred and repeats.period < _SYLLABLE_S and median(repeats.shape.hertz) < _SPOKEN_HZ
+
+
 def _objection(repeats: Repeats, sensitivity: float) -> str | None:
     shape, count = repeats.shape, repeats.in_a_row
     if _is_narrow(repeats):
@@ -153,10 +160,8 @@ def _objection(repeats: Repeats, sensitivity: float) -> str | None:
     if repeats.regularity < (_DROWNED if is_large else _REGULAR) or not _is_steady(repeats):
         return "it repeats less steadily than a machine"
     fewest = _FEWEST_IF_LONG if repeats.has_long_period else _FEWEST
-    is_spoken = repeats.period < _SYLLABLE_S and median(shape.hertz) < _SPOKEN_HZ
-    together = (
-        (_SPOKEN if is_spoken else _leeway(repeats)) * count * min(shape.area / _TOTAL_AREA, 1 / fewest)
-    )
+    leeway = _SPOKEN if _may_be_syllables(repeats) else _leeway(repeats)
+    together = leeway * count * min(shape.area / _TOTAL_AREA, 1 / fewest)
     is_small = _may_be_a_wail(repeats) and not _is_whoop(repeats, _SOUNDER_AREA / sensitivity**2)
     if is_small or min(shape.area / (_share_asked(repeats) * _LEAST_AREA), together) * sensitivity**2 < 1:
         return f"its {count} short sweeps could be a laugh or an animal's calls"

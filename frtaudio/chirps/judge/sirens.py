@@ -23,7 +23,7 @@ _PAUSE_S = 1.2  # between the tracks of one siren
 _NOTE = 1.06  # the widest that a course may be, and still be a note
 _SILENT, _DOUBTFUL, _SURE = 1.0, 2.0, 6.5  # log odds: the least that count, those worth nothing, and the most
 _UNLIKE = -1.0  # log odds under which the network takes a sound for another
-_DOUBTS = (-6.0, -2.0), (2.0, 1.0)  # log odds, and the proof that legs must then give
+_VOICE, _MACHINE = -6.0, -2.0  # log odds at which legs must be twice as large, and as large as usual
 _RESTING = 1.5  # log odds that a held note costs
 _PROOF = 2.6  # seconds times log odds: a theremin reaches half of it, and a crowd's whoops up to 2.4
 _WIDE, _EVEN = 0.4, 0.85  # a siren's leg: its logarithmic range, and its area over that of a straight one
@@ -31,8 +31,9 @@ _TOP_S, _LEVEL = 2.2, 0.96  # the least that a top which counts is held, and the
 _WOUND, _HOLDING = 1.15, 1.0  # its least ratio to the lowest pitch, and the log odds that it costs
 _CYCLES_AREA = 640.0  # of legs that come again: a baby's cries or a guitar's slides have up to 430
 _BRIEFEST_S, _SAME = 0.5, 0.15  # of a cycle, and the share of its swing by which the next may differ
-_TURNS_PER_S, _BABBLE_S = 5.0, 2.0  # of a yelp, and the least time that tells its rhythm
-_RHYTHM, _RANDOM = 0.3, 1.0  # the least autocorrelation of its pitch, and the log odds that less costs
+_TURNS_PER_S, _FEWEST_TURNS = 5.0, 10  # of a yelp, and those that tell its rhythm
+_RHYTHM = 0.3  # the least autocorrelation of its pitch
+_RANDOM = 1.0  # log odds that each frame of a babbling track costs
 _PROVED, _PLAIN = 1.0, 3.0  # log odds: that a frame gains by a proof, and with which even a held note goes
 _VOUCHES = 0.15  # the size of a leg
 _STEP = 0.03  # of the pitch, in a frame
@@ -129,7 +130,7 @@ def _comes_again(track: Track) -> bool:
 
 
 def _seen(legs: list[Leg], track: Track, doubt: float = 1) -> float:
-    """The proof of the legs along a track. Small ones add up further if the track repeats."""
+    """The proof of the legs along a track. Small ones add up further, beyond `doubt`, if it repeats."""
     seen = joint_size([size(leg.track) * leg.sureness for leg in legs]) / doubt
     again = sum(leg.track.area * leg.sureness for leg in legs) / _CYCLES_AREA
     return again if seen < 1 <= again and _comes_again(track) else seen
@@ -137,7 +138,7 @@ def _seen(legs: list[Leg], track: Track, doubt: float = 1) -> float:
 
 def _babbles(track: Track) -> bool:
     """Whether a track turns as often as a yelp's, but at random, as one through a brook's bubbles does."""
-    if len(track.legs(WAVER)) < _TURNS_PER_S * max(track.end - track.start, _BABBLE_S):
+    if len(track.legs(WAVER)) < max(_TURNS_PER_S * (track.end - track.start), _FEWEST_TURNS):
         return False
     pitch, reach = np.log(track.every(HOP_S).hertz), round(_BRIEFEST_S / HOP_S)
     swing = pitch - local_mean(pitch, reach)
@@ -152,7 +153,9 @@ def _heard(gains: Real) -> float:
 
 def _doubt(burst: list[Course]) -> float:
     """How many times larger the legs must be, if the network hears another sound. A shout may glide far."""
-    return float(np.interp(np.concatenate([course.odds for course in burst]).mean(), *_DOUBTS))
+    return float(
+        np.interp(np.concatenate([course.odds for course in burst]).mean(), (_VOICE, _MACHINE), (2, 1))
+    )
 
 
 def judge_sirens(

@@ -31,7 +31,7 @@ SYLLABLE_AREA = 75.0  # the most that one rise or fall of a speaker's pitch cove
 _SYLLABLE_S = 0.05  # and the least time that it takes
 _OVERTONE_AREA = 2 * SYLLABLE_AREA  # the part of a high overtone that stands clear of other sounds
 _FAINTEST = 2e-4  # of the power of a voice or an instrument: its high overtones glide as far, and are fainter
-_BREATH_AREA, _BREATH, _PAUSE_S = 500.0, 1e-4, 1.0  # a nose whistles so faintly in a speaker's pauses
+_PAUSE_S = 1.0  # from a voice, within which its breath may whistle as faintly
 _WIDEST_VIBRATO, _WIDEST_SLIDE = 1.2, 2.5  # highest over lowest frequency
 
 _RIDGE_SLACK = 2.0  # a ridge may be this much smaller than the tone that grows from it
@@ -136,15 +136,12 @@ def _is_exact(tone: Tone, clarity: float, samplerate: float, sensitivity: float)
 
 def _is_lost(tone: Tone, track: Track, audio: Real, samplerate: float, sensitivity: float) -> bool:
     """Whether a tone is so small and faint that it may be another sound's overtone, or a breath's whistle."""
-
-    def is_dwarfed(reach: int, share: float) -> bool:
-        around = audio[tone.loudest_channel, max(int(tone.start) - reach, 0) : int(tone.end) + 1 + reach]
-        return tone.mean_square() * len(around) < share * float(around @ around)
-
-    area = track.area * sensitivity**2
-    return (area < _OVERTONE_AREA and is_dwarfed(0, _FAINTEST)) or (
-        area < _BREATH_AREA and is_dwarfed(round(_PAUSE_S * samplerate), _BREATH)
-    )
+    waver = _waver(tone.frequency, (abs(tone.envelope) ** 2).sum((0, 1)) + 1e-30, tone.step)
+    if track.area * sensitivity**2 >= _OVERTONE_AREA + _AREA_PER_RADIAN * waver:
+        return False
+    channel, reaches = audio[tone.loudest_channel], (0, round(_PAUSE_S * samplerate))
+    around = (channel[max(int(tone.start) - reach, 0) : int(tone.end) + 1 + reach] for reach in reaches)
+    return any(tone.mean_square() * len(each) < _FAINTEST * float(each @ each) for each in around)
 
 
 def _is_wail(frequency: Real, step: float) -> bool:

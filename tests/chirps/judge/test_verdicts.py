@@ -140,10 +140,11 @@ def test_fewer_repeats_will_do_if_they_leave_no_time_to_breathe(seconds, verdict
 @pytest.mark.parametrize(
     ("low_hz", "count", "verdict"), [(220, 8, Refusal), (220, 30, Event), (900, 8, Event)]
 )
-def test_a_yelp_as_low_as_shouted_syllables_must_go_on_for_longer(low_hz, count, verdict):
+def test_a_yelp_as_low_and_blurred_as_shouted_syllables_must_go_on_for_longer(low_hz, count, verdict):
     shape = Track(np.array([0, 0.2, 0.4]), low_hz + np.array([0.0, 330, 0]))
     repeats = replace(CLEAR, shape=shape, starts=0.4 * np.arange(count), period=0.4)
-    assert isinstance(judge_repeats([repeats], 1), verdict)
+    assert isinstance(judge_repeats([replace(repeats, strength=1.1, evenness=0.6)], 1), verdict)
+    assert isinstance(judge_repeats([repeats], 1), Event)
 
 
 @pytest.mark.parametrize(
