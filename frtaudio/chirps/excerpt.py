@@ -64,8 +64,8 @@ class Excerpt:
         self._audio, self._samplerate, self._request = audio, samplerate, request
         self._is_sound = _LOWEST_RATE <= samplerate <= _HIGHEST_RATE and self._place.seconds > _SHORTEST_S
         self.sources = Sources(self._place, request.admits)
-        self._taker = Taker(audio, samplerate, self.sources)
-        self.taken = self._taker.taken
+        self.taken = np.zeros_like(audio)
+        self._taker = Taker(audio, samplerate, self.sources, self.taken)
         self.followed: set[int] = set()
         self._search_for = Search(audio, samplerate, request.sensitivity, self._taker.is_new)
         self._rough: list[Event] = []

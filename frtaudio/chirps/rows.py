@@ -14,7 +14,7 @@ _SWITCH_S, _OVERLAP_S = 0.5, 1.2  # by which a siren's next mode may seem to sta
 _SAME_RANGE = 0.5  # of the octaves that two modes span, which they must share
 _SLOW_SWEEP_S = 4.0  # a shorter sweep fits in what two windows share
 _SHARED_S = 0.5  # of a chirp that a window must hold for it to be followed there
-_FEWEST_PINGS, LONGEST_PING_S, _LONGEST_PERIOD_S = 3, 1.0, 30.0
+_FEWEST_PINGS, LONGEST_PING_S, LONGEST_PERIOD_S = 3, 1.0, 30.0
 _JITTER = 0.05  # of a train's period
 
 
@@ -103,34 +103,45 @@ def across_modes(chirps: list[Chirp]) -> list[Chirp]:
     return rows
 
 
-def _repeats(chirp: Chirp, earlier: Chirp) -> bool:
-    """Whether a chirp is the next ping after an `earlier` one. A window's end may have cut either short."""
-    low, high = sorted([earlier.start_hz, earlier.end_hz])
-    return (
-        (earlier.start_s + earlier.end_s) / 2 < chirp.start_s < earlier.start_s + _LONGEST_PERIOD_S
-        and abs(chirp.rate_hz_per_s - earlier.rate_hz_per_s) < 0.15 * abs(earlier.rate_hz_per_s)
-        and min(abs(chirp.start_hz - earlier.start_hz), abs(chirp.end_hz - earlier.end_hz)) < (high - low) / 4
-    )
+def may_be_a_ping(chirp: Chirp) -> bool:
+    """Whether a chirp is one, or a sweep that would be if it came again."""
+    return chirp.kind == "ping" or (chirp.kind == "sweep" and chirp.end_s - chirp.start_s <= LONGEST_PING_S)
+
+
+def are_alike(ping: Chirp, other: Chirp) -> bool:
+    """Whether two pings sweep as one source's do. A window's end may have cut either short."""
+    nearest_hz = min(abs(ping.start_hz - other.start_hz), abs(ping.end_hz - other.end_hz))
+    is_as_fast = abs(ping.rate_hz_per_s - other.rate_hz_per_s) < 0.15 * abs(other.rate_hz_per_s)
+    return is_as_fast and nearest_hz < abs(other.end_hz - other.start_hz) / 4
+
+
+def _repeats(ping: Chirp, earlier: Chirp) -> bool:
+    is_next = (earlier.start_s + earlier.end_s) / 2 < ping.start_s < earlier.start_s + LONGEST_PERIOD_S
+    return is_next and are_alike(ping, earlier)
+
+
+def trains_among(chirps: list[Chirp]) -> list[list[Chirp]]:
+    """The chirps that may be pings, in a list for each source, by start."""
+    trains: list[list[Chirp]] = []
+    for ping in sorted(filter(may_be_a_ping, chirps), key=lambda chirp: chirp.start_s):
+        if train := next((each for each in reversed(trains) if _repeats(ping, each[-1])), None):
+            train.append(ping)
+        else:
+            trains.append([ping])
+    return trains
 
 
 def in_trains(chirps: list[Chirp]) -> list[Chirp]:
     """The chirps by start. Short sweeps that come as a clock ticks are pings, with their train's period."""
-    trains: list[list[Chirp]] = []
-    others = []
-    for chirp in sorted(chirps, key=lambda chirp: chirp.start_s):
-        if chirp.kind != "ping" and (chirp.kind != "sweep" or chirp.end_s - chirp.start_s > LONGEST_PING_S):
-            others.append(chirp)
-        elif train := next((each for each in reversed(trains) if _repeats(chirp, each[-1])), None):
-            train.append(chirp)
-        else:
-            trains.append([chirp])
-    for train in trains:
+    others = [chirp for chirp in chirps if not may_be_a_ping(chirp)]
+    for train in trains_among(chirps):
         if len(train) >= _FEWEST_PINGS:
             gaps = np.diff([ping.start_s for ping in train])
             period = float(np.quantile(gaps, 0.5, method="lower"))
             if np.median(off_beat(gaps, period)) < _JITTER:
                 train = [replace(ping, kind="ping", period_s=period) for ping in train]
             else:  # a few may have kept time by chance
-                train = [replace(ping, period_s=None) for ping in train]
+                kind = "ping" if any(each.kind == "ping" for each in train) else "sweep"
+                train = [replace(ping, kind=kind, period_s=None) for ping in train]
         others += train
     return sorted(others, key=lambda chirp: chirp.start_s)

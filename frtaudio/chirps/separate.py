@@ -169,10 +169,15 @@ def _without_hum(event: Event, audio: Real, samplerate: float) -> Iterator[None]
         channel += hum
 
 
-def separated(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real]:
-    """Take an event out of `(channels, samples)`. Returns it, with any better tracks, and its sound."""
+def separated(event: Event, audio: Real, samplerate: float, known: Real | None = None) -> tuple[Event, Real]:
+    """Take an event out of `(channels, samples)`. Returns it, with any better tracks, and its sound.
+
+    The coherent part of that may be `known`.
+    """
     with _without_hum(event, audio, samplerate):
-        event, sound, is_whole = _coherent(event, audio, samplerate)
+        event, sound, is_whole = (
+            _coherent(event, audio, samplerate) if known is None else (event, known, False)
+        )
         if sound is not None:
             audio -= sound
             if is_whole:

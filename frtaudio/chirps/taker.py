@@ -19,9 +19,8 @@ _LEAD_S, _LEAD = 0.02, 0.05  # by which a ping may precede its track: in seconds
 class Taker:
     """Each event leaves the `audio` and joins the `sources`. Its sound joins `taken` only if it is wanted."""
 
-    def __init__(self, audio: Real, samplerate: float, sources: Sources) -> None:
-        self._audio, self._samplerate, self.sources = audio, samplerate, sources
-        self.taken = np.zeros_like(audio)
+    def __init__(self, audio: Real, samplerate: float, sources: Sources, taken: Real) -> None:
+        self._audio, self._samplerate, self.sources, self.taken = audio, samplerate, sources, taken
 
     def is_new(self, event: Event, share: float = LEFTOVER) -> bool:
         """Whether an event is neither what a source has left, nor a part of a tune, nor a trifle."""
@@ -44,9 +43,14 @@ class Taker:
         part = event if event.is_yelp or event.kind == "ping" else part_along(event, parent.event)
         return self.take(part, wanted=bool(parent.rows)) if part else 0
 
-    def take(self, event: Event, direct: float = 0, wanted: bool | None = None) -> float:
-        """Take an event out and note it. Returns its power, with that of any `direct` sound taken before."""
-        event, sound = separated(event, self._audio, self._samplerate)
+    def take(
+        self, event: Event, direct: float = 0, wanted: bool | None = None, known: Real | None = None
+    ) -> float:
+        """Take an event out and note it. Returns its power, with that of any `direct` sound taken before.
+
+        Its coherent sound may be `known`.
+        """
+        event, sound = separated(event, self._audio, self._samplerate, known)
         rows = event.tracks if event.kind == "ping" else [joined(each.tracks) for each in event.in_bursts()]
         chosen = [
             event.kind == "tone" or (self.sources.wants(row, event) if wanted is None else wanted)

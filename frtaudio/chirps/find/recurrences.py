@@ -68,15 +68,17 @@ class _Band:
         first = np.clip(round((start + _MARGIN_S - _EARLY_S) * self._rate), 0, len(self._energy) - 1)
         return self._sound[first:][: self._length]
 
-    def starts(self, model: Complex, least: float = 0, most: float = np.inf) -> dict[float, float]:
+    def starts(
+        self, model: Complex, least: float = 0, most: float = np.inf, sure: float = _SURE
+    ) -> dict[float, float]:
         """The `most` fronts, at most, whose stretches have the `least` share of their power in a `model`.
 
-        Each start comes with its share, the greatest first.
+        Each start comes with its share, the greatest first. That is `sure` times the mean share, or more.
         """
         pattern = fft.ifft(model.conj() / (np.linalg.norm(model) + 1e-30), self._size) * self._size
         products = self._joined(self._spectra * pattern[: self._spectra.shape[1]])
         shares = squared(products[: len(self._energy)]) / self._energy
-        firsts = peaks(shares, self._apart, max(least, _SURE * shares.mean()), most)
+        firsts = peaks(shares, self._apart, max(least, sure * shares.mean()), most)
         return {first / self._rate + _EARLY_S - _MARGIN_S: float(shares[first]) for first in firsts}
 
     def repeats(self, model: Complex, sure: int) -> list[float]:
@@ -124,3 +126,15 @@ def find_recurrences(fronts: list[Track], audio: Real, frames: Frames, scope: Sc
         starts = band.repeats(model[:length], len(clearest))  # the next ping in it would match on its own
     tracks = [front.moved(start - front.start) for start in starts]
     return _without_echoes(tracks, channel, frames) if len(tracks) >= FEWEST else []
+
+
+def find_sound(ping: Real, front: Track, channel: Real, samplerate: float, scope: Scope) -> list[float]:
+    """The seconds at which a channel may hold a `ping` from elsewhere, with this `front`. Some are chance."""
+    silence = np.zeros(round(_MARGIN_S * samplerate), np.float32)
+    band = _Band(np.concatenate([ping, silence, channel]), samplerate, front, scope)
+    offset_s = (len(ping) + len(silence)) / samplerate
+    return sorted(
+        start - offset_s
+        for start in band.starts(band.stretch(front.start), sure=_SURE / 2)
+        if start > offset_s
+    )

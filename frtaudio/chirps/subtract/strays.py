@@ -25,7 +25,7 @@ def _faded(sound: Real, width: float) -> Real:
     return sound * fade_in(half - abs(np.arange(len(sound), dtype=np.float32) - half) - width / 2, width)
 
 
-def _arrival(model: Real, left: Real, samplerate: float) -> int | None:
+def arrival(model: Real, left: Real, samplerate: float) -> int | None:
     """The sample from which `left` holds the `model`, if it does."""
     size = fft.next_fast_len(len(left))
     ping, heard = (fft.rfft(_faded(each, _EARLY_S / 2 * samplerate), size) for each in (model, left))
@@ -53,7 +53,7 @@ def with_strays(pings: Event, template: Real, audio: Real, samplerate: float) ->
     model = around(template[channel], beats[usual := taken.argsort()[len(taken) // 2]], 0)
 
     def near(beat: float) -> float | None:
-        found = _arrival(model, around(left, beat, slack), samplerate)
+        found = arrival(model, around(left, beat, slack), samplerate)
         return None if found is None else beat + (found - slack) / samplerate
 
     for index in np.flatnonzero(taken < taken[usual] / 2):

@@ -1,0 +1,105 @@
+"""Keep the sound of a ping that one window has found. Those around it may hold too few to tell."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from frtaudio.arrays import Real
+from frtaudio.chirps.chirp import Chirp, track_of
+from frtaudio.chirps.rows import LONGEST_PERIOD_S, are_alike, may_be_a_ping, trains_among
+from frtaudio.chirps.short import median
+from frtaudio.chirps.spectrogram import excerpt
+from frtaudio.chirps.track import BREATHLESS, Track
+from frtaudio.transforms import fourier as fft
+
+ENOUGH = 6  # pings, for a good template
+LEAD_S, ECHOES_S = 0.03, 0.1  # of a specimen before its ping, and of the echoes that are compared
+_TAIL_S = 1.5  # of a specimen after its ping, at most
+_FAINTER_DB = 10.0  # than the loud rows of a train, one may be an echo
+_STILL, _COMPARED = 0.9, 3  # the likeness of a still source's pings, and to how many it is measured
+_MOST = 3  # sources that are kept
+
+
+@dataclass(frozen=True)
+class Specimen:
+    """The `sound` of one of `count` pings that are usually `gap_s` apart: `(channels, samples)` of it and its
+    echoes, times a `scale`. If the source `is_still`, the others have the same echoes."""
+
+    sound: Real
+    scale: float
+    row: Chirp
+    count: int
+    gap_s: float
+    is_still: bool
+
+    @property
+    def track(self) -> Track:
+        """The ping's, in its sound."""
+        return track_of(self.row).moved(LEAD_S - self.row.start_s)
+
+    def at(self, scale: float) -> "Specimen":
+        """The same for audio of another scale. One that is far too loud to be there must not overflow."""
+        return replace(self, sound=self.sound * np.float32(min(self.scale, 1e6 * scale) / scale), scale=scale)
+
+    def is_like(self, chirp: Chirp) -> bool:
+        return may_be_a_ping(chirp) and are_alike(chirp, self.row)
+
+
+def _likeness(one: Real, other: Real) -> float:
+    """The correlation of two waveforms, `(channels, samples)`, at the best delay and phase."""
+    size = fft.next_fast_len(2 * one.shape[1])
+    products = fft.ifft((fft.rfft(one, size) * fft.rfft(other, size).conj()).sum(0), size)
+    return 2 * float(abs(products).max() / (np.linalg.norm(one) * np.linalg.norm(other) + 1e-30))
+
+
+def _specimen(
+    train: list[Chirp], taken: Real, scale: float, start_s: float, samplerate: float
+) -> Specimen | None:
+    """The usual one of those pings whose echoes have most room."""
+    loud_db = np.quantile([each.level_db for each in train], 0.75)
+    train = [each for each in train if each.level_db > loud_db - _FAINTER_DB]
+    if len(train) < 2:  # a lone find may be false, and must not spread
+        return None
+    starts = np.array([each.start_s for each in train]) - start_s - LEAD_S
+    seconds, gap_s = median(np.array([each.end_s - each.start_s for each in train])), median(np.diff(starts))
+    most_s = min(LEAD_S + seconds + _TAIL_S, gap_s if train[0].period_s else np.inf)
+    rooms = np.diff(starts, append=taken.shape[1] / samplerate).clip(0, most_s) * (starts > 0)
+    if BREATHLESS * min(rooms.max() - LEAD_S, gap_s) < seconds:
+        return None
+
+    def sound_of(index: int, length_s: float) -> Real:
+        return excerpt(taken, first := round(starts[index] * samplerate), first + int(length_s * samplerate))
+
+    roomy, heard_s = np.flatnonzero(rooms > 0.95 * rooms.max()).tolist(), LEAD_S + seconds + ECHOES_S
+    by_energy = sorted(roomy, key=lambda index: np.square(sound_of(index, heard_s)).sum())
+    usual = by_energy[(len(roomy) - 1) // 2]
+    nearest = abs(starts - starts[usual]).argsort()[1:][:_COMPARED].tolist()
+    likeness = np.median([_likeness(sound_of(usual, heard_s), sound_of(each, heard_s)) for each in nearest])
+    return Specimen(sound_of(usual, rooms[usual]), scale, train[usual], len(train), gap_s, likeness > _STILL)
+
+
+def specimens_of(
+    chirps: list[Chirp], taken: Real, scale: float, start_s: float, samplerate: float
+) -> list[Specimen]:
+    """One for each of the loudest sources of pings, from what was `taken` of a window, times its `scale`."""
+    trains = sorted(trains_among(chirps), key=lambda train: -max(each.level_db for each in train))
+    found = (_specimen(train, taken, scale, start_s, samplerate) for train in trains)
+    return list(filter(None, found))[:_MOST]
+
+
+class Collection:
+    """The specimens of the sources that were heard last."""
+
+    def __init__(self) -> None:
+        self._heard: list[tuple[Specimen, float]] = []
+
+    def add(self, specimens: list[Specimen], now_s: float) -> None:
+        """Each replaces its source's last one, unless that had more pings for a template."""
+        for new in reversed(specimens):
+            own = [new, *(each for each in self.recent(now_s) if each.is_like(new.row))]
+            others = [(each, heard_s) for each, heard_s in self._heard if not each.is_like(new.row)]
+            self._heard = [(max(own, key=lambda each: min(each.count, ENOUGH)), now_s), *others][:_MOST]
+
+    def recent(self, now_s: float) -> list[Specimen]:
+        """Those whose sources may still sound."""
+        return [each for each, heard_s in self._heard if now_s - heard_s < 2 * LONGEST_PERIOD_S]

@@ -1,0 +1,82 @@
+"""Trains of pings that reach into a window with too few for its own search. One takes over at 22 s."""
+
+import numpy as np
+import pytest
+
+from frtaudio import Pipeline
+from frtaudio.stages.remove_chirps import RemoveChirps
+from tests.chirps.rooms import in_room, line, played
+from tests.chirps.scenes import RATE, babble
+from tests.signals import decibels, in_blocks
+
+SECONDS = 36
+BEGINS, ENDS = 19 + 2.7 * np.arange(6), 7.1 + 2.7 * np.arange(7)  # two pings in the other window
+
+
+def pings(starts):
+    """Too narrow to be taken alone."""
+    return played(SECONDS, *(line(at, 3000, at + 0.04, 4600) for at in starts))
+
+
+def removed(audio, threads=1, block=SECONDS * RATE, **options):
+    output, report = in_blocks(RemoveChirps(**options), audio[:, None], RATE, block, threads)
+    return output[:, 0], report["chirps"]
+
+
+def scores(starts, sound, error):
+    spans = [slice(int(at * RATE), int((at + 1) * RATE)) for at in starts]
+    return [decibels(sound[span], error[span]) for span in spans]
+
+
+@pytest.mark.parametrize("starts", [BEGINS, ENDS], ids=["begins", "ends"])
+def test_each_ping_goes_and_is_listed_once(rng, starts):
+    sound, host = in_room(rng, pings(starts)), 0.3 * babble(rng, SECONDS)
+    output, rows = removed(host + sound)
+    assert min(scores(starts, sound, output - host)) > 20
+    assert [row["start_s"] for row in rows] == pytest.approx(starts, abs=0.02)
+    assert [row["period_s"] for row in rows] == pytest.approx([2.7] * len(starts), abs=0.01)
+
+
+def test_so_does_each_ping_whose_echoes_are_new(rng):
+    sound, host = sum(in_room(rng, pings([at]), wet=0.6) for at in BEGINS), 0.1 * babble(rng, SECONDS)
+    output, rows = removed(host + sound)
+    assert min(scores(BEGINS, sound, output - host)) > 10
+    assert len(rows) == len(BEGINS)
+
+
+def test_blocks_and_threads_change_no_bit(rng):
+    audio = in_room(rng, pings(BEGINS)) + 0.3 * babble(rng, SECONDS)
+    (output, rows), (other_output, other_rows) = removed(audio), removed(audio, 3, 4099)
+    assert np.array_equal(output, other_output)
+    assert rows == other_rows
+
+
+def test_other_sounds_at_its_beats_stay_bit_for_bit(rng):
+    audio = in_room(rng, pings(ENDS[:-2])) + 0.3 * babble(rng, SECONDS)
+    audio += in_room(rng, played(SECONDS, line(23.3, 4600, 23.34, 3000)))  # backwards
+    audio[26 * RATE :][: RATE // 25] += rng.normal(size=RATE // 25)
+    output, rows = removed(audio)
+    assert len(rows) == len(ENDS) - 2
+    assert np.array_equal(output[23 * RATE :], audio[23 * RATE :])
+
+
+def test_a_ping_outside_the_limits_stays(rng):
+    audio = in_room(rng, pings(BEGINS)) + 0.3 * babble(rng, SECONDS)
+    output, rows = removed(audio, time=(21, None))
+    assert [row["start_s"] for row in rows] == pytest.approx(BEGINS[1:], abs=0.02)
+    assert np.array_equal(output[: 21 * RATE], audio[: 21 * RATE])
+
+
+def test_a_short_look_ahead_keeps_a_train_that_slows_down(rng):
+    starts = np.array([1, 2, 3, 4, 5, 6, 13, 21.5, 30])
+    sound, host = in_room(rng, pings(starts)), 0.3 * babble(rng, SECONDS)
+    output, _ = removed(host + sound, look_ahead=3)
+    assert min(scores(starts[-3:], sound, output - host)) > 20
+
+
+@pytest.mark.parametrize(("look_ahead", "most_s"), [(None, 44), (30, 30), (50, 44)])
+def test_the_output_trails_by_no_more_than_the_latency(look_ahead, most_s):
+    stage = {"kind": "remove-chirps"} | ({"look-ahead": look_ahead} if look_ahead else {})
+    with Pipeline([stage]).stream(RATE, 1) as stream:
+        returned = np.cumsum([len(stream.process(np.zeros(RATE // 2))) for _ in range(180)])
+        assert (RATE // 2 * np.arange(1, 181) - returned).max() <= stream.latency <= most_s * RATE
