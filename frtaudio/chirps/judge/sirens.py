@@ -116,7 +116,7 @@ def _trimmed(burst: list[Course], legs: list[Leg]) -> list[Course]:
             part = slice(start, end + 1)
             kept.append(Course(Track(seconds[part], hertz[part]), odds[part]))
         first, last = first - len(odds), last - len(odds)
-    return kept or burst
+    return [course for course in kept if len(course.odds) > 1] or burst
 
 
 def _comes_again(track: Track) -> bool:

@@ -74,3 +74,13 @@ def test_a_doubtful_path_that_turns_as_often_as_a_yelp_must_keep_a_rhythm(rng):
     assert is_taken(YELP, 2.9)
     assert is_taken(bubbles, 5.0)
     assert is_taken(bubbles, 2.9, sensitivity=2)
+
+
+def test_one_sure_frame_at_a_step_is_no_siren(rng):
+    glides = find_glides(
+        channels(played(12, line(5, 600, 5.5, 1100)) + 0.1 * rng.normal(size=12 * RATE)), RATE
+    )
+    hertz = np.interp(SECONDS, [0, 5, 5.5, 5.5 + 1e-6, 12], [600, 600, 1100, 700, 700])
+    odds = np.where(np.arange(len(SECONDS)) == hertz.argmax(), 9.0, -9.0)
+    verdicts = judge_sirens([Course(Track(SECONDS, hertz), odds)], glides.legs(), glides, 1)
+    assert not any(isinstance(each, Event) for each in verdicts)
