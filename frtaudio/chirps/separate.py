@@ -15,6 +15,7 @@ from frtaudio.chirps.judge.leftovers import explains, lingers, parent_of
 from frtaudio.chirps.mask.band import masked_band
 from frtaudio.chirps.mask.cycle import changing_echoes
 from frtaudio.chirps.mask.masking import masked
+from frtaudio.chirps.mask.switches import rings
 from frtaudio.chirps.subtract.hum import hum_in
 from frtaudio.chirps.subtract.pings import sharpened
 from frtaudio.chirps.subtract.strays import with_strays
@@ -47,20 +48,10 @@ def _fades(tones: Real, event: Event, audio: Real, samplerate: float) -> bool:
     return _energy(left) > _LEFT_BY_TONES * _energy(tones)
 
 
-def _may_be_tones(template: Real, yelp: Event, audio: Real, samplerate: float) -> bool:
-    """Whether tones may leave less of a yelp than its template does. They are slow, so one cycle decides.
-
-    A slow siren has few cycles, and a cycle's cut ends would count for too much. Many make a better template.
-    Nor does one cycle show what a template leaves at the ends of bursts.
-    """
-    cycle, bursts = yelp.middle, yelp.in_bursts()
-    if max(len(burst.tracks) for burst in bursts) > _MOST_CYCLES:
-        return False
-    if yelp.is_slow_yelp or len(bursts) > 1:
-        return not lingers(yelp, audio, samplerate)
-    span = slice(int(cycle.start * samplerate), int(cycle.end * samplerate))
-    tones, _ = _as_tones(Event(yelp.kind, (cycle.moved(-cycle.start),)), audio[:, span], samplerate)
-    return _energy(audio[:, span] - tones) < _energy((audio - template)[:, span]) / 2
+def _may_be_tones(yelp: Event, audio: Real, samplerate: float) -> bool:
+    """Whether tones may leave less of a yelp than its template does. Many cycles make a better template."""
+    is_brief = max(len(burst.tracks) for burst in yelp.in_bursts()) <= _MOST_CYCLES
+    return is_brief and not lingers(yelp, audio, samplerate)
 
 
 def _as_one_tone(yelp: Event, audio: Real, samplerate: float) -> Real | None:
@@ -131,7 +122,7 @@ def _repeats(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real]
     del template
     if event.is_yelp and not sound.any():
         event = with_doppler(event, audio, samplerate)
-    elif event.is_yelp and _may_be_tones(sound, event, audio, samplerate):
+    elif event.is_yelp and _may_be_tones(event, audio, samplerate):
         tones, _ = _as_tones(event, audio, samplerate)
         if _energy(audio - tones) < _energy(audio - sound):
             sound = tones
@@ -153,6 +144,17 @@ def _coherent(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real
         if not _fades(tones, event, audio, samplerate):
             return event, tones, covered
     return event, None, False
+
+
+def _left_by_repeats(
+    event: Event, channel: Real, gone: Real, has_template: bool, samplerate: float
+) -> Iterator[Real]:
+    """What neither a template nor the tracks' mask holds. Take each sound before asking for the next."""
+    is_sparse = event.kind == "ping" and not event.is_dense_train
+    if is_sparse and (echoes := changing_echoes(event, channel, gone, samplerate)) is not None:
+        yield echoes
+    if has_template:
+        yield rings(event, channel, gone, samplerate)
 
 
 @contextmanager
@@ -185,10 +187,11 @@ def separated(event: Event, audio: Real, samplerate: float, known: Real | None =
         rest = masked(event, audio, samplerate)
     audio[rest.place] -= rest.samples
     sound = np.zeros_like(audio) if sound is None else sound
+    have_templates = [own.any() for own in sound]
     sound[rest.place] += rest.samples
-    if event.kind == "ping" and event.period and not event.is_dense_train:
-        for channel, own in zip(audio, sound, strict=True):
-            if (left := changing_echoes(event, channel, own, samplerate)) is not None:
+    if event.is_yelp or (event.kind == "ping" and event.period):
+        for channel, own, has_template in zip(audio, sound, have_templates, strict=True):
+            for left in _left_by_repeats(event, channel, own, has_template, samplerate):
                 channel -= left
                 own += left
     return event, sound

@@ -1,6 +1,7 @@
 """The loops that fit a template, `(frames, bins)`, to a stack of its repeats, all in single precision.
 
-Each repeat's cells are its gains times the template, plus noise whose power is the inverse of its weights.
+Each repeat's cells are its gains times its model, plus noise whose power is the inverse of its weights.
+The model is the template, with each harmonic at that repeat's phase.
 Gains change slowly, so they have one row for each `RUN` frames.
 """
 
@@ -18,27 +19,27 @@ def _squared(value: Any) -> Any:
 
 
 @kernel
-def add_repeats(cells: Complex, gains: Complex, weights: Real, total: Complex, precision: Real) -> None:
-    """Add the repeats to the two sums whose ratio is the least-squares template."""
-    for frame in range(cells.shape[1]):
-        sums, known = total[frame], precision[frame]
-        for k in range(len(cells)):
+def fill_template_terms(cells: Complex, gains: Complex, weights: Real, out: Complex) -> None:
+    """Write two stacks. Their sums over the repeats have the least-squares template as their ratio."""
+    for k in range(len(cells)):
+        for frame in range(cells.shape[1]):
             row, gain, weight = cells[k, frame], gains[k, frame // RUN], weights[k, frame]
+            sums, known = out[0, k, frame], out[1, k, frame]
             for n in range(len(row)):
                 seen = gain[n].conjugate() * row[n]
-                sums[n] += complex(weight[n] * seen.real, weight[n] * seen.imag)
-                known[n] += weight[n] * _squared(gain[n])
+                sums[n] = complex(weight[n] * seen.real, weight[n] * seen.imag)
+                known[n] = weight[n] * _squared(gain[n])
 
 
 @kernel
-def add_gain_terms(cells: Complex, template: Complex, weights: Real, out: Real) -> None:
+def add_gain_terms(cells: Complex, models: Complex, weights: Real, out: Real) -> None:
     """Add to three stacks with the shape of the gains.
 
     The least-squares gain of any patch is its sum of `out[0] + 1j * out[1]` over its sum of `out[2]`.
     """
     for k in range(len(cells)):
         for frame in range(cells.shape[1]):
-            row, model, weight, run = cells[k, frame], template[frame], weights[k, frame], frame // RUN
+            row, model, weight, run = cells[k, frame], models[k, frame], weights[k, frame], frame // RUN
             real, imaginary, known = out[0, k, run], out[1, k, run], out[2, k, run]
             for n in range(len(row)):
                 seen = row[n] * model[n].conjugate()
@@ -48,11 +49,11 @@ def add_gain_terms(cells: Complex, template: Complex, weights: Real, out: Real) 
 
 
 @kernel
-def fill_misfit(cells: Complex, gains: Complex, template: Complex, precision: Real, out: Real) -> None:
-    """Write the power that the template leaves of each cell, plus that of the template's own error."""
+def fill_misfit(cells: Complex, gains: Complex, models: Complex, precision: Real, out: Real) -> None:
+    """Write the power that its model leaves of each cell, plus that of the template's own error."""
     for k in range(len(cells)):
         for frame in range(cells.shape[1]):
             row, gain, misfit = cells[k, frame], gains[k, frame // RUN], out[k, frame]
-            model, known = template[frame], precision[frame]
+            model, known = models[k, frame], precision[frame]
             for n in range(len(row)):
                 misfit[n] = _squared(row[n] - gain[n] * model[n]) + _squared(gain[n]) / known[n]

@@ -1,16 +1,16 @@
 import numpy as np
 import pytest
 
-from frtaudio.kernels.template import RUN, add_gain_terms, add_repeats, fill_misfit
+from frtaudio.kernels.template import RUN, add_gain_terms, fill_misfit, fill_template_terms
 
 SHAPE = 3, 5, 41
 
 
 @pytest.fixture
 def model(rng):
-    """Cells, gains, a template and weights."""
+    """Cells, gains, models and weights."""
     cells, gains, others = (rng.normal(size=(3, *SHAPE, 2)) @ [1, 1j]).astype(np.complex64)
-    return cells, gains[:, ::RUN].copy(), others[0], rng.uniform(0.1, 9, SHAPE).astype(np.float32)
+    return cells, gains[:, ::RUN].copy(), others, rng.uniform(0.1, 9, SHAPE).astype(np.float32)
 
 
 def in_each_frame(gains):
@@ -19,8 +19,9 @@ def in_each_frame(gains):
 
 def test_the_two_sums_give_the_template_of_least_squares(model):
     cells, gains, _, weights = model
-    total, precision = np.zeros_like(cells[0]), np.zeros_like(weights[0])
-    add_repeats(cells, gains, weights, total, precision)
+    terms = np.empty((2, *SHAPE), np.complex64)
+    fill_template_terms(cells, gains, weights, terms)
+    total, precision = terms.sum(1)
     gains = in_each_frame(gains)
     assert precision == pytest.approx((weights * abs(gains) ** 2).sum(0), rel=1e-5)
     assert total / precision == pytest.approx(

@@ -1,24 +1,20 @@
 """Subtract a source that repeats. Its other repeats are a template of everything, echoes included.
 
-The repeats are aligned to a fraction of a sample and averaged cell by cell, each weighted by the inverse
-of its own misfit there, so that every cell is learnt from the moments when the recording was quiet in it.
-Where the repeats differ, as a moving source's do, the template shrinks to nothing.
+The repeats are cut out and aligned to a fraction of a sample, and then their `consensus` is taken.
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from frtaudio.arrays import Complex, Real
-from frtaudio.chirps.spectrogram import OVERLAP, Frames, excerpt, squared, whitened
+from frtaudio.arrays import Real
+from frtaudio.chirps.spectrogram import OVERLAP, Frames, excerpt, whitened
 from frtaudio.chirps.subtract.alignment import advancing, alignment
+from frtaudio.chirps.subtract.consensus import BLOCK, consensus
 from frtaudio.chirps.subtract.notes import drop_bass, note_filter
 from frtaudio.chirps.subtract.tone import fade_in
 from frtaudio.chirps.track import PAUSE, Event, joined
-from frtaudio.kernels.means import box_mean
-from frtaudio.kernels.template import RUN, add_gain_terms, add_repeats, fill_misfit
 from frtaudio.transforms import fourier as fft
 
 _HOP_S, _LEAD_S = 0.018, 0.05
@@ -27,97 +23,54 @@ _SLIP_S, _SLIP = 0.012, 0.02  # by which a beat may be off: in seconds, or as a 
 _TAIL_S = 1.0, 3.0  # of the echoes that are fitted with a quick ping before a pause, and with any
 _MARGIN = 3  # hops on each side of a repeat, which hold its fade and the frames that hear that
 _SPILL = 0.25  # of a dense train's band, to each side
-_ROUNDS = 4
-_MISFIT = 2, 3  # frames and bins to each side that share a weight
-_BLOCK = 8  # bins that share a gain
-_SURE = 100.0  # the precision of a patch's gain at which it has half a vote on their variance
-_DOUBT = 30.0  # a precision that draws a cut repeat's gain to 0, as next to nothing of it may show
+_HARMONICS = 8  # of a siren, that have templates
 _BEYOND = 1e-3  # the weight of what follows a repeat that is shorter than others
-_TINY = 1e-9
-_FLOOR = 1e-4  # of the mean power: the least misfit assumed, or silence would outweigh all else
-_PRIOR = 1e-9  # of the greatest weight: that of silence, which bounds the error of a cell that no repeat has
 _MOST_SAMPLES = 1 << 18  # in the repeats that are fitted together; this bounds memory
 _MOST_CELLS = 600_000  # more are fitted band by band
 _FEWEST = 24  # repeats that are fitted together even so
-
-
-def _mean(cells: Real, frames: int, bins: int) -> Real:
-    """The local mean of a stack of spectrograms. Its margins keep each one from its neighbours."""
-    return box_mean(cells.reshape(-1, cells.shape[-1]), frames, bins).reshape(cells.shape)
-
-
-def _total(cells: NDArray[Any]) -> NDArray[Any]:
-    return cells.sum((1, 2), keepdims=True)
 
 
 def _cut(channel: Real, firsts: Real, size: int) -> Real:
     return np.concatenate([excerpt(channel[None], first, first + size) for first in firsts])
 
 
-def _fit_gains(cells: Complex, template: Complex, weights: Real, doubts: Real) -> Complex:
-    """Each repeat's gain, which varies from patch to patch only as far as its patches prove."""
-    count, frames, bins = cells.shape
-    terms = np.zeros((3, count, -(-frames // RUN), bins), np.float32)
-    add_gain_terms(cells, template, weights, terms)
-    real, imaginary, known = terms.reshape(*terms.shape[:3], -1, _BLOCK) @ np.ones(_BLOCK, np.float32)
-    overall = _total(real + 1j * imaginary) / (_total(known) + doubts)
-    real, imaginary = real - overall.real * known, imaginary - overall.imag * known
-    # A patch is three blocks each way, and frames overlap.
-    real, imaginary, known = (9 / OVERLAP * _mean(each, 1, 1) for each in (real, imaginary, known))
-    errors, precision = real + 1j * imaginary, np.maximum(known, 0) + _TINY
-    excess = _total((squared(errors) - precision) / (precision + _SURE))
-    variance = np.maximum(excess, 0) / (_total(precision**2 / (precision + _SURE)) + _TINY)
-    return (overall + errors * (variance / (precision * variance + 1))).repeat(_BLOCK, axis=2)
-
-
-def _fit(cells: Complex, inside: Real) -> Complex:
-    """The part that all repeats share of each one's cells, `(repeats, frames, bins)`, in their place."""
-    gains, misfit = np.ones_like(cells[:, ::RUN]), squared(cells)
-    floor = _FLOOR * misfit.mean() + 1e-20
-    misfit += 0.3 * misfit.mean(0)  # a repeat that is silent because it is missing must not lead
-    doubts = np.where(_total(inside) < np.median(_total(inside)) / 2, _DOUBT, _TINY).astype(np.float32)
-    for done in range(_ROUNDS):
-        weights = _mean(misfit, *_MISFIT)
-        weights += floor
-        np.divide(inside, weights, out=weights)
-        template, precision = np.zeros_like(cells[0]), np.full_like(misfit[0], _PRIOR / floor)
-        add_repeats(cells, gains, weights, template, precision)
-        template *= 1 / precision
-        if done >= _ROUNDS // 2:  # Wiener's gain, once the misfit no longer holds the source itself
-            template *= np.maximum(1 - 1 / (box_mean(squared(template) * precision, 1, 2) + 1e-9), 0)
-        if done:
-            gains = _fit_gains(cells, template, weights, doubts)
-        if done < _ROUNDS - 1:
-            fill_misfit(cells, gains, template, precision, misfit)
-    return np.multiply(gains.repeat(RUN, axis=1)[:, : len(template)], template, out=cells)
+def _harmonics(event: Event, hertz: Real) -> NDArray[np.bool_]:
+    """Which of some frequencies each harmonic's template may hold. The first has all that keeps its phase."""
+    pitches = hertz / np.arange(1, (_HARMONICS if event.kind == "siren" else 1) + 1)[:, None]
+    sounds = (0.75 * event.middle.hertz.min() < pitches) & (pitches < 1.2 * event.middle.hertz.max())
+    sounds[0] = True
+    return sounds
 
 
 def _shared(
     channel: Real,
     firsts: Real,
     sizes: Real,
-    turns: Complex,
+    fractions: Real,
+    phases: Real,
     frames: Frames,
     event: Event,
-    band_hz: tuple[float, float],
 ) -> Iterator[Real]:
-    """What is shared of `sizes` samples from each of `firsts` on, whose spectrograms `turns` align.
+    """What is shared of `sizes` samples from each of `firsts` on, which `fractions` and `phases` align.
 
     Sounds that are shared too, but cannot be the `event`, are left out.
     """
     size, hertz = int(sizes.max()), event.middle.hertz
+    turns = advancing(fractions, phases, range(2 * frames.hop), OVERLAP * frames.hop)
     cells = np.empty((len(firsts), size // frames.hop + 1, turns.shape[1]), np.complex64)
     for spectra, first, turn in zip(cells, firsts, turns, strict=True):
         (repeat,) = excerpt(channel[None], first, first + size)
         np.multiply(frames.analyse(repeat)[:, : len(turn)], turn, out=spectra)
+    band_hz = _repeating_band(event)
     cells[..., : int(band_hz[0] / frames.bin_hz)] = 0
     cells[..., int(min(band_hz[1], frames.samplerate) / frames.bin_hz) + 2 :] = 0
     centres = firsts[:, None, None] + frames.hop * np.arange(cells.shape[1])[:, None]
     inside = ((centres > frames.hop) & (centres < len(channel) - frames.hop)).astype(np.float32)
     inside[centres > (firsts + sizes)[:, None, None]] *= _BEYOND
-    bands = 1 << (cells.size // _MOST_CELLS).bit_length()
-    for band in np.split(cells, min(bands, cells.shape[2] // _BLOCK), axis=2):
-        band[:] = _fit(np.ascontiguousarray(band), inside)
+    sounds = _harmonics(event, np.arange(cells.shape[2]) * frames.bin_hz)
+    bands = min(1 << (cells.size // _MOST_CELLS).bit_length(), cells.shape[2] // BLOCK)
+    for band, heard in zip(np.split(cells, bands, axis=2), np.split(sounds, bands, axis=1), strict=True):
+        band[:] = consensus(np.ascontiguousarray(band), inside, phases, heard)
     drop_bass(cells, hertz.min(), frames.bin_hz)
     sampled = [frames.synthesise(cells[k], size) for k in {len(cells) * sixths // 6 for sixths in (1, 3, 5)}]
     # A quick shape that turns back may be several cycles, whose spectrum has lines of its own.
@@ -150,11 +103,12 @@ def _longest(event: Event) -> float:
     return min(gaps[-2:].min(), most)  # the last ping is the third
 
 
-def _repeating_band(event: Event, low_hz: float, high_hz: float) -> tuple[float, float]:
+def _repeating_band(event: Event) -> tuple[float, float]:
     """The frequencies in which what repeats is the event's.
 
     A ping's edges click. Below a siren only notes repeat, and they do at any pitch if the period is short.
     """
+    low_hz, high_hz = np.quantile(joined(event.tracks).hertz, [0, 1])
     if event.is_dense_train:
         return max(low_hz - _SPILL * (high_hz - low_hz), 0), high_hz + _SPILL * (high_hz - low_hz)
     return 0 if event.kind == "ping" else 0.75 * low_hz, np.inf
@@ -175,8 +129,9 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
     groups = np.array_split(
         np.arange(len(starts)), max(len(starts) // max(_MOST_SAMPLES // size, _FEWEST), 1)
     )
-    shared_hz = _repeating_band(event, hertz.min(), hertz.max())
     band_hz = np.array([0.8 * hertz.min(), 1.2 * hertz.max()])
+    if event.kind == "siren":  # with the second harmonic, a wrong delay would make up for a new phase
+        band_hz[1] = min(band_hz[1], 1.95 * hertz.min())
     out, rise = np.zeros_like(audio), fade_in(np.arange(size, dtype=np.float32) - margin, frames.hop)
     for channel, sound in zip(audio, out, strict=True):
         white = whitened(channel, frames, *band_hz)
@@ -191,10 +146,8 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
             if len(groups) > 1 and not event.is_steady:
                 lengths[group] = np.minimum(lengths[group], np.sort(lengths[group])[-3])
             longest = int(lengths[group].max()) + 2 * margin
-            turns = advancing(fractions[group], phases[group], range(2 * frames.hop), OVERLAP * frames.hop)
-            waves = _shared(
-                channel, firsts[group], lengths[group] + 2 * margin, turns, frames, event, shared_hz
-            )
+            sizes = lengths[group] + 2 * margin
+            waves = _shared(channel, firsts[group], sizes, fractions[group], phases[group], frames, event)
             for first, length, wave in zip(
                 firsts[group].tolist(), lengths[group].tolist(), waves, strict=True
             ):

@@ -90,3 +90,18 @@ def test_a_sampled_beat_between_the_pings_does_not_align_them(rng):
     event = Event("ping", tuple(line(at, 1000, at + 0.02, 5000) for at in beats), PERIOD, tuple(beats))
     (taken,) = repeated(event, channels(pings + drums + 0.01 * rng.normal(size=len(drums))), RATE)
     assert decibels(pings, (pings - taken)[pings != 0]) > 15
+
+
+@pytest.mark.parametrize("turn", [0.06, 0.27, 0.5])
+def test_each_harmonic_of_an_oscillator_that_runs_on_has_a_template(rng, turn):
+    """Each cycle begins a `turn` later in its phase, and the echoes mix the harmonics."""
+    period = 0.2
+    low_hz = 700 + turn / period
+    cycle = line(0, low_hz, period, low_hz + 900)
+    hertz = cycle.at(np.arange(8 * RATE) % round(period * RATE) / RATE + 0.5 / RATE)
+    phase = 2 * np.pi * hertz.cumsum() / RATE
+    yelp = in_room(rng, sum(np.cos(k * phase) for k in (1, 2, 3)))[2 * RATE :]
+    beats = tuple(period * np.arange(30))
+    event = Event("siren", tuple(map(cycle.moved, beats)), period, beats)
+    (template,) = repeated(event, channels(yelp + 0.1 * rng.normal(size=len(yelp))), RATE)
+    assert decibels(yelp, template - yelp) > 25

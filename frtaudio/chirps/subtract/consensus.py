@@ -1,0 +1,118 @@
+"""Find what a stack of aligned spectrograms shares.
+
+The repeats are averaged cell by cell, each weighted by the inverse of its own misfit there, so that every
+cell is learnt from the moments when the recording was quiet in it. Where the repeats differ, as a moving
+source's do, the template shrinks to nothing.
+
+A siren's oscillator runs on, so each cycle begins at another phase, and its harmonic k at k times that.
+Its echoes bring several harmonics into one cell. So each has a template, and they are fitted together.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from frtaudio.arrays import Complex, Real
+from frtaudio.chirps.spectrogram import OVERLAP, squared
+from frtaudio.kernels.means import box_mean
+from frtaudio.kernels.template import RUN, add_gain_terms, fill_misfit, fill_template_terms
+
+BLOCK = 8  # bins that share a gain
+_ROUNDS, _SWEEPS = 4, 2  # of new weights, and through the harmonics in each
+_MISFIT = 2, 3  # frames and bins to each side that share a weight
+_SURE = 100.0  # the precision of a patch's gain at which it has half a vote on their variance
+_DOUBT = 30.0  # a precision that draws a cut repeat's gain to 0, as next to nothing of it may show
+_WEAK, _ADDED = 0.95, 2.0  # the gain of a repeat that may lack a part, and the rise in power that shows it
+_TINY = 1e-9
+_FLOOR = 1e-4  # of the mean power: the least misfit assumed, or silence would outweigh all else
+_PRIOR = 1e-9  # of the greatest weight: that of silence, which bounds the error of a cell that no repeat has
+
+
+def _mean(cells: Real, frames: int, bins: int) -> Real:
+    """The local mean of a stack of spectrograms. Its margins keep each one from its neighbours."""
+    return box_mean(cells.reshape(-1, cells.shape[-1]), frames, bins).reshape(cells.shape)
+
+
+def _total(cells: NDArray[Any]) -> NDArray[Any]:
+    return cells.sum((1, 2), keepdims=True)
+
+
+def _fit_gains(cells: Complex, models: Complex, weights: Real, doubts: Real) -> Complex:
+    """Each repeat's gain, which varies from patch to patch only as far as its patches prove."""
+    count, frames, bins = cells.shape
+    terms = np.zeros((3, count, -(-frames // RUN), bins), np.float32)
+    add_gain_terms(cells, models, weights, terms)
+    real, imaginary, known = terms.reshape(*terms.shape[:3], -1, BLOCK) @ np.ones(BLOCK, np.float32)
+    overall = _total(real + 1j * imaginary) / (_total(known) + doubts)
+    real, imaginary = real - overall.real * known, imaginary - overall.imag * known
+    # A patch is three blocks each way, and frames overlap.
+    real, imaginary, known = (9 / OVERLAP * _mean(each, 1, 1) for each in (real, imaginary, known))
+    errors, precision = real + 1j * imaginary, np.maximum(known, 0) + _TINY
+    excess = _total((squared(errors) - precision) / (precision + _SURE))
+    variance = np.maximum(excess, 0) / (_total(precision**2 / (precision + _SURE)) + _TINY)
+    return (overall + errors * (variance / (precision * variance + 1))).repeat(BLOCK, axis=2)
+
+
+def _proved(template: Complex, precision: Real) -> Real:
+    """Wiener's gain for each cell of a template."""
+    return np.maximum(1 - 1 / (box_mean(squared(template) * precision, 1, 2) + _TINY), 0)
+
+
+def _solve(
+    templates: Complex, totals: Complex, overlaps: Complex, sounds: NDArray[np.bool_], is_settled: bool
+) -> Real:
+    """Fit each harmonic's template to what the others leave, and return the precision of their sum.
+
+    Harmonics k and l overlap by `overlaps[k - l]`. Until the misfit `is_settled` it holds the source itself,
+    so the first is not shrunk.
+    """
+    precision = overlaps[0].real.copy()
+    heard = [k for k in range(len(templates)) if sounds[k].any()]
+    shares = np.ones(templates.shape, np.float32)
+    for k in heard * (_SWEEPS if len(heard) > 1 else 1):
+        left = totals[k].copy()
+        for other in heard:
+            if other != k:
+                left -= (overlaps[k - other] if k > other else overlaps[other - k].conj()) * templates[other]
+        left *= sounds[k] / precision
+        if k or is_settled:
+            shares[k] = _proved(left, precision)
+        np.multiply(left, shares[k], out=templates[k])
+    return precision / (1 + shares[heard[1:]].sum(0))
+
+
+def _where_heard(models: Complex, cells: Complex) -> Complex:
+    """Some models, less where they would add power. Weights take a part that is missing for another sound."""
+    before, after = (_mean(squared(each), 1, 1).clip(1e-20) for each in (cells, cells - models))
+    return models * np.minimum(_ADDED * before / after, 1)
+
+
+def consensus(cells: Complex, inside: Real, phases: Real, sounds: NDArray[np.bool_]) -> Complex:
+    """The part that all repeats share of each one's cells, `(repeats, frames, bins)`.
+
+    Each repeat has been turned by one of `phases`. `sounds` tells which bins each harmonic may reach.
+    """
+    gains, misfit = np.ones_like(cells[:, ::RUN]), squared(cells)
+    floor = _FLOOR * misfit.mean() + 1e-20
+    misfit += 0.3 * misfit.mean(0)  # a repeat that is silent because it is missing must not lead
+    doubts = np.where(_total(inside) < np.median(_total(inside)) / 2, _DOUBT, _TINY).astype(np.float32)
+    turns = np.exp(1j * np.outer(range(len(sounds)), phases)).astype(np.complex64)
+    templates, terms = np.zeros((len(sounds), *cells.shape[1:]), np.complex64), np.stack([cells, cells])
+    for done in range(_ROUNDS):
+        weights = _mean(misfit, *_MISFIT)
+        weights += floor
+        np.divide(inside, weights, out=weights)
+        fill_template_terms(cells, gains, weights, terms)
+        totals, overlaps = (np.tensordot(turns, each, 1) for each in terms)
+        overlaps[0] += _PRIOR / floor
+        precision = _solve(templates, totals, overlaps, sounds, done >= _ROUNDS // 2)
+        models = np.tensordot(turns.conj().T, templates, 1)
+        if done:
+            gains = _fit_gains(cells, models, weights, doubts)
+        if done < _ROUNDS - 1:
+            fill_misfit(cells, gains, models, precision, misfit)
+    models *= gains.repeat(RUN, axis=1)[:, : cells.shape[1]]
+    if (is_weak := abs(gains.mean((1, 2))) < _WEAK).any():
+        models[is_weak] = _where_heard(models[is_weak], cells[is_weak])
+    return models
