@@ -10,6 +10,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp, NearMiss
 from frtaudio.chirps.excerpt import Excerpt, Request
 from frtaudio.chirps.missed import find_pings, is_among, may_be_missed, take_pings
+from frtaudio.chirps.rows import may_be_a_ping
 from frtaudio.chirps.sources import Place, Sources
 from frtaudio.chirps.specimens import ENOUGH, Specimen, specimens_of
 from frtaudio.chirps.taker import Taker
@@ -27,7 +28,7 @@ def _offsets(window: Real) -> Real:
 
 
 class Cleaning:
-    """The work on one `window`: `search` it, `take_missed` pings, and get it `cleaned`.
+    """The work on one `window`: `search` it, `settle` it, `take_missed` pings, and get it `cleaned`.
 
     Its `chirps` and `near_misses` are those of the kept frames. `followed` is as for an `Excerpt`.
     """
@@ -42,7 +43,7 @@ class Cleaning:
         self.followed: set[int] = set()
         self._sources: Sources | None = None  # unless there was nothing to search
         self._rows: list[Chirp] = []  # of the whole window
-        self._taken: Real = np.empty((0, 0), np.float32)
+        self._taken: Real | None = None  # that is yet to be subtracted
         self._centres: Real = np.zeros(0)
         self._scale = 1.0
 
@@ -66,6 +67,11 @@ class Cleaning:
             self.specimens = specimens_of(self._rows, self._taken, self._scale, self.start_s, samplerate)
         return self
 
+    def settle(self) -> None:
+        """Subtract what was found, so that it waits in less memory, unless it may yet be taken afresh."""
+        if not 0 < len(self._rows) < ENOUGH or not all(map(may_be_a_ping, self._rows)):
+            self._subtract()
+
     def may_have_missed(self, specimen: Specimen) -> bool:
         """Whether it was searched, and its own pings leave room for more like a specimen."""
         return self._sources is not None and may_be_missed(specimen, self._rows, self._first_s, self._last_s)
@@ -73,38 +79,45 @@ class Cleaning:
     def take_missed(self, specimen: Specimen) -> bool:
         """Take the pings that sound as a specimen does, and tell whether there were any."""
         assert self._sources
-        audio, specimen, samplerate = self._audio(), specimen.at(self._scale), self._samplerate
+        specimen, samplerate = specimen.at(self._scale), self._samplerate
         own = np.array([row.start_s for row in self._rows if specimen.is_like(row)]) - self.start_s
-        if len(starts := self._afresh(specimen, own, audio)):
+        if len(starts := self._afresh(specimen, own)):
             self._sources.found.clear()
-            self._taken[:], own = 0, own[:0]
-        else:
-            audio -= self._taken
-            starts = find_pings(specimen, audio, samplerate)
-        if len(starts):
-            taker = Taker(audio, samplerate, self._sources, self._taken)
-            take_pings(specimen, starts, taker, audio, samplerate)
+            self._taken, own = None, own[:0]
+        self._subtract()
+        audio = self._audio()
+        if len(starts := starts if len(starts) else find_pings(specimen, audio, samplerate)):
+            self._taken = np.zeros_like(audio)
+            take_pings(
+                specimen, starts, Taker(audio, samplerate, self._sources, self._taken), audio, samplerate
+            )
             rows = self._sources.found[-1].rows  # some of them may have gone in part before
             rows[:] = [(row, power) for row, power in rows if not is_among(specimen, row.start, own)]
+            self._subtract()
             self._list(self._sources)
         return len(starts) > 0
 
     def cleaned(self) -> Window:
         """The window, whose frames now lack what was found."""
-        for channel, taken in zip(self.window.frames.T, self._taken, strict=False):
-            if taken.any():
-                sound = np.multiply(taken, self._scale, out=np.empty(len(taken), channel.dtype))
-                np.subtract(channel, sound, out=channel, where=sound != 0)  # even a zero keeps its sign
+        self._subtract()
         return self.window
 
-    def _afresh(self, specimen: Specimen, own: Real, audio: Real) -> Real:
+    def _afresh(self, specimen: Specimen, own: Real) -> Real:
         """The starts of all its pings, if the search found only a few, and a better template is to be had."""
-        if specimen.is_still and 0 < len(own) == len(self._rows) < ENOUGH:
-            starts = find_pings(specimen, audio, self._samplerate)
+        if self._taken is not None and specimen.is_still and len(own) == len(self._rows):
+            starts = find_pings(specimen, self._audio(), self._samplerate)
             has_all = all(is_among(specimen, each, starts) for each in own)
             if has_all and len(own) < max(len(starts), specimen.count):
                 return starts
         return own[:0]
+
+    def _subtract(self) -> None:
+        if self._taken is not None:
+            for channel, taken in zip(self.window.frames.T, self._taken, strict=True):
+                if taken.any():
+                    sound = np.multiply(taken, self._scale, out=np.empty(len(taken), channel.dtype))
+                    np.subtract(channel, sound, out=channel, where=sound != 0)  # even a zero keeps its sign
+        self._taken = None
 
     def _audio(self) -> Real:
         frames = self.window.frames.T

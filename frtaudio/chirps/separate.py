@@ -189,6 +189,7 @@ def separated(event: Event, audio: Real, samplerate: float, known: Real | None =
     sound = np.zeros_like(audio) if sound is None else sound
     have_templates = [own.any() for own in sound]
     sound[rest.place] += rest.samples
+    del rest
     if event.is_yelp or (event.kind == "ping" and event.period):
         for channel, own, has_template in zip(audio, sound, have_templates, strict=True):
             for left in _left_by_repeats(event, channel, own, has_template, samplerate):

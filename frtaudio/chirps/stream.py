@@ -119,6 +119,7 @@ class ChirpRemover(Stage):
         ready = []
         while len(self._busy) > leave:
             self._searched.append(cleaning := self._with_lost_chirps(self._busy.popleft().result()))
+            cleaning.settle()
             self._specimens.add(cleaning.specimens, cleaning.start_s)
             if len(self._searched) > self._waits:
                 ready.append(self._finished(self._searched.popleft()))

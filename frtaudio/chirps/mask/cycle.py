@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.mask.gain import most_to_take
+from frtaudio.chirps.mask.gain import keep_share
 from frtaudio.chirps.spectrogram import Frames, mean_power, squared
 from frtaudio.chirps.track import Event, Track
 
@@ -52,16 +52,16 @@ def _heard(usual: Real, ceiling: Real, delays: Real) -> NDArray[np.bool_]:
     return heard & (heard.any(0).mean() > _WIDELY)
 
 
-def _powers(power: Real, pings: Event, hertz: Real, hop_s: float) -> tuple[Real, Real]:
-    """The pings' part of a spectrogram whose bins lie at some `hertz`, and the background of each bin."""
-    smooth, (places, is_own, ahead) = mean_power(power, 1, 2), _places(pings, hop_s, len(power))
+def _powers(smooth: Real, pings: Event, hertz: Real, hop_s: float) -> tuple[Real, Real]:
+    """The pings' part of a `smooth` spectrogram with bins at some `hertz`, and each bin's background."""
+    places, is_own, ahead = _places(pings, hop_s, len(smooth))
     before, usual = np.split(_quantile(smooth, places, is_own, _USUAL), [ahead])
     louder = _quantile(smooth, places[:, :ahead], is_own[:, :ahead], _LOUDER)  # a few lulls may coincide
     background, ceiling = before.mean(0), mean_power(louder.max(0, keepdims=True), 0, 2)
     seconds, pitches = pings.middle.moved(-pings.middle.start)
     passes = np.interp(hertz, np.sort(pitches), seconds[pitches.argsort()]) / hop_s + _EARLY
     own = (usual - background).clip(0) * _heard(usual, ceiling, np.arange(len(usual))[:, None] - passes)
-    due, strong = np.zeros_like(power), own > _STRONG * own.max()
+    due, strong = np.zeros_like(smooth), own > _STRONG * own.max()
     for frames, mine in zip(places[:, ahead:], is_own[:, ahead:], strict=True):
         if (cells := strong & mine[:, None]).any():
             due[frames[mine]] = min(np.median(smooth[frames][cells] / usual[cells]), _LOUDEST) * own[mine]
@@ -80,13 +80,12 @@ def changing_echoes(pings: Event, channel: Real, gone: Real, samplerate: float) 
     low_hz, high_hz = _band(pings.middle, frames.bin_hz)
     spectra = frames.analyse(channel, high_hz)
     first = min(int(low_hz / frames.bin_hz), spectra.shape[1] - 1)
-    power = squared(spectra[:, first:])
-    due, background = _powers(power, pings, np.arange(first, spectra.shape[1]) * frames.bin_hz, frames.hop_s)
+    hertz = np.arange(first, spectra.shape[1]) * frames.bin_hz
+    due, background = _powers(mean_power(squared(spectra[:, first:]), 1, 2), pings, hertz, frames.hop_s)
     if not due.any():
         return None
-    others = np.maximum(mean_power(power, 2, 2) - _MARGIN * mean_power(due, 2, 2), background)
-    most = most_to_take(mean_power(power, 1, 1) + 1e-30, background)
     spectra[:, :first] = 0
-    spectra[:, first:] *= np.minimum(due / (due + others + 1e-30), most)
+    keep_share(spectra[:, first:], due, background, _MARGIN)
+    del due
     sound = frames.synthesise(spectra, len(channel))
     return sound if sound @ sound > _TRIFLE * (gone @ gone) else None

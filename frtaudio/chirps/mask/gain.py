@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from frtaudio.arrays import Real
+from frtaudio.arrays import Complex, Real
 from frtaudio.chirps.mask.powers import FLOOR, Powers
 from frtaudio.chirps.mask.reverberation import Spread, reverberation
 from frtaudio.chirps.network import load, respond, stacked
-from frtaudio.chirps.spectrogram import in_cache
+from frtaudio.chirps.spectrogram import in_cache, mean_power, squared
 from frtaudio.kernels.logarithms import exp, log
 from frtaudio.kernels.means import box_mean, misfit, rescaled
 
@@ -23,6 +23,7 @@ _ECHOES = 1.5  # times the reverberation of the quieter moments, which is what t
 _KEPT = 0.6  # of the steady background's power, or the mask would dig an inverse chirp into it
 _DUG = 4.0  # times fainter than the ambient power, an earlier mask may have left it. More is another sound
 _LOUDEST = 100.0  # times its fitted power, that a chirp may have in a cell
+_NOTE = 3  # frames to each side, over which a note is refitted
 _LEAST_GAIN = 0.02  # smaller gains are dropped, so that samples away from the chirp stay as they are
 _LEAST_ODDS = 1e-4  # for the chirp, below which the network may take nothing
 _BLOCK, _CONTEXT = 160, 16  # frames that the network corrects at once, and cells that it sees around them
@@ -34,9 +35,13 @@ Tile = tuple[slice, slice]
 
 def _others(powers: Powers) -> Real:
     """The power of the other sounds, refitted to each note and onset."""
-    heard, due = misfit(powers.heard, _MARGIN * powers.chirp, powers.steady + powers.flat + FLOOR, False)
-    others = rescaled(powers.steady, heard, due, 3, 0, 0.01)
-    others += rescaled(powers.flat, heard, due, 1, 3, 0.01)
+    others = np.empty_like(powers.heard)
+    for frames in in_cache(others):
+        first = max(frames.start - _NOTE, 0)
+        power, chirp, steady, flat, _ = (part[first : frames.stop + _NOTE] for part in powers)
+        heard, due = misfit(power, _MARGIN * chirp, steady + flat + FLOOR, False)
+        both = rescaled(steady, heard, due, _NOTE, 0, 0.01) + rescaled(flat, heard, due, 1, 3, 0.01)
+        others[frames] = both[frames.start - first : frames.stop - first]
     return others
 
 
@@ -49,6 +54,22 @@ def _of_a_click(gain: Real, power: Real) -> Real:
 def most_to_take(heard: Real, background: Real) -> Real:
     """The greatest share of each cell that may go, given its local mean power, and leave no hole."""
     return (1 - np.sqrt(_KEPT * background / heard)).clip(0)
+
+
+def keep_share(spectra: Complex, due: Real, background: Real, margin: float) -> None:
+    """Keep the share of some `spectra` that a sound with the `due` power has, and leave no hole.
+
+    A cell that is louder than a `margin` times that power holds another sound.
+    """
+    power = squared(spectra)
+    near, around = mean_power(power, 1, 1), mean_power(power, 2, 2)
+    del power
+    due_around = mean_power(due, 2, 2)
+    for frames in in_cache(due):
+        others = np.maximum(around[frames] - margin * due_around[frames], background)
+        most = most_to_take(near[frames] + 1e-30, background)
+        gain = np.minimum(due[frames] / (due[frames] + others + 1e-30), most)
+        spectra[frames] *= gain * (gain > _LEAST_GAIN)
 
 
 class Gain:

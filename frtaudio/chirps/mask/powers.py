@@ -61,7 +61,9 @@ def split(power: Real, trails: Trails) -> Powers:
         steady = rescaled(steady, heard, due, _NOTE_FRAMES, 0, _PRIOR)
         flat = rescaled(flat, heard, due, 0, FLAT_BINS, _PRIOR)
         del heard, due  # a run's memory peaks here
-        trails.update(*misfit(power, own, others, False))
+        heard, due = misfit(power, own, others, False)
         del own, others
+        trails.update(heard, due)
+        del heard, due
     trails.end_tail()
     return Powers(power, trails.power(), steady, flat, trails.core())

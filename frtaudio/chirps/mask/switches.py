@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from frtaudio.arrays import Real
-from frtaudio.chirps.mask.gain import most_to_take
+from frtaudio.chirps.mask.gain import keep_share
 from frtaudio.chirps.mask.reverberation import ambience
 from frtaudio.chirps.spectrogram import OVERLAP, Frames, mean_power, squared
 from frtaudio.chirps.track import Event
@@ -27,7 +27,6 @@ _LACKING = (
     0.02  # of a cycle's power, which the first must lack. Its gain shrinks with the echoes that it lacks
 )
 _ON, _OFF, _TRIFLE = 0.25, 1.0, 1e-3  # of the reverberation: the most that each switch leaves, and the least
-_LEAST_GAIN = 0.02  # smaller gains are dropped, so that samples away from the ring stay as they are
 
 
 def _reverberation(steady: Real, frames: Frames) -> Real | None:
@@ -64,10 +63,7 @@ def _ring(heard: Real, lasting: Real, most: float, around: slice, frames: Frames
         return np.zeros_like(heard)
     own[peak:] = _dying(own[peak:], whole[peak:], frames.hop_s)
     own[peak::-1] = np.minimum.accumulate(own[peak::-1])
-    due = np.outer(_FADING * own, lasting)
-    others = np.maximum(mean_power(power, 2, 2) - _MARGIN * due, background)
-    gain = np.minimum(due / (due + others + 1e-30), most_to_take(mean_power(power, 1, 1) + 1e-30, background))
-    spectra *= gain * (gain > _LEAST_GAIN)
+    keep_share(spectra, np.outer(_FADING * own, lasting), background, _MARGIN)
     return frames.synthesise(spectra, len(heard))
 
 

@@ -127,12 +127,20 @@ class Trails:
         runs = np.vstack([mean @ rows[:whole].reshape(-1, count, rows.shape[1]), rows[whole:].sum(0) / _RUN])
         return _along((runs + _PRIOR) @ self._delays, _DECAY_FRAMES // _RUN) @ self._delays.T
 
-    def _trail_power(self) -> Real:
-        """`(frames, harmonics, delays)`. Nothing sounds before the track's start."""
-        decay = self._decay.repeat(_RUN, axis=0)[: len(self._level)]
-        early = decay[: self._lead, : self._lead]
-        early[np.add.outer(*map(np.arange, early.shape)) < self._lead - _WINDOW] = 0
-        return self._level[..., None] * decay[:, None]
+    def _times_power(self, values: Real) -> Real:
+        """Multiply `(frames, harmonics, delays)` by the trails' power, which is 0 before the track."""
+        whole = (len(self._decay) - 1) * _RUN
+        values *= self._level[..., None]
+        values[:whole].reshape(-1, _RUN * values.shape[1], values.shape[2])[:] *= self._decay[:-1, None]
+        values[whole:] *= self._decay[-1]
+        early = values[: self._lead, :, : self._lead].swapaxes(1, 2)
+        early[np.add.outer(*map(np.arange, early.shape[:2])) < self._lead - _WINDOW] = 0
+        return values
+
+    def _weighed(self, cells: Real) -> tuple[Real, Real]:
+        """The `cells` along each trail, times its power, and their sums over the delays."""
+        values = self._times_power(self._read(cells, self._decay.shape[1]))
+        return values, values @ np.ones(values.shape[2], np.float32)
 
     def _paint(self, trail_power: Real) -> Real:
         cells = np.zeros(self._cells, np.float32)
@@ -145,7 +153,7 @@ class Trails:
         return np.minimum(self._paint(heights.astype(np.float32)), 1)
 
     def power(self) -> Real:
-        return self._paint(self._trail_power())
+        return self._paint(self._times_power(np.ones((*self._shape, self._decay.shape[1]), np.float32)))
 
     def share_after(self, tails: float) -> float:
         """The share of the power that outlasts so many tails, if it dies away as in the first third."""
@@ -164,11 +172,9 @@ class Trails:
 
         The `surprise` and the `precision` are what `misfit` gives.
         """
-        share = self._trail_power()
-        heard, due = (self._read(cells, share.shape[2]) for cells in (surprise, precision))
-        heard *= share
-        due *= share
-        all_heard, all_due = (each @ np.ones(share.shape[2], np.float32) for each in (heard, due))
+        heard, all_heard = self._weighed(surprise)
+        heard = self._near_delays(heard)
+        due, all_due = self._weighed(precision)
         change = self._colours @ (
             (self._colours.T @ all_heard + _PRIOR) / (self._colours.T @ all_due + _PRIOR)
         )
@@ -177,7 +183,7 @@ class Trails:
         change /= _along(all_due.sum(1, keepdims=True), self._swell)
         self._level *= change
         due *= np.sqrt(change)[..., None]
-        self._decay *= self._near_delays(heard) / self._near_delays(due)
+        self._decay *= heard / self._near_delays(due)
         self._shares = due.mean(0).max(0)
         for side in self._decay[:, self._lead + _WINDOW + 1 :], self._decay[:, self._lead - 1 :: -1]:
             np.minimum.accumulate(side, axis=1, out=side)
