@@ -110,7 +110,9 @@ def _dense_train(train: Event, audio: Real, samplerate: float) -> tuple[Event, R
 def _repeats(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real]:
     """An event that has a period, with any better tracks, and its coherent sound."""
     template = repeated(event, audio, samplerate)
-    may_stray = event.kind == "ping" and not (event.has_long_period or event.is_dense_train)
+    may_stray = (event.kind == "ping" or event.is_yelp) and not (
+        event.has_long_period or event.is_dense_train
+    )
     if may_stray and (completed := with_strays(event, template, audio, samplerate)):
         del template  # two at once would be a run's peak of memory
         event, template = completed, repeated(completed, audio, samplerate)

@@ -1,21 +1,26 @@
-"""Find the pings of a train that folding missed or mistimed, by matching its template to what that leaves."""
+"""Find the pings or cycles that folding missed or mistimed, by matching its template to what that leaves."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.curves import local_mean
 from frtaudio.chirps.spectrogram import excerpt, squared
+from frtaudio.chirps.subtract.template import fundamental_top
 from frtaudio.chirps.subtract.tone import fade_in
-from frtaudio.chirps.track import Event
+from frtaudio.chirps.track import Event, bursts
 from frtaudio.transforms import fourier as fft
 
 _EARLY_S = 0.02  # by which a ping may precede its track
 _SLACK = 0.15  # of the period, by which a ping may be off its beat
 _ALIGNED_S = 0.008  # a smaller error is within the reach of the template's own alignment
+_ROOM, _CYCLES_S = 1.7, 0.7  # periods between two beats that may hold a third; of a yelp, that are matched
 _GAINS = 0.5, 2.0  # of a ping, over the template's
 _SURE = 40.0  # times the power that other sounds have in the match: they reach about a quarter of it
+_SURE_CYCLE = 12.0  # the same for a yelp, whose narrow band holds few cells and leaves few delays to chance
 _COLOUR_HZ = 100.0  # to each side, over which the other sounds' spectrum is smoothed
 
 
@@ -25,7 +30,7 @@ def _faded(sound: Real, width: float) -> Real:
     return sound * fade_in(half - abs(np.arange(len(sound), dtype=np.float32) - half) - width / 2, width)
 
 
-def arrival(model: Real, left: Real, samplerate: float) -> int | None:
+def arrival(model: Real, left: Real, samplerate: float, sure: float = _SURE) -> int | None:
     """The sample from which `left` holds the `model`, if it does."""
     size = fft.next_fast_len(len(left))
     ping, heard = (fft.rfft(_faded(each, _EARLY_S / 2 * samplerate), size) for each in (model, left))
@@ -33,24 +38,34 @@ def arrival(model: Real, left: Real, samplerate: float) -> int | None:
     noise = local_mean(squared(heard) + squared(ping), int(_COLOUR_HZ * size / samplerate) + 1) + 1e-30
     match = abs(fft.ifft(heard * ping.conj() / noise, size))[: len(left) - len(model) + 1] * size
     own, chance = np.sum(squared(ping) / noise), np.sum(squared(heard * ping.conj() / noise))
-    is_there = _GAINS[0] * own < match.max() < _GAINS[1] * own and match.max() ** 2 > _SURE * chance
+    is_there = _GAINS[0] * own < match.max() < _GAINS[1] * own and match.max() ** 2 > sure * chance
     return int(match.argmax()) if is_there else None
 
 
-def with_strays(pings: Event, template: Real, audio: Real, samplerate: float) -> Event | None:
-    """The train with each ping that its `template` leaves in `(channels, samples)`. None if there is none."""
+def _carried_on(beats: list[float], period: float, near: Callable[[float], float | None]) -> list[float]:
+    """Some beats, and those that are heard `near` a period before or after, up to any that are known."""
+    for way in 1, -1:
+        onward = []
+        for beat, following in pairwise([*beats[::way], way * np.inf]):
+            onward.append(beat)
+            while abs(following - onward[-1]) > _ROOM * period and (found := near(onward[-1] + way * period)):
+                onward.append(found)
+        beats = onward[::way]
+    return beats
+
+
+def _ping_beats(pings: Event, template: Real, channel: Real, samplerate: float) -> list[float]:
     assert pings.period
-    channel = slice(loudest := int(np.square(template).sum(1).argmax()), loudest + 1)
     beats, period = list(pings.beats), pings.period
     length = int(min(2 * (pings.tracks[0].end - pings.tracks[0].start) + _EARLY_S, period / 2) * samplerate)
-    slack, left = int(_SLACK * period * samplerate), audio[channel] - template[channel]
+    slack, left = int(_SLACK * period * samplerate), channel - template
 
     def around(sound: Real, beat: float, reach: int) -> Real:
         first = round((beat - _EARLY_S) * samplerate)
-        return excerpt(sound, first - reach, first + length + reach)[0]
+        return excerpt(sound[None], first - reach, first + length + reach)[0]
 
-    taken = np.array([np.square(around(template[channel], beat, 0)).sum() for beat in beats])
-    model = around(template[channel], beats[usual := taken.argsort()[len(taken) // 2]], 0)
+    taken = np.array([np.square(around(template, beat, 0)).sum() for beat in beats])
+    model = around(template, beats[usual := taken.argsort()[len(taken) // 2]], 0)
 
     def near(beat: float) -> float | None:
         found = arrival(model, around(left, beat, slack), samplerate)
@@ -59,11 +74,34 @@ def with_strays(pings: Event, template: Real, audio: Real, samplerate: float) ->
     for index in np.flatnonzero(taken < taken[usual] / 2):
         if (beat := near(beats[index])) and abs(beat - beats[index]) > _ALIGNED_S:
             beats[index] = beat
-    while early := near(beats[0] - period):
-        beats.insert(0, early)
-    while late := near(beats[-1] + period):
-        beats.append(late)
-    if tuple(beats) == pings.beats:
+    return _carried_on(beats, period, near)
+
+
+def _yelp_beats(yelp: Event, template: Real, channel: Real, samplerate: float) -> list[float]:
+    """One quick cycle proves little, so it is matched with those on either side, in its fundamental."""
+    assert yelp.period
+    period, sides = yelp.period, int(_CYCLES_S / yelp.period / 2)
+    length, slack = int((2 * sides + 1) * period * samplerate), int(_SLACK * period * samplerate)
+
+    def around(sound: Real, beat: float, reach: int) -> Real:
+        first = round((beat - sides * period) * samplerate)
+        return excerpt(sound[None], first - reach, first + length + reach)[0]
+
+    longest = max(bursts(yelp.beats, period), key=len)
+    spectrum = fft.rfft(around(template, longest[len(longest) // 2], 0))
+    model = fft.irfft(spectrum[: int(fundamental_top(yelp) / samplerate * length)], length)
+
+    def near(beat: float) -> float | None:
+        found = arrival(model, around(channel, beat, slack), samplerate, _SURE_CYCLE)
+        return None if found is None else beat + (found - slack) / samplerate
+
+    return _carried_on(list(yelp.beats), period, near)
+
+
+def with_strays(event: Event, template: Real, audio: Real, samplerate: float) -> Event | None:
+    """A train or a yelp with each repeat that its `template` leaves in `(channels, samples)`, if any."""
+    loudest, beats_of = np.square(template).sum(1).argmax(), _yelp_beats if event.is_yelp else _ping_beats
+    if (beats := tuple(beats_of(event, template[loudest], audio[loudest], samplerate))) == event.beats:
         return None
-    shape = pings.tracks[0].moved(-pings.beats[0])
-    return replace(pings, tracks=tuple(map(shape.moved, beats)), beats=tuple(beats))
+    shape = event.tracks[0].moved(-event.beats[0])
+    return replace(event, tracks=tuple(map(shape.moved, beats)), beats=beats)

@@ -114,6 +114,12 @@ def _repeating_band(event: Event) -> tuple[float, float]:
     return 0 if event.kind == "ping" else 0.75 * low_hz, np.inf
 
 
+def fundamental_top(event: Event) -> float:
+    """The highest frequency by which repeats are aligned. A siren's second harmonic would bias the delay."""
+    low_hz, high_hz = np.quantile(joined(event.tracks).hertz, [0, 1])
+    return float(min(1.2 * high_hz, 1.95 * low_hz if event.kind == "siren" else np.inf))
+
+
 def repeated(event: Event, audio: Real, samplerate: float) -> Real:
     """What repeats in `(channels, samples)` at the beats of an event that has a period."""
     assert event.period
@@ -129,9 +135,7 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
     groups = np.array_split(
         np.arange(len(starts)), max(len(starts) // max(_MOST_SAMPLES // size, _FEWEST), 1)
     )
-    band_hz = np.array([0.8 * hertz.min(), 1.2 * hertz.max()])
-    if event.kind == "siren":  # with the second harmonic, a wrong delay would make up for a new phase
-        band_hz[1] = min(band_hz[1], 1.95 * hertz.min())
+    band_hz = np.array([0.8 * hertz.min(), fundamental_top(event)])
     out, rise = np.zeros_like(audio), fade_in(np.arange(size, dtype=np.float32) - margin, frames.hop)
     for channel, sound in zip(audio, out, strict=True):
         white = whitened(channel, frames, *band_hz)

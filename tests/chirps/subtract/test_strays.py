@@ -4,7 +4,7 @@ import pytest
 from frtaudio.chirps.subtract.strays import with_strays
 from frtaudio.chirps.subtract.template import repeated
 from frtaudio.chirps.track import Event
-from tests.chirps.rooms import channels, in_room, played, train
+from tests.chirps.rooms import HORN, channels, in_room, line, played, train
 from tests.chirps.scenes import RATE, babble
 
 SECONDS, PERIOD = 6, 0.3
@@ -41,3 +41,14 @@ def test_the_same_sweep_at_another_level_is_no_stray(rng, gain):
 def test_a_burst_of_noise_that_matches_by_chance_is_no_stray(rng):
     burst = 10 * rng.normal(size=SECONDS * RATE) * (np.arange(SECONDS * RATE) > (STARTS[-1] + 0.2) * RATE)
     assert completed(rng, STARTS, burst) is None
+
+
+def test_a_yelps_template_finds_the_cycles_that_speech_has_drowned(rng):
+    starts = 1 + 0.15 * np.arange(26)
+    cycles = [line(at, 700, at + 0.15, 1200) for at in starts]
+    yelp = in_room(rng, played(SECONDS, *cycles, harmonics=HORN), 0.3)
+    audio, found = channels(yelp + yelp.std() * babble(rng, SECONDS)), np.r_[3:12, 17:22]
+    event = Event("siren", tuple(cycles[index] for index in found), 0.15, tuple(starts[found]))
+    assert with_strays(event, repeated(event, audio, RATE), audio, RATE).beats == pytest.approx(
+        starts, abs=0.002
+    )
