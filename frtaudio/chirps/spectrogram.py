@@ -136,10 +136,12 @@ def mean_power(cells: Real, frames: int, bins: int) -> Real:
 def whitened(channel: Real, frames: Frames, low_hz: float, high_hz: float) -> Real:
     """A band of the channel, in which a loud moment counts for no more than a quiet one."""
     spectra = frames.analyse(channel, high_hz)
-    power = mean_power(squared(spectra), 1, 2)
+    low = min(int(low_hz / frames.bin_hz), spectra.shape[1])
+    band = spectra[:, max(low - 2, 0) :]
+    power = mean_power(squared(band), 1, 2)
     power += 0.03 * power.mean(0) + 1e-20
-    spectra *= np.reciprocal(np.sqrt(power, out=power), out=power)
-    spectra[:, : int(low_hz / frames.bin_hz)] = 0
+    band *= np.reciprocal(np.sqrt(power, out=power), out=power)
+    spectra[:, :low] = 0
     return frames.synthesise(spectra, len(channel))
 
 

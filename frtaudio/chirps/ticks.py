@@ -28,13 +28,11 @@ def _keeps_time(pings: Event) -> bool:
 def _train(fronts: list[Track], audio: Real, frames: Frames) -> Event | None:
     """The most pings that are like some `fronts`: with their echoes, or by their direct sound alone."""
     trains = []
-    for scope in _QUICK, Scope(), _MOVING:
-        if tracks := find_recurrences(fronts, audio, frames, scope):
-            pings = train_of(tracks)
-            if _keeps_time(pings) and pings.is_steady:
-                return pings
-            if scope != _QUICK or _keeps_time(pings):
-                trains.append(pings)
+    for scope, tracks in find_recurrences(fronts, audio, frames, (_QUICK, Scope(), _MOVING)):
+        if _keeps_time(pings := train_of(tracks)) and pings.is_steady:
+            return pings
+        if scope != _QUICK or _keeps_time(pings):
+            trains.append(pings)
     return max(trains, key=lambda pings: (_keeps_time(pings), len(pings.beats)), default=None)
 
 

@@ -1,13 +1,16 @@
 """The loops that fit a template, `(frames, bins)`, to a stack of its repeats, all in single precision.
 
 Each repeat's cells are its gains times its model, plus noise whose power is the inverse of its weights.
-The model is the template, with each harmonic at that repeat's phase.
+The model is the template, with each harmonic at that repeat's phase. One model may serve all.
 Gains change slowly, so they have one row for each `RUN` frames.
 """
 
 from typing import Any
 
+import numpy as np
+
 from frtaudio.arrays import Complex, Real
+from frtaudio.kernels.allocate import empty
 from frtaudio.kernels.jit import inlined, kernel
 
 RUN = 3
@@ -19,16 +22,31 @@ def _squared(value: Any) -> Any:
 
 
 @kernel
-def fill_template_terms(cells: Complex, gains: Complex, weights: Real, out: Complex) -> None:
-    """Write two stacks. Their sums over the repeats have the least-squares template as their ratio."""
-    for k in range(len(cells)):
-        for frame in range(cells.shape[1]):
+def add_repeats(cells: Complex, gains: Complex, weights: Real, turns: Complex, out: Real) -> None:
+    """Add the repeats to two sums, once for each row of `turns`, which has a factor for each repeat.
+
+    `out` is `(4, turns, frames, bins)`, with the real and the imaginary part of each sum. With factors of 1,
+    their ratio is the least-squares template.
+    """
+    bins = cells.shape[2]
+    real, imaginary, known = empty(bins, np.float32), empty(bins, np.float32), empty(bins, np.float32)
+    for frame in range(cells.shape[1]):
+        for k in range(len(cells)):
             row, gain, weight = cells[k, frame], gains[k, frame // RUN], weights[k, frame]
-            sums, known = out[0, k, frame], out[1, k, frame]
-            for n in range(len(row)):
+            for n in range(bins):
                 seen = gain[n].conjugate() * row[n]
-                sums[n] = complex(weight[n] * seen.real, weight[n] * seen.imag)
+                real[n], imaginary[n] = weight[n] * seen.real, weight[n] * seen.imag
                 known[n] = weight[n] * _squared(gain[n])
+            for harmonic in range(len(turns)):
+                cosine, sine = turns[harmonic, k].real, turns[harmonic, k].imag
+                first, second = out[0, harmonic, frame], out[1, harmonic, frame]
+                for n in range(bins):
+                    first[n] += cosine * real[n] - sine * imaginary[n]
+                    second[n] += cosine * imaginary[n] + sine * real[n]
+                first, second = out[2, harmonic, frame], out[3, harmonic, frame]
+                for n in range(bins):
+                    first[n] += cosine * known[n]
+                    second[n] += sine * known[n]
 
 
 @kernel
@@ -39,7 +57,12 @@ def add_gain_terms(cells: Complex, models: Complex, weights: Real, out: Real) ->
     """
     for k in range(len(cells)):
         for frame in range(cells.shape[1]):
-            row, model, weight, run = cells[k, frame], models[k, frame], weights[k, frame], frame // RUN
+            row, model, weight, run = (
+                cells[k, frame],
+                models[k % len(models), frame],
+                weights[k, frame],
+                frame // RUN,
+            )
             real, imaginary, known = out[0, k, run], out[1, k, run], out[2, k, run]
             for n in range(len(row)):
                 seen = row[n] * model[n].conjugate()
@@ -54,6 +77,6 @@ def fill_misfit(cells: Complex, gains: Complex, models: Complex, precision: Real
     for k in range(len(cells)):
         for frame in range(cells.shape[1]):
             row, gain, misfit = cells[k, frame], gains[k, frame // RUN], out[k, frame]
-            model, known = models[k, frame], precision[frame]
+            model, known = models[k % len(models), frame], precision[frame]
             for n in range(len(row)):
                 misfit[n] = _squared(row[n] - gain[n] * model[n]) + _squared(gain[n]) / known[n]

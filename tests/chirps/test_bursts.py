@@ -29,7 +29,8 @@ def pings(rng, starts, ends_hz=(1000, 4500)):
 
 def recurrences(*sounds):
     audio, frames = channels(*sounds), Frames.every(0.004, RATE)
-    return find_recurrences(Lines(repeat_evidence(audio, frames)).alike(3), audio, frames)
+    found = find_recurrences(Lines(repeat_evidence(audio, frames)).alike(3), audio, frames)
+    return [track for _, tracks in found for track in tracks]
 
 
 def yelps(rng, period):

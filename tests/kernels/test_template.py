@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from frtaudio.kernels.template import RUN, add_gain_terms, fill_misfit, fill_template_terms
+from frtaudio.kernels.template import RUN, add_gain_terms, add_repeats, fill_misfit
 
 SHAPE = 3, 5, 41
 
@@ -19,14 +19,17 @@ def in_each_frame(gains):
 
 def test_the_two_sums_give_the_template_of_least_squares(model):
     cells, gains, _, weights = model
-    terms = np.empty((2, *SHAPE), np.complex64)
-    fill_template_terms(cells, gains, weights, terms)
-    total, precision = terms.sum(1)
+    turns, sums = np.array([[1, 1, 1], [1, 1j, -1]], np.complex64), np.zeros((4, 2, *SHAPE[1:]), np.float32)
+    add_repeats(cells, gains, weights, turns, sums)
+    (total, turned), (precision, overlap) = sums[::2] + 1j * sums[1::2]
     gains = in_each_frame(gains)
     assert precision == pytest.approx((weights * abs(gains) ** 2).sum(0), rel=1e-5)
     assert total / precision == pytest.approx(
         np.average(cells / gains, 0, weights * abs(gains) ** 2), abs=1e-4
     )
+    weights = turns[1, :, None, None] * weights
+    assert turned == pytest.approx((weights * gains.conj() * cells).sum(0), abs=1e-4)
+    assert overlap == pytest.approx((weights * abs(gains) ** 2).sum(0), abs=1e-4)
 
 
 def test_the_terms_give_any_patch_its_gain_of_least_squares(model):

@@ -4,6 +4,7 @@ Its front is a steep line in the spectrogram, whatever a room adds. From a still
 then comes again, echoes and all, as that of a bird or a voice does not.
 """
 
+from collections.abc import Iterator, Sequence
 from itertools import compress
 from typing import NamedTuple
 
@@ -33,19 +34,19 @@ class Scope(NamedTuple):
     echoes_s: float = 0.1
 
 
-_USUAL = Scope()
+def _whitened(channel: Real, samplerate: float, front: Track) -> Real:
+    padded = np.pad(channel, round(_MARGIN_S * samplerate))
+    return whitened(padded, Frames.binary(_HOP_S, samplerate), *np.sort(front.hertz[[0, -1]]))
 
 
 class _Band:
-    """The whitened band of a `front`, moved down to 0 Hz, in which stretches of one length are compared.
+    """The `_whitened` band of a `front`, moved down to 0 Hz, in which stretches of one length are compared.
 
     It is kept as the spectra of blocks that overlap by a stretch, as many short FFTs beat a long one.
     """
 
-    def __init__(self, channel: Real, samplerate: float, front: Track, scope: Scope) -> None:
+    def __init__(self, white: Real, samplerate: float, front: Track, scope: Scope) -> None:
         low_hz, high_hz = np.sort(front.hertz[[0, -1]])
-        channel = np.pad(channel, round(_MARGIN_S * samplerate))
-        white = whitened(channel, Frames.binary(_HOP_S, samplerate), low_hz, high_hz)
         length = min(int((_EARLY_S + front.end - front.start + scope.echoes_s) * samplerate), len(white) // 2)
         size = _BLOCK * fft.next_fast_len(length + 1)
         blocks = sliding_window_view(np.pad(white, (0, size - 1)), size)[:: size - size // _BLOCK]
@@ -108,12 +109,7 @@ def _channel_of(front: Track, audio: Real, frames: Frames) -> Real:
     return audio[np.argmax([Evidence(frames, frames.power(each[None])).at(*points).sum() for each in part])]
 
 
-def find_recurrences(fronts: list[Track], audio: Real, frames: Frames, scope: Scope = _USUAL) -> list[Track]:
-    """Each time that a ping comes in `(channels, samples)`, by start, if some `fronts` are one ping's."""
-    if not fronts:
-        return []
-    channel = _channel_of(fronts[0], audio, frames)
-    band = _Band(channel, frames.samplerate, fronts[0], scope)
+def _recurrences(fronts: list[Track], band: _Band) -> list[Track]:
     for front in fronts:  # another sound may cover one
         if len(clearest := band.starts(band.stretch(front.start), _ALIKE, _CLEAREST)) >= FEWEST:
             break
@@ -124,14 +120,28 @@ def find_recurrences(fronts: list[Track], audio: Real, frames: Frames, scope: Sc
     starts = band.repeats(model, len(clearest))
     if len(starts) >= FEWEST and (length := band.samples(median(np.diff(starts)))) < len(model):
         starts = band.repeats(model[:length], len(clearest))  # the next ping in it would match on its own
-    tracks = [front.moved(start - front.start) for start in starts]
-    return _without_echoes(tracks, channel, frames) if len(tracks) >= FEWEST else []
+    return [front.moved(start - front.start) for start in starts]
+
+
+def find_recurrences(
+    fronts: list[Track], audio: Real, frames: Frames, scopes: Sequence[Scope] = (Scope(),)
+) -> Iterator[tuple[Scope, list[Track]]]:
+    """Each time that a ping comes in `(channels, samples)`, for each scope in which `fronts` are its own."""
+    if not fronts:
+        return
+    channel = _channel_of(fronts[0], audio, frames)
+    white = _whitened(channel, frames.samplerate, fronts[0])
+    for scope in scopes:
+        if len(tracks := _recurrences(fronts, _Band(white, frames.samplerate, fronts[0], scope))) >= FEWEST:
+            yield scope, _without_echoes(tracks, channel, frames)
 
 
 def find_sound(ping: Real, front: Track, channel: Real, samplerate: float, scope: Scope) -> list[float]:
     """The seconds at which a channel may hold a `ping` from elsewhere, with this `front`. Some are chance."""
     silence = np.zeros(round(_MARGIN_S * samplerate), np.float32)
-    band = _Band(np.concatenate([ping, silence, channel]), samplerate, front, scope)
+    band = _Band(
+        _whitened(np.concatenate([ping, silence, channel]), samplerate, front), samplerate, front, scope
+    )
     offset_s = (len(ping) + len(silence)) / samplerate
     return sorted(
         start - offset_s

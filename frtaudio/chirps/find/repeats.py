@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
+from itertools import chain
 
 import numpy as np
 
@@ -99,7 +100,9 @@ def lines_in(evidence: EvidenceByHop) -> list[Lines]:
 
 def find_exact_repeats(evidence: EvidenceByHop, lines: list[Lines], audio: Real) -> Iterator[list[Repeats]]:
     """The pings along some `lines` whose waveform recurs, with or without a period."""
-    for fronts in filter(None, (find_recurrences(each.alike(FEWEST), audio, each.frames) for each in lines)):
+    for _, fronts in chain.from_iterable(
+        find_recurrences(each.alike(FEWEST), audio, each.frames) for each in lines
+    ):
         views = [repeats_along(replace(evidence(each), comb=PURE), fronts, _PING_S) for each in _HOPS_S[:2]]
         yield list(filter(None, [*views, repeats_along(evidence(_HOPS_S[2]), fronts, _WHOOP_S)]))
 

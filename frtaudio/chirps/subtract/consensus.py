@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from frtaudio.arrays import Complex, Real
 from frtaudio.chirps.spectrogram import OVERLAP, squared
 from frtaudio.kernels.means import box_mean
-from frtaudio.kernels.template import RUN, add_gain_terms, fill_misfit, fill_template_terms
+from frtaudio.kernels.template import RUN, add_gain_terms, add_repeats, fill_misfit
 
 BLOCK = 8  # bins that share a gain
 _ROUNDS, _SWEEPS = 4, 2  # of new weights, and through the harmonics in each
@@ -60,26 +60,26 @@ def _proved(template: Complex, precision: Real) -> Real:
 
 
 def _solve(
-    templates: Complex, totals: Complex, overlaps: Complex, sounds: NDArray[np.bool_], is_settled: bool
+    templates: Complex, totals: Complex, overlaps: Complex, bands: list[slice], is_settled: bool
 ) -> Real:
     """Fit each harmonic's template to what the others leave, and return the precision of their sum.
 
     Harmonics k and l overlap by `overlaps[k - l]`. Until the misfit `is_settled` it holds the source itself,
     so the first is not shrunk.
     """
-    precision = overlaps[0].real.copy()
-    heard = [k for k in range(len(templates)) if sounds[k].any()]
-    shares = np.ones(templates.shape, np.float32)
-    for k in heard * (_SWEEPS if len(heard) > 1 else 1):
+    precision, shares = overlaps[0].real.copy(), np.zeros(templates.shape, np.float32)
+    heard = [(k, band) for k, band in enumerate(bands) if band.start < band.stop]
+    for k, band in heard * (_SWEEPS if len(heard) > 1 else 1):
         left = totals[k].copy()
-        for other in heard:
+        for other, its in heard:
             if other != k:
-                left -= (overlaps[k - other] if k > other else overlaps[other - k].conj()) * templates[other]
-        left *= sounds[k] / precision
-        if k or is_settled:
-            shares[k] = _proved(left, precision)
-        np.multiply(left, shares[k], out=templates[k])
-    return precision / (1 + shares[heard[1:]].sum(0))
+                both = np.s_[:, max(band.start, its.start) : min(band.stop, its.stop)]
+                overlap = overlaps[abs(k - other)][both]
+                left[both] -= (overlap if k > other else overlap.conj()) * templates[other][both]
+        left = left[:, band] * (1 / precision[:, band])
+        shares[k, :, band] = _proved(left, precision[:, band]) if k or is_settled else 1
+        np.multiply(left, shares[k, :, band], out=templates[k, :, band])
+    return precision / (1 + shares[1:].sum(0))
 
 
 def _where_heard(models: Complex, cells: Complex) -> Complex:
@@ -88,31 +88,31 @@ def _where_heard(models: Complex, cells: Complex) -> Complex:
     return models * np.minimum(_ADDED * before / after, 1)
 
 
-def consensus(cells: Complex, inside: Real, phases: Real, sounds: NDArray[np.bool_]) -> Complex:
+def consensus(cells: Complex, inside: Real, phases: Real, bands: list[slice]) -> Complex:
     """The part that all repeats share of each one's cells, `(repeats, frames, bins)`.
 
-    Each repeat has been turned by one of `phases`. `sounds` tells which bins each harmonic may reach.
+    Each repeat has been turned by one of `phases`. Each harmonic may reach the bins in one of `bands`.
     """
     gains, misfit = np.ones_like(cells[:, ::RUN]), squared(cells)
     floor = _FLOOR * misfit.mean() + 1e-20
     misfit += 0.3 * misfit.mean(0)  # a repeat that is silent because it is missing must not lead
     doubts = np.where(_total(inside) < np.median(_total(inside)) / 2, _DOUBT, _TINY).astype(np.float32)
-    turns = np.exp(1j * np.outer(range(len(sounds)), phases)).astype(np.complex64)
-    templates, terms = np.zeros((len(sounds), *cells.shape[1:]), np.complex64), np.stack([cells, cells])
+    turns = np.exp(1j * np.outer(range(len(bands)), phases)).astype(np.complex64)
+    templates = np.zeros((len(bands), *cells.shape[1:]), np.complex64)
     for done in range(_ROUNDS):
         weights = _mean(misfit, *_MISFIT)
         weights += floor
         np.divide(inside, weights, out=weights)
-        fill_template_terms(cells, gains, weights, terms)
-        totals, overlaps = (np.tensordot(turns, each, 1) for each in terms)
+        add_repeats(cells, gains, weights, turns, sums := np.zeros((4, *templates.shape), np.float32))
+        totals, overlaps = sums[::2] + 1j * sums[1::2]
         overlaps[0] += _PRIOR / floor
-        precision = _solve(templates, totals, overlaps, sounds, done >= _ROUNDS // 2)
-        models = np.tensordot(turns.conj().T, templates, 1)
+        precision = _solve(templates, totals, overlaps, bands, done >= _ROUNDS // 2)
+        models = np.tensordot(turns.conj().T, templates, 1) if len(bands) > 1 else templates
         if done:
             gains = _fit_gains(cells, models, weights, doubts)
         if done < _ROUNDS - 1:
             fill_misfit(cells, gains, models, precision, misfit)
-    models *= gains.repeat(RUN, axis=1)[:, : cells.shape[1]]
+    shared: Complex = gains.repeat(RUN, axis=1)[:, : cells.shape[1]] * models
     if (is_weak := abs(gains.mean((1, 2))) < _WEAK).any():
-        models[is_weak] = _where_heard(models[is_weak], cells[is_weak])
-    return models
+        shared[is_weak] = _where_heard(shared[is_weak], cells[is_weak])
+    return shared

@@ -6,7 +6,6 @@ The repeats are cut out and aligned to a fraction of a sample, and then their `c
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.spectrogram import OVERLAP, Frames, excerpt, whitened
@@ -34,12 +33,12 @@ def _cut(channel: Real, firsts: Real, size: int) -> Real:
     return np.concatenate([excerpt(channel[None], first, first + size) for first in firsts])
 
 
-def _harmonics(event: Event, hertz: Real) -> NDArray[np.bool_]:
-    """Which of some frequencies each harmonic's template may hold. The first has all that keeps its phase."""
-    pitches = hertz / np.arange(1, (_HARMONICS if event.kind == "siren" else 1) + 1)[:, None]
-    sounds = (0.75 * event.middle.hertz.min() < pitches) & (pitches < 1.2 * event.middle.hertz.max())
-    sounds[0] = True
-    return sounds
+def _harmonics(event: Event, hertz: Real) -> list[slice]:
+    """Which of some rising frequencies each harmonic's template has. The first has all that repeats."""
+    low_hz, high_hz = 0.75 * event.middle.hertz.min(), 1.2 * event.middle.hertz.max()
+    numbers = range(2, _HARMONICS + 1) if event.kind == "siren" else ()
+    overtones = (hertz.searchsorted([k * low_hz, k * high_hz]) for k in numbers if k * low_hz < hertz[-1])
+    return [slice(0, len(hertz)), *(slice(*each) for each in overtones)]
 
 
 def _shared(
@@ -67,10 +66,12 @@ def _shared(
     centres = firsts[:, None, None] + frames.hop * np.arange(cells.shape[1])[:, None]
     inside = ((centres > frames.hop) & (centres < len(channel) - frames.hop)).astype(np.float32)
     inside[centres > (firsts + sizes)[:, None, None]] *= _BEYOND
-    sounds = _harmonics(event, np.arange(cells.shape[2]) * frames.bin_hz)
     bands = min(1 << (cells.size // _MOST_CELLS).bit_length(), cells.shape[2] // BLOCK)
-    for band, heard in zip(np.split(cells, bands, axis=2), np.split(sounds, bands, axis=1), strict=True):
-        band[:] = consensus(np.ascontiguousarray(band), inside, phases, heard)
+    for bins in np.split(np.arange(cells.shape[2]), bands):
+        band = cells[..., bins[0] : bins[-1] + 1]
+        band[:] = consensus(
+            np.ascontiguousarray(band), inside, phases, _harmonics(event, bins * frames.bin_hz)
+        )
     drop_bass(cells, hertz.min(), frames.bin_hz)
     sampled = [frames.synthesise(cells[k], size) for k in {len(cells) * sixths // 6 for sixths in (1, 3, 5)}]
     # A quick shape that turns back may be several cycles, whose spectrum has lines of its own.
