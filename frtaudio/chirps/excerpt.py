@@ -16,7 +16,7 @@ from frtaudio.chirps.judge.cycles import in_cycles
 from frtaudio.chirps.judge.dryness import dry_part, may_be_dry
 from frtaudio.chirps.judge.leftovers import lingers, mean_squares, parent_of, stands_out
 from frtaudio.chirps.judge.pieces import whole_sweeps
-from frtaudio.chirps.judge.twins import judge_twins
+from frtaudio.chirps.judge.twins import judge_twins, lawful
 from frtaudio.chirps.kinds import FINDERS, Finder, Search
 from frtaudio.chirps.lone import lone_sweeps, repeats_of
 from frtaudio.chirps.sources import Place, Source, Sources
@@ -67,6 +67,7 @@ class Excerpt:
         self.taken = np.zeros_like(audio)
         self._taker = Taker(audio, samplerate, self.sources, self.taken)
         self.followed: set[int] = set()
+        self.lawful: list[Track] = []  # tones whose twin may be in another excerpt
         self._search_for = Search(audio, samplerate, request.sensitivity, self._taker.is_new)
         self._rough: list[Event] = []
         self._leads: list[Lead] = []
@@ -202,7 +203,8 @@ class Excerpt:
                 tones.follow(part)
                 tones.carry_on(siren)
         sources.refusals += tones.refusals
-        echoing = [(event, 0.0) for event in judge_twins([each.track for each in tones.refusals])]
+        self.lawful = lawful([each.track for each in tones.refusals])
+        echoing = [(event, 0.0) for event in judge_twins(self.lawful, self.lawful)]
         for tone, kind, wet in tones.finish(self.taken):
             event, power = Event(kind, (tone.track(self._samplerate),)), tone.mean_square()
             if wet:

@@ -70,11 +70,11 @@ def _lent(specimen: Specimen, starts: Real, audio: Real, samplerate: float) -> R
     return sound
 
 
-def take_pings(specimen: Specimen, starts: Real, taker: Taker, audio: Real, samplerate: float) -> None:
-    """Take its pings out of the taker's `audio`. The specimen serves as a template if they are few."""
+def take_pings(specimen: Specimen, starts: Real, taker: Taker) -> None:
+    """Take its pings out of a taker's audio. The specimen serves as a template if they are few."""
     tracks = [specimen.track.moved(start - LEAD_S) for start in starts]
     if len(starts) >= (ENOUGH if specimen.is_still else FEWEST):
         taker.take(train_of(tracks))
     else:
-        known = _lent(specimen, starts, audio, samplerate) if specimen.is_still else None
+        known = _lent(specimen, starts, taker.audio, taker.samplerate) if specimen.is_still else None
         taker.take(Event("ping", tuple(tracks)), known=known)

@@ -14,7 +14,7 @@ _SWITCH_S, _OVERLAP_S = 0.5, 1.2  # by which a siren's next mode may seem to sta
 _SAME_RANGE = 0.5  # of the octaves that two modes span, which they must share
 _SLOW_SWEEP_S = 4.0  # a shorter sweep fits in what two windows share
 _SHARED_S = 0.5  # of a chirp that a window must hold for it to be followed there
-_FEWEST_PINGS, LONGEST_PING_S, LONGEST_PERIOD_S = 3, 1.0, 30.0
+_FEWEST_PINGS, LONGEST_PING_S, _LONGEST_PERIOD_S = 3, 1.0, 30.0
 _JITTER = 0.05  # of a train's period
 
 
@@ -43,6 +43,7 @@ def _joined(earlier: Chirp, later: Chirp) -> Chirp:
         rate_hz_per_s=float(np.average([earlier.rate_hz_per_s, later.rate_hz_per_s], weights=shares)),
         level_db=earlier.level_db + 10 * float(np.log10(power)),
         track=points,
+        period_s=earlier.period_s or later.period_s,
         kind="siren" if later.kind == "siren" else earlier.kind,
     )
 
@@ -116,7 +117,7 @@ def are_alike(ping: Chirp, other: Chirp) -> bool:
 
 
 def _repeats(ping: Chirp, earlier: Chirp) -> bool:
-    is_next = (earlier.start_s + earlier.end_s) / 2 < ping.start_s < earlier.start_s + LONGEST_PERIOD_S
+    is_next = (earlier.start_s + earlier.end_s) / 2 < ping.start_s < earlier.start_s + _LONGEST_PERIOD_S
     return is_next and are_alike(ping, earlier)
 
 

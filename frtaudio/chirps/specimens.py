@@ -6,7 +6,7 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp, track_of
-from frtaudio.chirps.rows import LONGEST_PERIOD_S, are_alike, may_be_a_ping, trains_among
+from frtaudio.chirps.rows import are_alike, may_be_a_ping, trains_among
 from frtaudio.chirps.short import median
 from frtaudio.chirps.spectrogram import excerpt
 from frtaudio.chirps.track import BREATHLESS, Track
@@ -17,7 +17,6 @@ LEAD_S, ECHOES_S = 0.03, 0.1  # of a specimen before its ping, and of the echoes
 _TAIL_S = 1.5  # of a specimen after its ping, at most
 _FAINTER_DB = 10.0  # than the loud rows of a train, one may be an echo
 _STILL, _COMPARED = 0.9, 3  # the likeness of a still source's pings, and to how many it is measured
-_MOST = 3  # sources that are kept
 
 
 @dataclass(frozen=True)
@@ -81,25 +80,7 @@ def _specimen(
 def specimens_of(
     chirps: list[Chirp], taken: Real, scale: float, start_s: float, samplerate: float
 ) -> list[Specimen]:
-    """One for each of the loudest sources of pings, from what was `taken` of a window, times its `scale`."""
+    """One for each source of pings, the loudest first, from what was `taken` of a window, times its `scale`."""
     trains = sorted(trains_among(chirps), key=lambda train: -max(each.level_db for each in train))
     found = (_specimen(train, taken, scale, start_s, samplerate) for train in trains)
-    return list(filter(None, found))[:_MOST]
-
-
-class Collection:
-    """The specimens of the sources that were heard last."""
-
-    def __init__(self) -> None:
-        self._heard: list[tuple[Specimen, float]] = []
-
-    def add(self, specimens: list[Specimen], now_s: float) -> None:
-        """Each replaces its source's last one, unless that had more pings for a template."""
-        for new in reversed(specimens):
-            own = [new, *(each for each in self.recent(now_s) if each.is_like(new.row))]
-            others = [(each, heard_s) for each, heard_s in self._heard if not each.is_like(new.row)]
-            self._heard = [(max(own, key=lambda each: min(each.count, ENOUGH)), now_s), *others][:_MOST]
-
-    def recent(self, now_s: float) -> list[Specimen]:
-        """Those whose sources may still sound."""
-        return [each for each, heard_s in self._heard if now_s - heard_s < 2 * LONGEST_PERIOD_S]
+    return list(filter(None, found))

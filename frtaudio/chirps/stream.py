@@ -11,8 +11,8 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.chirp import Chirp, NearMiss, report_of
 from frtaudio.chirps.cleaning import Cleaning
 from frtaudio.chirps.excerpt import Excerpt, Request
+from frtaudio.chirps.neighbours import Neighbours
 from frtaudio.chirps.rows import across_modes, in_trains, join_pieces, lost_events
-from frtaudio.chirps.specimens import Collection
 from frtaudio.chirps.track import Event
 from frtaudio.chirps.windows import Window, Windows
 from frtaudio.engine.stage import Stage, Stream
@@ -65,7 +65,7 @@ class ChirpRemover(Stage):
         self._most_busy = stream.workers.threads + 1 if stream.workers.threads <= fitting else fitting
         self._busy: deque[Future[Cleaning]] = deque()
         self._searched: deque[Cleaning] = deque()  # that wait for the next window
-        self._specimens = Collection()
+        self._neighbours = Neighbours(stream.workers)
         self._fade = min(int(_FADE_S * stream.samplerate), after)
         self._fading = stream.silence(0)  # what the last window made of the next frames
         self._latest: list[Chirp] = []  # those of the last window, which the next may continue
@@ -119,8 +119,7 @@ class ChirpRemover(Stage):
         ready = []
         while len(self._busy) > leave:
             self._searched.append(cleaning := self._with_lost_chirps(self._busy.popleft().result()))
-            cleaning.settle()
-            self._specimens.add(cleaning.specimens, cleaning.start_s)
+            self._neighbours.add(cleaning)
             if len(self._searched) > self._waits:
                 ready.append(self._finished(self._searched.popleft()))
         return ready
@@ -137,15 +136,14 @@ class ChirpRemover(Stage):
         return cleaning
 
     def _finished(self, cleaning: Cleaning) -> Real:
-        """A window's kept frames, also without the pings that only other windows found."""
-        for specimen in filter(cleaning.may_have_missed, self._specimens.recent(cleaning.start_s)):
-            if self._stream.workers.submit(cleaning.take_missed, specimen).result():
-                self._specimens.add([specimen], cleaning.start_s)
+        """A window's kept frames, also without what only other windows found."""
+        self._neighbours.complete(cleaning)
+        cleaning.subtract()
         ended, self._latest = join_pieces(self._latest, cleaning.chirps)
         self.chirps += ended
         self.near_misses += cleaning.near_misses
         self._followed |= cleaning.followed
-        return self._faded_in(cleaning.cleaned())
+        return self._faded_in(cleaning.window)
 
     def _faded_in(self, window: Window) -> Real:
         """A window's kept frames, which take over from what the last window made of them."""

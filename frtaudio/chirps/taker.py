@@ -20,7 +20,7 @@ class Taker:
     """Each event leaves the `audio` and joins the `sources`. Its sound joins `taken` only if it is wanted."""
 
     def __init__(self, audio: Real, samplerate: float, sources: Sources, taken: Real) -> None:
-        self._audio, self._samplerate, self.sources, self.taken = audio, samplerate, sources, taken
+        self.audio, self.samplerate, self.sources, self.taken = audio, samplerate, sources, taken
 
     def is_new(self, event: Event, share: float = LEFTOVER) -> bool:
         """Whether an event is neither what a source has left, nor a part of a tune, nor a trifle."""
@@ -31,7 +31,7 @@ class Taker:
         """Whether an event is so faint beside a source that is gone that it is not worth the work."""
         if not (least := self.sources.least_power(event)):
             return False
-        on, ahead = mean_squares(event, self._audio, self._samplerate)
+        on, ahead = mean_squares(event, self.audio, self.samplerate)
         return max(on - ahead, on / 10) < least  # ahead of it may be its own echoes
 
     def take_leftover(self, event: Event, parent: Source) -> float:
@@ -50,7 +50,7 @@ class Taker:
 
         Its coherent sound may be `known`.
         """
-        event, sound = separated(event, self._audio, self._samplerate, known)
+        event, sound = separated(event, self.audio, self.samplerate, known)
         rows = event.tracks if event.kind == "ping" else [joined(each.tracks) for each in event.in_bursts()]
         chosen = [
             event.kind == "tone" or (self.sources.wants(row, event) if wanted is None else wanted)
@@ -58,8 +58,8 @@ class Taker:
         ]
         if event.kind == "ping" and not all(chosen):  # a dry ping that is gone has no tail to take
             chosen = [each and not self.sources.went_dry(row) for each, row in zip(chosen, rows, strict=True)]
-        self.taken += sound if all(chosen) else sound * _gate(rows, chosen, sound.shape[1], self._samplerate)
-        powers = [direct + _power(sound, row, self._samplerate) for row in rows]
+        self.taken += sound if all(chosen) else sound * _gate(rows, chosen, sound.shape[1], self.samplerate)
+        powers = [direct + _power(sound, row, self.samplerate) for row in rows]
         listed = list(compress(zip(rows, powers, strict=True), chosen))
         self.sources.found.append(Source(event, listed, float(np.mean(powers))))
         return self.sources.found[-1].power

@@ -52,6 +52,12 @@ def test_a_ping_is_found_in_the_quieter_channel_and_at_the_very_start(rng):
     assert len(found) == len(MOMENTS)
 
 
+def test_one_ping_and_two_far_echoes_are_no_recurrences(rng):
+    sound = pings(rng, [0.5, 5])[: 4 * RATE]
+    echoing = sound + 0.03 * (np.roll(sound, RATE) + np.roll(sound, int(2.3 * RATE)))
+    assert recurrences(echoing + 1e-4 * rng.normal(size=len(sound))) == []
+
+
 def test_sweeps_whose_echoes_differ_each_time_are_no_recurrences(rng):
     calls = sum(in_room(rng, played(8, line(at, 1000, at + 0.07, 4500)), 0.6, wet=4) for at in MOMENTS)
     assert recurrences(calls + 0.003 * rng.normal(size=len(calls))) == []

@@ -1,11 +1,11 @@
-"""Trains of pings that reach into a window with too few for its own search. One takes over at 22 s."""
+"""Sources that reach into a window with too few repeats for its own search. One takes over at 22 s."""
 
 import numpy as np
 import pytest
 
 from frtaudio import Pipeline
 from frtaudio.stages.remove_chirps import RemoveChirps
-from tests.chirps.rooms import in_room, line, played
+from tests.chirps.rooms import HORN, in_room, line, played
 from tests.chirps.scenes import RATE, babble
 from tests.signals import decibels, in_blocks
 
@@ -72,6 +72,33 @@ def test_a_short_look_ahead_keeps_a_train_that_slows_down(rng):
     sound, host = in_room(rng, pings(starts)), 0.3 * babble(rng, SECONDS)
     output, _ = removed(host + sound, look_ahead=3)
     assert min(scores(starts[-3:], sound, output - host)) > 20
+
+
+@pytest.mark.parametrize(("end_hz", "count"), [(3200, 2), (3100, 0)], ids=["the same sweep", "another"])
+def test_a_narrow_ping_goes_if_another_window_has_its_twin(rng, end_hz, count):
+    sound = in_room(rng, played(SECONDS, line(6, 2400, 6.08, 3200), line(31, 2400, 31.08, end_hz)), wet=0.3)
+    noise = 0.02 * rng.normal(size=len(sound))
+    output, rows = removed(noise + sound)
+    assert len(rows) == count
+    assert sum(score > 10 for score in scores([6, 31], sound, output - noise)) == count
+
+
+@pytest.mark.parametrize("first", [18.2, 11.4], ids=["begins", "ends"])
+def test_an_alarms_outer_whoops_go_and_it_is_one_row(rng, first):
+    starts = first + 2.9 * np.arange(5)
+    whoops = played(SECONDS, *(line(at, 450, at + 0.6, 850) for at in starts), harmonics=(*HORN, 0.3, 0.2))
+    sound, host = in_room(rng, whoops), 0.3 * rng.normal(size=len(whoops))
+    output, (row,) = removed(host + sound)
+    assert min(scores(starts, sound, output - host)) > 8
+    assert (row["start_s"], row["end_s"]) == pytest.approx((first, starts[-1] + 0.6), abs=0.1)
+    assert row["period_s"] == pytest.approx(2.9, abs=0.02)
+
+
+def test_pings_with_clearer_overtones_are_listed_by_their_fundamental(rng):
+    tracks = (line(at, 450, at + 0.6, 850) for at in 11.4 + 2.9 * np.arange(5))
+    sound = in_room(rng, played(SECONDS, *tracks, harmonics=(*HORN, 0.3, 0.2)))
+    _, rows = removed(sound + 0.3 * babble(rng, SECONDS))
+    assert max(hertz for row in rows for _, hertz in row["track"]) == pytest.approx(850, rel=0.1)
 
 
 @pytest.mark.parametrize(("look_ahead", "most_s"), [(None, 44), (30, 30), (50, 44)])

@@ -132,8 +132,9 @@ def find_recurrences(
     channel = _channel_of(fronts[0], audio, frames)
     white = _whitened(channel, frames.samplerate, fronts[0])
     for scope in scopes:
-        if len(tracks := _recurrences(fronts, _Band(white, frames.samplerate, fronts[0], scope))) >= FEWEST:
-            yield scope, _without_echoes(tracks, channel, frames)
+        tracks = _recurrences(fronts, _Band(white, frames.samplerate, fronts[0], scope))
+        if tracks and len(tracks := _without_echoes(tracks, channel, frames)) >= FEWEST:
+            yield scope, tracks
 
 
 def find_sound(ping: Real, front: Track, channel: Real, samplerate: float, scope: Scope) -> list[float]:

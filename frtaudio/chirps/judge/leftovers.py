@@ -156,6 +156,11 @@ def stands_out(event: Event, audio: Real, samplerate: float) -> bool:
     return median(_rises(event, audio, samplerate)) > _MOST
 
 
+def stands_out_throughout(event: Event, audio: Real, samplerate: float) -> bool:
+    """The same for three quarters of them. A syllable may glide along half of a track."""
+    return bool(np.quantile(_rises(event, audio, samplerate), 0.25) > _MOST)
+
+
 def _raises_its_band(train: Event, audio: Real, samplerate: float) -> bool:
     """Whether some of a train's band is plainly louder than what lies below it, as a pulse's top is not."""
     power, (_, hertz, _) = power_around(train, audio, samplerate)

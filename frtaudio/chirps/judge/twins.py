@@ -27,11 +27,15 @@ def _are_twins(one: Track, other: Track) -> bool:
     return bool(np.std(late - early) < _APART * np.ptp(early))
 
 
-def judge_twins(refused: list[Track]) -> list[Event]:
-    """The sweeps among some `refused` tones that have a twin."""
-    lawful = [
+def lawful(refused: list[Track]) -> list[Track]:
+    """Those of some `refused` tones that would be sweeps if they had a twin."""
+    return [
         track
         for track in refused
         if track.area > _LEAST_AREA and track.hertz.min() > _LOWEST_HZ and straying(track) < _STRAYS
     ]
-    return [Event("sweep", (track,)) for track in lawful if any(_are_twins(track, other) for other in lawful)]
+
+
+def judge_twins(tones: list[Track], others: list[Track]) -> list[Event]:
+    """The sweeps among some `lawful` tones that have a twin among `others`."""
+    return [Event("sweep", (track,)) for track in tones if any(_are_twins(track, other) for other in others)]

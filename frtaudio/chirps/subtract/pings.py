@@ -9,6 +9,7 @@ from frtaudio.chirps.find.follow import follow_all, without_detours
 from frtaudio.chirps.find.laws import along_its_law, carried_on
 from frtaudio.chirps.find.search import find_seeds, seeds_along
 from frtaudio.chirps.mask.cycle import changing_echoes
+from frtaudio.chirps.short import median
 from frtaudio.chirps.spectrogram import excerpt
 from frtaudio.chirps.subtract.echoes import has_echoes
 from frtaudio.chirps.subtract.refine import lock
@@ -18,6 +19,7 @@ from frtaudio.chirps.track import DENSE_S, Event
 
 _LEFT = 0.2  # of the power that repeats: what a tone may leave of a dry ping
 _BRIEF_S = 0.06  # so short a ping has been seen whole, and the clicks of its edges would carry it on
+_IN_TUNE = 0.2  # of the distance between two harmonics
 _ENOUGH = 12  # pings, for a template that shows its echoes
 
 
@@ -73,6 +75,9 @@ def sharpened(pings: Event, template: Real, samplerate: float) -> Event:
     if track and (pings.is_dense_train or model.end - model.start > _BRIEF_S or model.is_like(track)):
         beats_off = round((track.start + track.end - model.start - model.end) / 2 / pings.period)
         track = track.moved(-beats_off * pings.period)  # in a dense train, it may have followed a neighbour
+        harmonic = median(track.hertz / model.at(track.seconds))  # the loudest tone may be an overtone
+        if harmonic > 1.5 and abs(harmonic - round(harmonic)) < _IN_TUNE:
+            track = track.moved(times=1 / round(harmonic))
         track = carried_on(track, min(track.start, model.start), max(track.end, model.end))
     elif pings.has_long_period and model.end - model.start > _BRIEF_S:
         track = along_its_law(model, template, samplerate)

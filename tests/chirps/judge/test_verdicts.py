@@ -19,7 +19,7 @@ from frtaudio.chirps.judge.leftovers import (
     stands_out,
 )
 from frtaudio.chirps.judge.repeats import judge_repeats
-from frtaudio.chirps.judge.twins import judge_twins
+from frtaudio.chirps.judge.twins import judge_twins, lawful
 from frtaudio.chirps.kinds import Search, gliding
 from frtaudio.chirps.track import Event, Refusal, Track, joined
 from tests.chirps.rooms import HORN, channels, in_room, line, played, train, wail
@@ -220,7 +220,8 @@ def test_only_a_chirp_with_echoes_lingers(rng):
     ids=["the same law", "slower", "falling", "higher", "its echo"],
 )
 def test_a_short_sweep_is_a_machines_if_it_has_a_twin(second, count):
-    assert len(judge_twins([line(1, 2400, 1.1, 3200), second])) == count
+    tones = lawful([line(1, 2400, 1.1, 3200), second])
+    assert len(judge_twins(tones, tones)) == count
 
 
 @pytest.mark.parametrize(("count", "verdict"), [(4, Event), (20, type(None))])
