@@ -90,6 +90,16 @@ def evacuation(rng: Generator) -> Real:
     return room(rng, horn(rng, start + (end - start) * cycles(rng, per_second, 0.001)))
 
 
+def sounder(rng: Generator) -> Real:
+    """An alarm with a quartz clock, which is switched on and off in a hall."""
+    swing = capacitor(rng, cycles(rng, rng.uniform(2, 8), 0))
+    on, off = rng.uniform((0.5, 7), (2, 8.5))
+    sound = (
+        horn(rng, rng.uniform(500, 1100) * (1 + rng.uniform(0.5, 1.3) * swing)) * (on < TIME) * (off > TIME)
+    )
+    return sound + echoes(rng, sound, rng.uniform(1, 2.5), rng.uniform(0, 5))
+
+
 def whoops(rng: Generator) -> Real:
     """A sounder in a building that rises for under a second, and then pauses for longer."""
     seconds, period = rng.uniform((0.5, 1.3), (1, 2.8))
@@ -219,4 +229,5 @@ SCENES: dict[str, Callable[[Generator], Real]] = {
     "two short sweeps": lone,
     "brief pings": ticks,
     "moving sonar": sonar,
+    "alarm in a hall": sounder,
 }

@@ -13,6 +13,7 @@ from frtaudio.chirps.taker import Taker
 from frtaudio.chirps.track import BREATHLESS, PAUSE, Event, train_of
 
 _APART_S = 0.25  # a nearer copy is an echo, unless the pings come so quickly
+_SURE = 80.0  # twice what is asked at a known beat, since any moment of a minute may match by chance
 _LENT = 3  # copies of a specimen, which outvote the ping that it is fitted to
 
 
@@ -42,7 +43,7 @@ def find_pings(specimen: Specimen, audio: Real, samplerate: float) -> Real:
     for seconds in find_sound(sound, track, channel, samplerate, scope):
         first = round((seconds - LEAD_S) * samplerate) - reach
         (around,) = excerpt(channel[None], first, first + len(model) + 2 * reach)
-        if (found := arrival(model, around, samplerate)) is not None:
+        if (found := arrival(model, around, samplerate, _SURE)) is not None:
             firsts.append(first + found)
     return np.array(firsts) / samplerate + LEAD_S
 

@@ -18,8 +18,12 @@ _MOST = 3  # specimens that are kept
 
 
 def _afresh(cleaning: Cleaning, specimen: Specimen, own: Real) -> Real:
-    """The starts of all its pings, if the search found only a few, and a better template is to be had."""
-    if cleaning.taken is not None and specimen.is_still and len(own) == len(cleaning.rows):
+    """The starts of all its pings, if the search found only a few, and a better template is to be had.
+
+    Dry pings need none, as tones fit them more exactly.
+    """
+    is_all = len(own) == len(cleaning.rows) and all(map(specimen.covers, cleaning.rows))
+    if cleaning.taken is not None and specimen.is_still and specimen.has_echoes and is_all:
         starts = find_pings(specimen, cleaning.audio(), cleaning.samplerate)
         if len(own) < max(len(starts), specimen.count) and all(is_among(specimen, at, starts) for at in own):
             return starts
@@ -32,9 +36,11 @@ def _take_missed(cleaning: Cleaning, specimen: Specimen) -> bool:
     own = np.array([row.start_s for row in cleaning.rows if specimen.is_like(row)]) - cleaning.start_s
     if len(starts := _afresh(cleaning, specimen, own)):
         cleaning.discard()
-        own = own[:0]
+        with cleaning.taking() as taker:
+            take_pings(specimen, starts, taker)
+        return True
     with cleaning.taking() as taker:
-        if len(starts := starts if len(starts) else find_pings(specimen, taker.audio, taker.samplerate)):
+        if len(starts := find_pings(specimen, taker.audio, taker.samplerate)):
             take_pings(specimen, starts, taker)
             rows = taker.sources.found[-1].rows  # some of them may have gone in part before
             rows[:] = [(row, power) for row, power in rows if not is_among(specimen, row.start, own)]

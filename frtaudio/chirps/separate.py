@@ -54,6 +54,13 @@ def _may_be_tones(yelp: Event, audio: Real, samplerate: float) -> bool:
     return is_brief and not lingers(yelp, audio, samplerate)
 
 
+def _leave_less(tones: Real, template: Real, yelp: Event, audio: Real, samplerate: float) -> bool:
+    """Tones take some of the other sounds too, so in one quick burst they must leave far less."""
+    span = np.s_[:, max(int(yelp.tracks[0].start * samplerate), 0) : int(yelp.tracks[-1].end * samplerate)]
+    share = 1 if yelp.is_slow_yelp or len(yelp.in_bursts()) > 1 else 0.5
+    return _energy((audio - tones)[span]) < share * _energy((audio - template)[span])
+
+
 def _as_one_tone(yelp: Event, audio: Real, samplerate: float) -> Real | None:
     """A slow yelp's sound if it is one dry tone. An overtone may show that where the fundamental is drowned.
 
@@ -126,8 +133,7 @@ def _repeats(event: Event, audio: Real, samplerate: float) -> tuple[Event, Real]
         event = with_doppler(event, audio, samplerate)
     elif event.is_yelp and _may_be_tones(event, audio, samplerate):
         tones, _ = _as_tones(event, audio, samplerate)
-        if _energy(audio - tones) < _energy(audio - sound):
-            sound = tones
+        sound = tones if _leave_less(tones, sound, event, audio, samplerate) else sound
     return where_it_sounds(event, audio, samplerate) if event.is_yelp else event, sound
 
 

@@ -16,6 +16,8 @@ ENOUGH = 6  # pings, for a good template
 LEAD_S, ECHOES_S = 0.03, 0.1  # of a specimen before its ping, and of the echoes that are compared
 _TAIL_S = 1.5  # of a specimen after its ping, at most
 _FAINTER_DB = 10.0  # than the loud rows of a train, one may be an echo
+_DRY = 1e-3  # of its energy, at most, follows a dry ping
+_FURTHER = 0.08, 1.5  # that a ping may seem to sweep: of its band, or times the root of its rate
 _STILL, _COMPARED = 0.9, 3  # the likeness of a still source's pings, and to how many it is measured
 
 
@@ -30,6 +32,7 @@ class Specimen:
     count: int
     gap_s: float
     is_still: bool
+    has_echoes: bool
 
     @property
     def track(self) -> Track:
@@ -42,6 +45,12 @@ class Specimen:
 
     def is_like(self, chirp: Chirp) -> bool:
         return may_be_a_ping(chirp) and are_alike(chirp, self.row)
+
+    def covers(self, ping: Chirp) -> bool:
+        """Whether a ping that is like it sweeps no further."""
+        ours, theirs = (track_of(each).hertz for each in (self.row, ping))
+        blur_hz = max(_FURTHER[0] * np.ptp(ours), _FURTHER[1] * np.sqrt(self.track.rate))
+        return bool(max(theirs.max() - ours.max(), ours.min() - theirs.min()) < blur_hz)
 
 
 def _likeness(one: Real, other: Real) -> float:
@@ -74,13 +83,17 @@ def _specimen(
     usual = by_energy[(len(roomy) - 1) // 2]
     nearest = abs(starts - starts[usual]).argsort()[1:][:_COMPARED].tolist()
     likeness = np.median([_likeness(sound_of(usual, heard_s), sound_of(each, heard_s)) for each in nearest])
-    return Specimen(sound_of(usual, rooms[usual]), scale, train[usual], len(train), gap_s, likeness > _STILL)
+    sound = sound_of(usual, rooms[usual])
+    ping, echoes = (
+        np.square(each).sum() for each in np.split(sound, [int((2 * LEAD_S + seconds) * samplerate)], 1)
+    )
+    return Specimen(sound, scale, train[usual], len(train), gap_s, likeness > _STILL, echoes > _DRY * ping)
 
 
 def specimens_of(
     chirps: list[Chirp], taken: Real, scale: float, start_s: float, samplerate: float
 ) -> list[Specimen]:
-    """One for each source of pings, the loudest first, from what was `taken` of a window, times its `scale`."""
+    """One for each source of pings, the loudest first, from what was `taken` of a window, at its `scale`."""
     trains = sorted(trains_among(chirps), key=lambda train: -max(each.level_db for each in train))
     found = (_specimen(train, taken, scale, start_s, samplerate) for train in trains)
     return list(filter(None, found))

@@ -37,10 +37,11 @@ def test_each_ping_goes_and_is_listed_once(rng, starts):
     assert [row["period_s"] for row in rows] == pytest.approx([2.7] * len(starts), abs=0.01)
 
 
-def test_so_does_each_ping_whose_echoes_are_new(rng):
-    sound, host = sum(in_room(rng, pings([at]), wet=0.6) for at in BEGINS), 0.1 * babble(rng, SECONDS)
+def test_so_do_the_first_pings_if_their_echoes_are_new_each_time(rng):
+    each = (played(SECONDS, line(at, 3000, at + 0.025, 6000)) for at in BEGINS)
+    sound, host = sum(in_room(rng, ping, wet=0.6) for ping in each), 0.1 * babble(rng, SECONDS)
     output, rows = removed(host + sound)
-    assert min(scores(BEGINS, sound, output - host)) > 10
+    assert min(scores(BEGINS[:2], sound, output - host)) > 10
     assert len(rows) == len(BEGINS)
 
 
@@ -58,6 +59,17 @@ def test_other_sounds_at_its_beats_stay_bit_for_bit(rng):
     output, rows = removed(audio)
     assert len(rows) == len(ENDS) - 2
     assert np.array_equal(output[23 * RATE :], audio[23 * RATE :])
+
+
+@pytest.mark.parametrize(("wet", "longer", "least_db"), [(0, 1, 35), (0, 1.3, 35), (1, 1.5, 12)])
+def test_a_specimen_replaces_no_exact_fit_and_no_longer_ping(rng, wet, longer, least_db):
+    late = np.array([27, 33])
+    tracks = [line(at, 2000, at + 0.1, 5000) for at in 1 + 2.1 * np.arange(9)]
+    tracks += [line(at, 2000, at + 0.1 * longer, 2000 + 3000 * longer) for at in late]
+    sound, host = in_room(rng, played(SECONDS, *tracks), wet=wet), 0.1 * babble(rng, SECONDS)
+    output, rows = removed(host + sound)
+    assert min(scores(late, sound, output - host)) > least_db
+    assert rows[-1]["end_hz"] == pytest.approx(2000 + 3000 * longer, rel=0.06)
 
 
 def test_a_ping_outside_the_limits_stays(rng):

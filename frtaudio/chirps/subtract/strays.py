@@ -19,6 +19,8 @@ _SLACK = 0.15  # of the period, by which a ping may be off its beat
 _ALIGNED_S = 0.008  # a smaller error is within the reach of the template's own alignment
 _ROOM, _CYCLES_S = 1.7, 0.7  # periods between two beats that may hold a third; of a yelp, that are matched
 _GAINS = 0.5, 2.0  # of a ping, over the template's
+_THIRDS = np.linspace(0.02, 0.98, 4)  # of its energy, by frequency
+_EVEN = 0.25  # the least gain in each third. A voice may glide along one part of it
 _SURE = 40.0  # times the power that other sounds have in the match: they reach about a quarter of it
 _SURE_CYCLE = 12.0  # the same for a yelp, whose narrow band holds few cells and leaves few delays to chance
 _COLOUR_HZ = 100.0  # to each side, over which the other sounds' spectrum is smoothed
@@ -36,10 +38,15 @@ def arrival(model: Real, left: Real, samplerate: float, sure: float = _SURE) -> 
     ping, heard = (fft.rfft(_faded(each, _EARLY_S / 2 * samplerate), size) for each in (model, left))
     # The ping's own spectrum counts as noise too, or a quiet band beside it would decide.
     noise = local_mean(squared(heard) + squared(ping), int(_COLOUR_HZ * size / samplerate) + 1) + 1e-30
-    match = abs(fft.ifft(heard * ping.conj() / noise, size))[: len(left) - len(model) + 1] * size
-    own, chance = np.sum(squared(ping) / noise), np.sum(squared(heard * ping.conj() / noise))
-    is_there = _GAINS[0] * own < match.max() < _GAINS[1] * own and match.max() ** 2 > sure * chance
-    return int(match.argmax()) if is_there else None
+    products, weights = heard * ping.conj() / noise, np.cumsum(squared(ping) / noise)
+    match = abs(fft.ifft(products, size))[: len(left) - len(model) + 1] * size
+    own, chance, first = weights[-1], np.sum(squared(products)), int(match.argmax())
+    if not (_GAINS[0] * own < match[first] < _GAINS[1] * own and match[first] ** 2 > sure * chance):
+        return None
+    products *= np.exp(2j * np.pi * first / size * np.arange(len(products)))
+    energy = np.cumsum(squared(ping))
+    edges = energy.searchsorted(_THIRDS * energy[-1])
+    return first if all(abs(np.diff(products.cumsum()[edges])) >= _EVEN * np.diff(weights[edges])) else None
 
 
 def _carried_on(beats: list[float], period: float, near: Callable[[float], float | None]) -> list[float]:
@@ -48,7 +55,9 @@ def _carried_on(beats: list[float], period: float, near: Callable[[float], float
         onward = []
         for beat, following in pairwise([*beats[::way], way * np.inf]):
             onward.append(beat)
-            while abs(following - onward[-1]) > _ROOM * period and (found := near(onward[-1] + way * period)):
+            while abs(following - onward[-1]) > _ROOM * period:
+                if (found := near(onward[-1] + way * period)) is None:
+                    break
                 onward.append(found)
         beats = onward[::way]
     return beats

@@ -38,6 +38,11 @@ def test_the_same_sweep_at_another_level_is_no_stray(rng, gain):
     assert completed(rng, STARTS, gain * played(SECONDS, PINGS[-1].moved(PERIOD))) is None
 
 
+def test_a_louder_glide_along_a_part_of_the_sweep_is_no_stray(rng):
+    late = PINGS[-1].moved(PERIOD)
+    assert completed(rng, STARTS, 3 * played(SECONDS, late.between(late.start + 0.045, late.end))) is None
+
+
 def test_a_burst_of_noise_that_matches_by_chance_is_no_stray(rng):
     burst = 10 * rng.normal(size=SECONDS * RATE) * (np.arange(SECONDS * RATE) > (STARTS[-1] + 0.2) * RATE)
     assert completed(rng, STARTS, burst) is None
