@@ -60,12 +60,22 @@ def _hinted_at(cleaning: Cleaning, hints: Hints) -> list[Event]:
     ]
 
 
+def _is_listed(cycles: Event, alarm: Event, cleaning: Cleaning) -> bool:
+    """Whether some cycles lie within another window's `alarm`, or meet a siren that their own has listed."""
+    first, last = cycles.tracks[0].start, cycles.tracks[-1].end
+    sirens = ((row.start_s, row.end_s) for row in cleaning.rows if row.kind == "siren")
+    meets = any(start < last + cleaning.start_s and first + cleaning.start_s < end for start, end in sirens)
+    return meets or (alarm.tracks[0].start <= first and last <= alarm.tracks[-1].end)
+
+
 def _take_hinted(cleaning: Cleaning, events: list[Event]) -> None:
     with cleaning.taking() as taker:
         for event in events:
             tracks = cycles_in(event, taker.audio, taker.samplerate) if event.period else event.tracks
             if new := [each for each in tracks if taker.is_new(Event(event.kind, (each,)))]:
-                taker.take(Event(event.kind, tuple(sorted(new, key=lambda each: each.start))))
+                taker.take(part := Event(event.kind, tuple(sorted(new, key=lambda each: each.start))))
+                if event.period and _is_listed(part, event, cleaning):
+                    taker.sources.found[-1].rows.clear()
 
 
 class Neighbours:

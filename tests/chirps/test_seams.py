@@ -4,6 +4,13 @@ import numpy as np
 import pytest
 
 from frtaudio import Pipeline
+from frtaudio.chirps.cleaning import Cleaning
+from frtaudio.chirps.excerpt import Request
+from frtaudio.chirps.hints import Hints
+from frtaudio.chirps.neighbours import Neighbours
+from frtaudio.chirps.track import Event
+from frtaudio.chirps.windows import Window
+from frtaudio.engine.workers import Workers
 from frtaudio.stages.remove_chirps import RemoveChirps
 from tests.chirps.rooms import HORN, in_room, line, played
 from tests.chirps.scenes import RATE, babble
@@ -119,3 +126,17 @@ def test_the_output_trails_by_no_more_than_the_latency(look_ahead, most_s):
     with Pipeline([stage]).stream(RATE, 1) as stream:
         returned = np.cumsum([len(stream.process(np.zeros(RATE // 2))) for _ in range(180)])
         assert (RATE // 2 * np.arange(1, 181) - returned).max() <= stream.latency <= most_s * RATE
+
+
+def test_cycles_that_another_window_has_listed_get_no_row_of_their_own(rng):
+    cycles = tuple(line(at, 450, at + 0.6, 850) for at in 2.9 * np.arange(-3, 2) + 0.1)
+    sound = in_room(rng, played(6, *cycles[-2:], harmonics=HORN))
+    noise = 0.1 * rng.normal(size=len(sound))
+    window = Window((noise + sound)[:, None], 0, (0, len(sound)))
+    own, other = (Cleaning(window, RATE, Request(lambda *_: True, blind=False)).search() for _ in range(2))
+    other.hints = Hints([], [Event("siren", cycles, 2.9)])
+    neighbours = Neighbours(Workers(1))
+    neighbours.add(other)
+    neighbours.complete(own)
+    assert decibels(sound, window.frames[:, 0] - noise) > 10
+    assert own.chirps == []

@@ -23,6 +23,7 @@ _TAIL_S = 1.0, 3.0  # of the echoes that are fitted with a quick ping before a p
 _MARGIN = 3  # hops on each side of a repeat, which hold its fade and the frames that hear that
 _SPILL = 0.25  # of a dense train's band, to each side
 _HARMONICS = 8  # of a siren, that have templates
+_STRAYS = 0.04  # of a cycle, for which its track may dip below the siren
 _BEYOND = 1e-3  # the weight of what follows a repeat that is shorter than others
 _MOST_SAMPLES = 1 << 18  # in the repeats that are fitted together; this bounds memory
 _MOST_CELLS = 600_000  # more are fitted band by band
@@ -117,7 +118,8 @@ def _repeating_band(event: Event) -> tuple[float, float]:
 
 def fundamental_top(event: Event) -> float:
     """The highest frequency by which repeats are aligned. A siren's second harmonic would bias the delay."""
-    low_hz, high_hz = np.quantile(joined(event.tracks).hertz, [0, 1])
+    hertz = event.middle.every((event.middle.end - event.middle.start) / 100).hertz
+    low_hz, high_hz = np.quantile(hertz, _STRAYS), joined(event.tracks).hertz.max()
     return float(min(1.2 * high_hz, 1.95 * low_hz if event.kind == "siren" else np.inf))
 
 
