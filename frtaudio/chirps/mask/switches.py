@@ -23,9 +23,7 @@ _DRY = 0.03  # of its power: less reverberation is not worth a mask
 _STRONG = 0.01  # of the reverberation's strongest bin, in those that show its level
 _CLEAR = 0.35  # of those bins, that other sounds leave clear
 _FADING, _MARGIN = 3.0, 2.0  # times that level, a ring has on average; and its peaks, times that
-_LACKING = (
-    0.02  # of a cycle's power, which the first must lack. Its gain shrinks with the echoes that it lacks
-)
+_LACKING = 0.02  # of a cycle's power, by which a lack of echoes shrinks the first one's template
 _ON, _OFF, _TRIFLE = 0.25, 1.0, 1e-3  # of the reverberation: the most that each switch leaves, and the least
 
 
