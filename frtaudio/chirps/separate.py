@@ -158,8 +158,9 @@ def _left_by_repeats(
     event: Event, channel: Real, gone: Real, has_template: bool, samplerate: float
 ) -> Iterator[Real]:
     """What neither a template nor the tracks' mask holds. Take each sound before asking for the next."""
-    is_sparse = event.kind == "ping" and not event.is_dense_train
-    if is_sparse and (echoes := changing_echoes(event, channel, gone, samplerate)) is not None:
+    if event.is_dense_train:  # even a dry one keeps up its power, as echoes would
+        return
+    if event.kind == "ping" and (echoes := changing_echoes(event, channel, gone, samplerate)) is not None:
         yield echoes
     if has_template:
         yield rings(event, channel, gone, samplerate)
