@@ -7,7 +7,7 @@ from frtaudio.chirps.chirp import Chirp
 from frtaudio.chirps.find.recurrences import FEWEST, Scope, find_sound
 from frtaudio.chirps.specimens import ECHOES_S, ENOUGH, LEAD_S, Specimen
 from frtaudio.chirps.spectrogram import excerpt
-from frtaudio.chirps.subtract.strays import arrival
+from frtaudio.chirps.subtract.strays import lateness
 from frtaudio.chirps.subtract.template import repeated
 from frtaudio.chirps.taker import Taker
 from frtaudio.chirps.track import BREATHLESS, PAUSE, Event, train_of
@@ -35,16 +35,12 @@ def find_pings(specimen: Specimen, audio: Real, samplerate: float) -> Real:
     loudest, track = np.square(specimen.sound).sum(1).argmax(), specimen.track
     sound, channel = specimen.sound[loudest], audio[loudest]
     scope = Scope(_apart_s(specimen), min(ECHOES_S, len(sound) / samplerate - track.end))
-    model, reach = (
-        sound[: int((track.end + scope.echoes_s) * samplerate)],
-        int(scope.apart_s / 2 * samplerate),
-    )
-    firsts = []
+    model = sound[: int((track.end + scope.echoes_s) * samplerate)]
+    slack, firsts = int(scope.apart_s / 2 * samplerate), []
     for seconds in find_sound(sound, track, channel, samplerate, scope):
-        first = round((seconds - LEAD_S) * samplerate) - reach
-        (around,) = excerpt(channel[None], first, first + len(model) + 2 * reach)
-        if (found := arrival(model, around, samplerate, _SURE)) is not None:
-            firsts.append(first + found)
+        first = round((seconds - LEAD_S) * samplerate)
+        if (late := lateness(model, channel, first, slack, samplerate, _SURE)) is not None:
+            firsts.append(first + late)
     return np.array(firsts) / samplerate + LEAD_S
 
 

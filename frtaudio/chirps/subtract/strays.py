@@ -32,7 +32,7 @@ def _faded(sound: Real, width: float) -> Real:
     return sound * fade_in(half - abs(np.arange(len(sound), dtype=np.float32) - half) - width / 2, width)
 
 
-def arrival(model: Real, left: Real, samplerate: float, sure: float = _SURE) -> int | None:
+def _arrival(model: Real, left: Real, samplerate: float, sure: float) -> int | None:
     """The sample from which `left` holds the `model`, if it does."""
     size = fft.next_fast_len(len(left))
     ping, heard = (fft.rfft(_faded(each, _EARLY_S / 2 * samplerate), size) for each in (model, left))
@@ -47,6 +47,14 @@ def arrival(model: Real, left: Real, samplerate: float, sure: float = _SURE) -> 
     energy = np.cumsum(squared(ping))
     edges = energy.searchsorted(_THIRDS * energy[-1])
     return first if all(abs(np.diff(products.cumsum()[edges])) >= _EVEN * np.diff(weights[edges])) else None
+
+
+def lateness(
+    model: Real, channel: Real, first: int, slack: int, samplerate: float, sure: float = _SURE
+) -> int | None:
+    """The samples by which a channel holds the `model` later than at `first`, if it does within a `slack`."""
+    (around,) = excerpt(channel[None], first - slack, first + len(model) + slack)
+    return None if (found := _arrival(model, around, samplerate, sure)) is None else found - slack
 
 
 def _carried_on(beats: list[float], period: float, near: Callable[[float], float | None]) -> list[float]:
@@ -69,16 +77,15 @@ def _ping_beats(pings: Event, template: Real, channel: Real, samplerate: float) 
     length = int(min(2 * (pings.tracks[0].end - pings.tracks[0].start) + _EARLY_S, period / 2) * samplerate)
     slack, left = int(_SLACK * period * samplerate), channel - template
 
-    def around(sound: Real, beat: float, reach: int) -> Real:
-        first = round((beat - _EARLY_S) * samplerate)
-        return excerpt(sound[None], first - reach, first + length + reach)[0]
+    def around(beat: float) -> Real:
+        return excerpt(template[None], first := round((beat - _EARLY_S) * samplerate), first + length)[0]
 
-    taken = np.array([np.square(around(template, beat, 0)).sum() for beat in beats])
-    model = around(template, beats[usual := taken.argsort()[len(taken) // 2]], 0)
+    taken = np.array([np.square(around(beat)).sum() for beat in beats])
+    model = around(beats[usual := taken.argsort()[len(taken) // 2]])
 
     def near(beat: float) -> float | None:
-        found = arrival(model, around(left, beat, slack), samplerate)
-        return None if found is None else beat + (found - slack) / samplerate
+        late = lateness(model, left, round((beat - _EARLY_S) * samplerate), slack, samplerate)
+        return None if late is None else beat + late / samplerate
 
     for index in np.flatnonzero(taken < taken[usual] / 2):
         if (beat := near(beats[index])) and abs(beat - beats[index]) > _ALIGNED_S:
@@ -91,18 +98,15 @@ def _yelp_beats(yelp: Event, template: Real, channel: Real, samplerate: float) -
     assert yelp.period
     period, sides = yelp.period, int(_CYCLES_S / yelp.period / 2)
     length, slack = int((2 * sides + 1) * period * samplerate), int(_SLACK * period * samplerate)
-
-    def around(sound: Real, beat: float, reach: int) -> Real:
-        first = round((beat - sides * period) * samplerate)
-        return excerpt(sound[None], first - reach, first + length + reach)[0]
-
     longest = max(bursts(yelp.beats, period), key=len)
-    spectrum = fft.rfft(around(template, longest[len(longest) // 2], 0))
+    first = round((longest[len(longest) // 2] - sides * period) * samplerate)
+    spectrum = fft.rfft(excerpt(template[None], first, first + length)[0])
     model = fft.irfft(spectrum[: int(fundamental_top(yelp) / samplerate * length)], length)
 
     def near(beat: float) -> float | None:
-        found = arrival(model, around(channel, beat, slack), samplerate, _SURE_CYCLE)
-        return None if found is None else beat + (found - slack) / samplerate
+        due = round((beat - sides * period) * samplerate)
+        late = lateness(model, channel, due, slack, samplerate, _SURE_CYCLE)
+        return None if late is None else beat + late / samplerate
 
     return _carried_on(list(yelp.beats), period, near)
 

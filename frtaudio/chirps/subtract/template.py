@@ -50,6 +50,7 @@ def _shared(
     phases: Real,
     frames: Frames,
     event: Event,
+    band_hz: tuple[float, float],
 ) -> Iterator[Real]:
     """What is shared of `sizes` samples from each of `firsts` on, which `fractions` and `phases` align.
 
@@ -61,7 +62,6 @@ def _shared(
     for spectra, first, turn in zip(cells, firsts, turns, strict=True):
         (repeat,) = excerpt(channel[None], first, first + size)
         np.multiply(frames.analyse(repeat)[:, : len(turn)], turn, out=spectra)
-    band_hz = _repeating_band(event)
     cells[..., : int(band_hz[0] / frames.bin_hz)] = 0
     cells[..., int(min(band_hz[1], frames.samplerate) / frames.bin_hz) + 2 :] = 0
     centres = firsts[:, None, None] + frames.hop * np.arange(cells.shape[1])[:, None]
@@ -105,12 +105,11 @@ def _longest(event: Event) -> float:
     return min(gaps[-2:].min(), most)  # the last ping is the third
 
 
-def _repeating_band(event: Event) -> tuple[float, float]:
+def _repeating_band(event: Event, low_hz: float, high_hz: float) -> tuple[float, float]:
     """The frequencies in which what repeats is the event's.
 
     A ping's edges click. Below a siren only notes repeat, and they do at any pitch if the period is short.
     """
-    low_hz, high_hz = np.quantile(joined(event.tracks).hertz, [0, 1])
     if event.is_dense_train:
         return max(low_hz - _SPILL * (high_hz - low_hz), 0), high_hz + _SPILL * (high_hz - low_hz)
     return 0 if event.kind == "ping" else 0.75 * low_hz, np.inf
@@ -138,6 +137,7 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
     groups = np.array_split(
         np.arange(len(starts)), max(len(starts) // max(_MOST_SAMPLES // size, _FEWEST), 1)
     )
+    shared_hz = _repeating_band(event, hertz.min(), hertz.max())
     band_hz = np.array([0.8 * hertz.min(), fundamental_top(event)])
     out, rise = np.zeros_like(audio), fade_in(np.arange(size, dtype=np.float32) - margin, frames.hop)
     for channel, sound in zip(audio, out, strict=True):
@@ -154,7 +154,9 @@ def repeated(event: Event, audio: Real, samplerate: float) -> Real:
                 lengths[group] = np.minimum(lengths[group], np.sort(lengths[group])[-3])
             longest = int(lengths[group].max()) + 2 * margin
             sizes = lengths[group] + 2 * margin
-            waves = _shared(channel, firsts[group], sizes, fractions[group], phases[group], frames, event)
+            waves = _shared(
+                channel, firsts[group], sizes, fractions[group], phases[group], frames, event, shared_hz
+            )
             for first, length, wave in zip(
                 firsts[group].tolist(), lengths[group].tolist(), waves, strict=True
             ):
