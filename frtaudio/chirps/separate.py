@@ -193,6 +193,7 @@ def separated(event: Event, audio: Real, samplerate: float, known: Real | None =
             audio -= sound
             if is_whole:
                 return event, sound
+            sound = sound if sound.any() else None  # memory peaks in the mask
         rest = masked(event, audio, samplerate)
     audio[rest.place] -= rest.samples
     sound = np.zeros_like(audio) if sound is None else sound
