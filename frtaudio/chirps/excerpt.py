@@ -15,7 +15,7 @@ from frtaudio.chirps.find.rotors import with_run_down, with_top
 from frtaudio.chirps.judge.cycles import in_cycles
 from frtaudio.chirps.judge.dryness import dry_part, may_be_dry
 from frtaudio.chirps.judge.leftovers import lingers, mean_squares, parent_of, stands_out
-from frtaudio.chirps.judge.pieces import whole_sweeps
+from frtaudio.chirps.judge.pieces import as_a_piece, whole_sweeps
 from frtaudio.chirps.judge.twins import judge_twins, lawful
 from frtaudio.chirps.kinds import FINDERS, Finder, Search
 from frtaudio.chirps.lone import lone_sweeps, repeats_of
@@ -153,7 +153,7 @@ class Excerpt:
             parent = self.sources.parent(tone, _WHOLE)
         is_new, is_twin = not parent or parent.rate is not None, power == 0  # no twin has been subtracted
         if is_new and not (is_twin and self._taker.is_trifle(tone)):
-            self._taker.take(tone, power)
+            self._taker.take(as_a_piece(tone, self._audio, self._samplerate), power)
         elif parent:
             self.sources.add_direct(parent, tone.tracks[0], power)
 

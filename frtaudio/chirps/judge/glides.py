@@ -48,7 +48,8 @@ def is_wide_or_high(track: Track) -> bool:
     return bool(track.width > SWEEP_WIDTH or track.hertz.max() > _SWEEP_HZ)
 
 
-def _is_lawful(track: Track) -> bool:
+def is_lawful(track: Track) -> bool:
+    """Whether a track keeps to a linear, exponential or hyperbolic law."""
     return straying(track) < _SWEEP_STRAYS * max(np.log(track.width), 1)
 
 
@@ -58,7 +59,7 @@ def _is_playable(track: Track) -> bool:
 
 def _as_sweep(leg: Leg) -> Track | None:
     """The whole sweep of which a leg is a part, if any. Another sound may have drawn the path away."""
-    if not _is_lawful(leg.track):
+    if not is_lawful(leg.track):
         return None
     if is_wide_or_high(leg.track):
         return leg.track
@@ -73,7 +74,7 @@ def as_the_start_of_a_sweep(siren: Event, power: Evidence) -> Event:
     """
     rise = joined(siren.tracks)
     is_cut = rise.end > power.seconds - _CUT_S and rise.hertz[0] < rise.hertz[-1]
-    if not (is_cut and len(rise.legs(WAVER)) == 1 and _is_lawful(rise)):
+    if not (is_cut and len(rise.legs(WAVER)) == 1 and is_lawful(rise)):
         return siren
     whole = longest_in(power, rise)
     return Event("sweep", (whole,)) if whole.width > SWEEP_WIDTH else siren
@@ -85,7 +86,7 @@ def is_slide(leg: Leg) -> bool:
     return (
         _is_playable(leg.track)
         and all(held_on(leg.ridges, leg.track, way, limit, _NOTE_S) for way, limit in ends)
-        and (not _is_lawful(leg.track) or _is_playable(longest_in(leg.power, leg.track)))
+        and (not is_lawful(leg.track) or _is_playable(longest_in(leg.power, leg.track)))
     )
 
 

@@ -1,9 +1,19 @@
 """Tell which echoing tones are pieces of one sweep, which a fade in a room has broken."""
 
-from frtaudio.chirps.find.laws import as_one
-from frtaudio.chirps.track import Event
+from frtaudio.arrays import Real
+from frtaudio.chirps.find.laws import along_its_law, as_one
+from frtaudio.chirps.judge.glides import is_lawful
+from frtaudio.chirps.track import SWEEP_WIDTH, Event
 
 Piece = tuple[Event, float]  # with the power of its direct sound
+
+
+def as_a_piece(tone: Event, audio: Real, samplerate: float) -> Event:
+    """A tone, or the sweep that goes on from it. Echoes may make a piece waver as a siren's leg does."""
+    if tone.kind != "siren" or not is_lawful(tone.middle):
+        return tone
+    whole = along_its_law(tone.middle, audio, samplerate)
+    return Event("sweep", (whole,)) if whole.width > SWEEP_WIDTH else tone
 
 
 def _joined(one: Event, other: Event) -> Event | None:
