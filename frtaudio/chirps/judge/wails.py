@@ -10,7 +10,7 @@ from frtaudio.chirps.judge.leftovers import parent_of
 from frtaudio.chirps.short import median
 from frtaudio.chirps.track import SWEEP_WIDTH, Event, Track
 
-_QUICKEST = 3  # times as fast as one leg, a wail may glide back
+_QUICKEST = 6  # times as fast as one leg, a wail may glide back while its capacitor begins to charge
 _AS_CLEAR = 0.5  # of the evidence on a track. Echoes and voices give up to 0.4, a passing wail 0.6 or more
 _HIGHEST = 12  # harmonic
 _LINING_UP_S = 0.3  # a quicker yelp glides too steeply for a wail to line up with it

@@ -4,7 +4,7 @@ import pytest
 from frtaudio.chirps.find.repeats import evidence_of
 from frtaudio.chirps.judge.wails import is_of_a_wail
 from frtaudio.chirps.kinds import Search, repeating
-from frtaudio.chirps.track import Event
+from frtaudio.chirps.track import Event, joined
 from tests.chirps.rooms import channels, in_room, line, played, wail
 from tests.chirps.scenes import RATE, babble, removal
 
@@ -24,6 +24,15 @@ def test_a_wail_glides_back_between_its_rises_and_a_whoop_does_not(rng, has_paus
     event = Event(kind, tuple(each.moved(times=harmonic) for each in rises), 3.3)
     evidence = under_speech(rng, *(rises if has_pauses else [siren]))
     assert is_of_a_wail(event, evidence, lambda: [Event("siren", (siren,))]) != has_pauses
+
+
+def test_the_way_back_may_be_far_quicker_than_the_leg(rng):
+    falls = tuple(line(start, 1600, start + 2.4, 750) for start in (0, 3.3, 6.6))
+    rises = [line(each.end, 750, each.end + 0.45, 1600) for each in falls]
+    siren = joined(sorted([*falls, *rises], key=lambda each: each.start))
+    assert is_of_a_wail(
+        Event("siren", falls, 3.3), under_speech(rng, siren), lambda: [Event("siren", (siren,))]
+    )
 
 
 def test_pieces_stay_unless_a_siren_is_traced_along_them_and_through_their_pauses(rng):
