@@ -11,7 +11,7 @@ from frtaudio.chirps.track import Event, off_beat
 
 _TOGETHER = 0.1  # of their sweep, within which two tracks are one
 _SWITCH_S, _OVERLAP_S = 0.5, 1.2  # by which a siren's next mode may seem to start late, and early
-_SAME_RANGE = 0.5  # of the octaves that two modes span, which they must share
+_SAME_RANGE = 0.6  # of the narrower mode's octaves, which two must share. A wail may stop half way
 _SLOW_SWEEP_S = 4.0  # a shorter sweep fits in what two windows share
 _SHARED_S = 0.5  # of a chirp that a window must hold for it to be followed there
 _FEWEST_PINGS, LONGEST_PING_S, _LONGEST_PERIOD_S = 3, 1.0, 30.0
@@ -85,7 +85,7 @@ def _switches_to(earlier: Chirp, later: Chirp) -> bool:
         return False
     lows, highs = np.log([np.quantile(track_of(each).hertz, [0, 1]) + 1 for each in (earlier, later)]).T
     overlap_s = min(_OVERLAP_S, (earlier.end_s - earlier.start_s) / 2)
-    alike = highs.min() - lows.max() > _SAME_RANGE * (highs.max() - lows.min())
+    alike = highs.min() - lows.max() > _SAME_RANGE * min(highs - lows)
     return bool(alike and -overlap_s < later.start_s - earlier.end_s < _SWITCH_S)
 
 

@@ -111,6 +111,11 @@ def test_a_siren_that_changes_its_mode_is_one_row(yelp, count):
     assert rows[-1].period_s == (None if count == 1 else 0.3)
 
 
+def test_a_wail_that_stops_half_way_through_a_yelps_range_is_the_same_siren():
+    modes = wail(0, 4, 0.3), line(4, 1000, 5.5, 720)
+    assert len(across_modes([describe(each, "siren", -20) for each in modes])) == 1
+
+
 def test_a_faint_sweep_during_a_loud_siren_has_its_own_row(rng):
     siren = in_room(rng, played(9, wail(0.5, 8.5)))
     audio = siren + 0.03 * played(9, line(3, 5000, 6, 7500)) + 0.003 * rng.normal(size=len(siren))
