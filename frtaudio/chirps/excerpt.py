@@ -16,6 +16,7 @@ from frtaudio.chirps.judge.cycles import in_cycles
 from frtaudio.chirps.judge.dryness import dry_part, may_be_dry
 from frtaudio.chirps.judge.leftovers import lingers, mean_squares, parent_of, stands_out
 from frtaudio.chirps.judge.pieces import as_a_piece, whole_sweeps
+from frtaudio.chirps.judge.sequels import is_a_sequel
 from frtaudio.chirps.judge.twins import judge_twins, lawful
 from frtaudio.chirps.kinds import FINDERS, Finder, Search
 from frtaudio.chirps.lone import lone_sweeps, repeats_of
@@ -122,6 +123,16 @@ class Excerpt:
         self._take_repeats([tone for tone, _ in echoing])
         for part, siren in self._dry_sirens:
             self.sources.unite(part, siren)
+        self._take_sequels()
+
+    def _take_sequels(self) -> None:
+        """Take the near misses that carry on a siren. Each that is taken may lead to the next."""
+        misses = sorted((each.track for each in self.sources.refusals), key=lambda track: -track.area)
+        for siren in self.sources.found:  # which grows
+            for track in misses if siren.event.kind == "siren" else ():
+                is_due = is_a_sequel(track, siren.event, siren.power, self._audio, self._samplerate)
+                if is_due and self._taker.is_new(sequel := Event("siren", (track,))):
+                    self._taker.take(sequel)
 
     def _take_spared(self, finder: Finder, spared: list[Event]) -> None:
         """Take what tones have left of the chirps that a finder spared for them."""
