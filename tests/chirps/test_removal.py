@@ -76,7 +76,7 @@ def test_a_sirens_short_fall_goes_with_its_rise_across_a_gap(rng):
     chirps = tone(5, 0.2, np.linspace(400, 1700, 2 * RATE), bright)
     chirps += tone(5, 2.65, np.linspace(1750, 1000, 2 * RATE), bright)
     score, found = removal(0.05 * rng.normal(size=len(TIME)), chirps)
-    assert len(found) == 2
+    assert len(found) == 1
     assert score > 27
 
 
