@@ -20,12 +20,12 @@ _NEAR = 0.15  # of the least size: what counts towards a run of legs. Twice that
 _TOGETHER = 1.6  # the size that smaller legs must reach in an unbroken run
 _GLISSANDO_AREA, _GLISSANDO_WIDTH = 10_000.0, 6.0  # enough even between two held notes
 _CUT_S = 1.0  # a track that comes this near to the audio's end may go on beyond it
-_NOTE_S = 0.4  # the least that an instrument holds a note
+NOTE_S = 0.4  # the least that an instrument holds a note
 _SWEEP_HZ, _SWEEP_STRAYS = 3000.0, 0.02  # no siren is so high in one lawful leg
 
 _SMALL = "it glides no further or longer than a voice can"
 _GAPS = "it has gaps or steps, like a path from one syllable or note to the next"
-_SLIDE = "it slides from one held note to another, as an instrument does"
+A_SLIDE = "it slides from one held note to another, as an instrument does"
 
 
 def size(track: Track) -> float:
@@ -85,7 +85,7 @@ def is_slide(leg: Leg) -> bool:
     ends = (-1, 0), (1, leg.ridges.seconds)
     return (
         _is_playable(leg.track)
-        and all(held_on(leg.ridges, leg.track, way, limit, _NOTE_S) for way, limit in ends)
+        and all(held_on(leg.ridges, leg.track, way, limit, NOTE_S) for way, limit in ends)
         and (not is_lawful(leg.track) or _is_playable(longest_in(leg.power, leg.track)))
     )
 
@@ -100,7 +100,7 @@ def judge_sweeps(legs: list[Leg], sensitivity: float) -> list[Event | Refusal]:
         if raised * leg.sureness < 1:
             verdicts.append(Refusal(leg.track, _GAPS if raised >= 1 else _SMALL))
         elif is_slide(leg):
-            verdicts.append(Refusal(leg.track, _SLIDE))
+            verdicts.append(Refusal(leg.track, A_SLIDE))
         elif sweep := _as_sweep(leg):
             verdicts.append(Event("sweep", (sweep,)))
     return verdicts

@@ -3,6 +3,7 @@ import pytest
 
 from frtaudio.chirps.find.glides import HOP_S, find_glides
 from frtaudio.chirps.find.sirens import Course
+from frtaudio.chirps.judge.glides import is_slide
 from frtaudio.chirps.judge.sirens import judge_sirens
 from frtaudio.chirps.track import Event, Track
 from tests.chirps.rooms import channels, line, played
@@ -84,3 +85,33 @@ def test_one_sure_frame_at_a_step_is_no_siren(rng):
     odds = np.where(np.arange(len(SECONDS)) == hertz.argmax(), 9.0, -9.0)
     verdicts = judge_sirens([Course(Track(SECONDS, hertz), odds)], glides.legs(), glides, 1)
     assert not any(isinstance(each, Event) for each in verdicts)
+
+
+def verdicts_on(seconds, hertz, odds=6.0):
+    course = Course(Track(SECONDS, np.interp(SECONDS, seconds, hertz)), np.full(len(SECONDS), odds))
+    return judge_sirens([course], [], SILENCE, 1)
+
+
+@pytest.mark.parametrize(
+    ("sliding_s", "winding_s", "hertz"), [((2, 4), (0, 4), (400, 800)), ((8, 10), (8, 12), (800, 400))]
+)
+def test_a_sure_course_that_rests_at_both_ends_is_a_slide(sliding_s, winding_s, hertz):
+    (slide,) = verdicts_on(sliding_s, hertz)
+    assert "from one held note to another" in slide.reason
+    (siren,) = verdicts_on(winding_s, hertz)
+    assert isinstance(siren, Event)
+
+
+@pytest.mark.parametrize(("winding_s", "is_taken"), [(1.5, True), (0.15, False)])
+def test_a_held_top_counts_only_after_a_slow_wind_up(winding_s, is_taken):
+    verdicts = verdicts_on([0, winding_s], [400, 600], 3.5)
+    assert any(isinstance(each, Event) for each in verdicts) == is_taken
+
+
+def test_a_rotor_that_passes_a_note_on_its_way_to_the_top_is_no_slide(rng):
+    """Only the end of its rise shows as a leg, which the note leads to."""
+    heard = Track(np.array([1, 2.5, 4.5, 12]), np.array([700.0, 700, 950, 950]))
+    glides = find_glides(channels(played(12, heard) + 0.1 * rng.normal(size=12 * RATE)), RATE)
+    course = Course(Track(SECONDS, np.interp(SECONDS, [0, 4.5], [390, 950])), np.full(len(SECONDS), 6.0))
+    assert any(map(is_slide, glides.legs()))
+    assert [type(each) for each in judge_sirens([course], glides.legs(), glides, 1)] == [Event]
