@@ -7,11 +7,11 @@ import numpy as np
 
 from frtaudio.chirps.chirp import Chirp, track_of
 from frtaudio.chirps.find.rotors import may_go_on
-from frtaudio.chirps.track import Event, off_beat
+from frtaudio.chirps.track import WAVER, Event, off_beat
 
 _TOGETHER = 0.1  # of their sweep, within which two tracks are one
 _SWITCH_S, _OVERLAP_S = 0.5, 1.2  # by which a siren's next mode may seem to start late, and early
-_SAME_RANGE = 0.6  # of the narrower mode's octaves, which two must share. A wail may stop half way
+_SAME_RANGE = 0.5  # of the octaves that two modes span, which they must share
 _SLOW_SWEEP_S = 4.0  # a shorter sweep fits in what two windows share
 _SHARED_S = 0.5  # of a chirp that a window must hold for it to be followed there
 _FEWEST_PINGS, LONGEST_PING_S, _LONGEST_PERIOD_S = 3, 1.0, 30.0
@@ -83,9 +83,12 @@ def _switches_to(earlier: Chirp, later: Chirp) -> bool:
     """Whether a siren takes over where another ends, in much the same range."""
     if not earlier.kind == later.kind == "siren" or later.end_s <= earlier.end_s:
         return False
-    lows, highs = np.log([np.quantile(track_of(each).hertz, [0, 1]) + 1 for each in (earlier, later)]).T
+    tracks = track_of(earlier), track_of(later)
+    lows, highs = np.log([np.quantile(each.hertz, [0, 1]) + 1 for each in tracks]).T
+    is_partial = len(tracks[np.argmin(highs - lows)].legs(WAVER)) <= 2  # the narrower may stop half way
+    span = min(highs - lows) if is_partial else highs.max() - lows.min()
     overlap_s = min(_OVERLAP_S, (earlier.end_s - earlier.start_s) / 2)
-    alike = highs.min() - lows.max() > _SAME_RANGE * min(highs - lows)
+    alike = highs.min() - lows.max() > _SAME_RANGE * span
     return bool(alike and -overlap_s < later.start_s - earlier.end_s < _SWITCH_S)
 
 

@@ -4,7 +4,7 @@ import pytest
 from frtaudio.chirps.chirp import describe, report_of
 from frtaudio.chirps.rows import across_modes, in_trains, join_pieces
 from frtaudio.chirps.sources import Place, Source, Sources
-from frtaudio.chirps.track import Event, joined
+from frtaudio.chirps.track import Event, Track, joined
 from frtaudio.cli import summaries
 from frtaudio.stages.remove_chirps import RemoveChirps, detect_chirps
 from tests.chirps.rooms import HORN, in_room, line, played, train, wail
@@ -114,6 +114,12 @@ def test_a_siren_that_changes_its_mode_is_one_row(yelp, count):
 def test_a_wail_that_stops_half_way_through_a_yelps_range_is_the_same_siren():
     modes = wail(0, 4, 0.3), line(4, 1000, 5.5, 720)
     assert len(across_modes([describe(each, "siren", -20) for each in modes])) == 1
+
+
+def test_a_narrow_yelp_after_a_wide_one_is_another_siren():
+    seconds, hertz = wail(4, 7, 0.2)
+    modes = wail(0, 4, 0.3), Track(seconds, 1000 + hertz / 3)
+    assert len(across_modes([describe(each, "siren", -20) for each in modes])) == 2
 
 
 def test_a_faint_sweep_during_a_loud_siren_has_its_own_row(rng):
