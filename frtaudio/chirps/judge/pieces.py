@@ -9,8 +9,11 @@ Piece = tuple[Event, float]  # with the power of its direct sound
 
 
 def as_a_piece(tone: Event, audio: Real, samplerate: float) -> Event:
-    """A tone, or the sweep that goes on from it. Echoes may make a piece waver as a siren's leg does."""
-    if tone.kind != "siren" or not is_lawful(tone.middle):
+    """A tone, or the rising sweep that goes on from it. Echoes may make a piece waver as a siren's leg does.
+
+    A rotor may run down as lawfully, and as far.
+    """
+    if tone.kind != "siren" or tone.middle.hertz[-1] < tone.middle.hertz[0] or not is_lawful(tone.middle):
         return tone
     whole = along_its_law(tone.middle, audio, samplerate)
     return Event("sweep", (whole,)) if whole.width > SWEEP_WIDTH else tone
