@@ -126,13 +126,18 @@ class Excerpt:
         self._take_sequels()
 
     def _take_sequels(self) -> None:
-        """Take the near misses that carry on a siren. Each that is taken may lead to the next."""
+        """Take the near misses that carry on a wanted siren. Each that is taken may lead to the next."""
         misses = sorted((each.track for each in self.sources.refusals), key=lambda track: -track.area)
         for siren in self.sources.found:  # which grows
-            for track in misses if siren.event.kind == "siren" else ():
+            if siren.event.kind != "siren" or not siren.rows:
+                continue
+            for track in misses:
                 is_due = is_a_sequel(track, siren.event, siren.power, self._audio, self._samplerate)
                 if is_due and self._taker.is_new(sequel := Event("siren", (track,))):
+                    is_listed = self.sources.spans(track)
                     self._taker.take(sequel)
+                    if is_listed:
+                        self.sources.found[-1].rows.clear()
 
     def _take_spared(self, finder: Finder, spared: list[Event]) -> None:
         """Take what tones have left of the chirps that a finder spared for them."""
@@ -198,7 +203,8 @@ class Excerpt:
         """Whether a tone is new and asked for. A dry siren's leg is asked for if the whole siren is."""
         parts = [part for part, _ in self._dry_sirens]
         whole = tone if (index := parent_of(tone, parts)) is None else parts[index]
-        return not self.sources.parent(tone) and self.sources.wants(joined(whole.tracks), whole)
+        is_known = self.sources.parent(tone) or self.sources.is_of_a_slide(tone)
+        return not is_known and self.sources.wants(joined(whole.tracks), whole)
 
     def _take_tones(self, kept: tuple[int, int], spared: list[Event]) -> list[tuple[Event, float]]:
         """Subtract the chirps that are tones. Returns those that have echoes too, with their powers."""

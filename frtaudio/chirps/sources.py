@@ -69,6 +69,11 @@ class Sources:
         tunes = [each.tune for each in self.refusals if each.tune and (each.tune.period or 0) < longest]
         return bool(tunes) and parent_of(event, tunes, share) is not None
 
+    def is_of_a_slide(self, tone: Event) -> bool:
+        """Whether a tone that is no exact sweep runs along an instrument's slide, or its overtones."""
+        slides = [each.tune for each in self.refusals if each.tune and not each.tune.period]
+        return tone.kind != "sweep" and bool(slides) and parent_of(tone, slides) is not None
+
     def unite(self, siren: Event, rough: Event) -> None:
         """Make one source of those along a siren's legs and overtones, if there are several.
 
@@ -107,6 +112,11 @@ class Sources:
                 is_left = event.kind == "siren" and shared_s > (end - start) / 2
                 limits.append((_TRIFLE if is_left else _DISTORTION) * source.power)
         return max(limits)
+
+    def spans(self, track: Track) -> bool:
+        """Whether a siren's row begins before a track and ends after it."""
+        rows = (row for each in self.found if each.event.kind == "siren" for row, _ in each.rows)
+        return any(row.start < track.start and track.end < row.end for row in rows)
 
     def went_dry(self, row: Track) -> bool:
         """Whether a tone without echoes has been subtracted that begins with a row."""

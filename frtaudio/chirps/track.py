@@ -265,4 +265,4 @@ class Refusal(NamedTuple):
 
     track: Track
     reason: str
-    tune: Event | None = None  # if it is one, which no other way of finding it may then take
+    tune: Event | None = None  # or a slide, which no other way of finding it may then take

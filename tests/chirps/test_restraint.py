@@ -3,6 +3,7 @@ import pytest
 from scipy import signal
 
 from frtaudio.stages.remove_chirps import detect_chirps, remove_chirps
+from tests.chirps.rooms import in_room
 from tests.chirps.scenes import RATE, babble, removal, tone
 from tests.signals import sweep
 
@@ -127,3 +128,10 @@ def test_one_listed_ping_of_a_dry_train_goes_alone(rng, sensitivity):
     listed = detect_chirps(audio, RATE, sensitivity=sensitivity)[-1:]
     changed = TIME[remove_chirps(audio, RATE, sensitivity=sensitivity, chirps=listed) != audio]
     assert (changed[0], changed[-1]) == pytest.approx((2.2, 2.32), abs=0.02)
+
+
+@pytest.mark.parametrize("hertz", [(400, 800), (900, 600)])
+def test_a_slow_slide_between_two_long_notes_stays_in_a_room(rng, hertz):
+    course = np.interp(np.arange(6 * RATE) / RATE, [1.5, 3.5], hertz)
+    sound = in_room(rng, tone(8, 1, course, BRIGHT), 1) + 0.01 * rng.normal(size=8 * RATE)
+    assert np.array_equal(remove_chirps(sound, RATE), sound)

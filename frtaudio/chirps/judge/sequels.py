@@ -4,11 +4,12 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.judge.leftovers import mean_squares, stands_out
-from frtaudio.chirps.track import Event, Track, joined
+from frtaudio.chirps.track import WAVER, Event, Track, joined
 
 _GAP_S, _OVERLAP_S = 0.15, 0.4  # at the joint. A folded siren may run on to the end of a cycle
 _OUT_OF_TUNE = 1.06  # the ratio of the pitches there
 _BEYOND = 1.25  # the ratio by which another mode may leave a siren's range
+_MOST_LEGS = 2  # a near miss with more is a bird's song or a tune
 _FADING = 10.0  # times fainter or louder than the siren
 
 
@@ -30,6 +31,7 @@ def is_a_sequel(track: Track, siren: Event, power: float, audio: Real, samplerat
     whole, event = joined(siren.tracks), Event("siren", (track,))
     return bool(
         (_follows(track, whole) or _follows(_backwards(track), _backwards(whole)))
+        and len(track.legs(WAVER)) <= _MOST_LEGS
         and whole.hertz.min() / _BEYOND < track.hertz.min()
         and track.hertz.max() < whole.hertz.max() * _BEYOND
         and power / _FADING < mean_squares(event, audio, samplerate)[0] < power * _FADING

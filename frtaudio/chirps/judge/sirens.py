@@ -15,9 +15,9 @@ from frtaudio.chirps.find.legs import Leg
 from frtaudio.chirps.find.rotors import with_run_down
 from frtaudio.chirps.find.sirens import Course
 from frtaudio.chirps.judge.cycles import HOLD_S, in_cycles, with_holds
-from frtaudio.chirps.judge.glides import A_SLIDE, as_the_start_of_a_sweep, joint_size, size
+from frtaudio.chirps.judge.glides import as_the_start_of_a_sweep, joint_size, size
 from frtaudio.chirps.judge.leftovers import parent_of
-from frtaudio.chirps.judge.slides import only_slides
+from frtaudio.chirps.judge.slides import as_a_slide
 from frtaudio.chirps.track import WAVER, Event, Refusal, Track, joined
 
 _PAUSE_S = 1.2  # between the tracks of one siren
@@ -29,7 +29,7 @@ _RESTING = 1.5  # log odds that a held note costs
 _PROOF = 2.6  # seconds times log odds: a theremin reaches half of it, and a crowd's whoops up to 2.4
 _WIDE, _EVEN = 0.4, 0.85  # a siren's leg: its logarithmic range, and its area over that of a straight one
 _TOP_S, _LEVEL = 2.2, 0.96  # the least that a top which counts is held, and the share to which it may sag
-_WINDING_S, _HOLDING = 0.3, 1.0  # the least that a siren sweeps to or from it, and the log odds that it costs
+_WOUND, _HOLDING = 1.15, 1.0  # its least ratio to the lowest pitch, and the log odds that it costs
 _CYCLES_AREA = 640.0  # of legs that come again: a baby's cries or a guitar's slides have up to 430
 _BRIEFEST_S, _SAME = 0.5, 0.15  # of a cycle, and the share of its swing by which the next may differ
 _TURNS_PER_S, _FEWEST_TURNS = 5.0, 10  # of a yelp, and those that tell its rhythm
@@ -58,18 +58,12 @@ def _bursts(courses: list[Course]) -> list[list[Course]]:
 
 
 def _held_top(whole: Track) -> float:
-    """The pitch just above which a siren stays for long, or infinity.
-
-    A rotor takes its time to glide there or back, where a tune steps and a singer scoops.
-    """
-    whole = whole.every(HOP_S)
-    hertz = whole.hertz
+    """The pitch just above which a siren stays for long, after or before a glide, or infinity."""
+    hertz = whole.every(HOP_S).hertz
     top_hz = _LEVEL * float(np.quantile(hertz, 0.7))
     first, last = likeliest_run(np.where((top_hz < hertz) & (hertz < top_hz / _LEVEL**2), 1, -4))
     is_long = last - first > max(_TOP_S / HOP_S, len(hertz) / 4)
-    legs = (leg for leg in whole.legs(WAVER) if leg.hertz.max() > top_hz)
-    glides_s = (_sweeping(leg, top_hz) * HOP_S * np.sum(leg.hertz < top_hz) for leg in legs)
-    return top_hz if is_long and max(glides_s) > _WINDING_S else np.inf
+    return top_hz if is_long and _WOUND * hertz.min() < top_hz else np.inf
 
 
 def _sweeping(leg: Track, top_hz: float) -> float:
@@ -187,8 +181,8 @@ def judge_sirens(
         gains = np.concatenate([_gains(course, top_hz) for course in burst])
         heard = _heard(gains - _RANDOM * _babbles(whole) / sensitivity**2)
         is_proved = np.hypot(heard, _seen(along, whole, _doubt(burst))) * sensitivity**2 >= 1
-        if is_proved and only_slides(whole, along):
-            verdicts.append(Refusal(whole, A_SLIDE))
+        if is_proved and (slide := as_a_slide(whole, along, glides.ridges, sensitivity)):
+            verdicts.append(slide)
         elif is_proved:
             if is_own:
                 tracks[-1] = with_run_down(tracks[-1], glides)

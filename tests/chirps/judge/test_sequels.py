@@ -17,10 +17,20 @@ SIREN = Event("siren", (wail(1, 4.3),))  # which begins and ends at 700 Hz
         (line(4.7, 700, 5.2, 1100), 1, False),
         (line(4.3, 900, 4.8, 1300), 1, False),
         (line(4.3, 700, 4.8, 400), 1, False),
+        (wail(4.3, 5.5, 0.4), 1, False),
         (line(4.3, 700, 4.8, 1100), 0.1, False),
         (line(4.3, 700, 4.8, 1100), 10, False),
     ],
-    ids=["after", "before", "later", "at another pitch", "beyond its range", "far fainter", "far louder"],
+    ids=[
+        "after",
+        "before",
+        "later",
+        "at another pitch",
+        "beyond its range",
+        "a song",
+        "far fainter",
+        "far louder",
+    ],
 )
 def test_a_sequel_joins_a_siren_in_time_pitch_and_level(rng, track, gain, expected):
     power = np.square(played(3.3, wail(0, 3.3))).mean()

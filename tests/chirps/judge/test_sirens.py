@@ -87,25 +87,23 @@ def test_one_sure_frame_at_a_step_is_no_siren(rng):
     assert not any(isinstance(each, Event) for each in verdicts)
 
 
-def verdicts_on(seconds, hertz, odds=6.0):
-    course = Course(Track(SECONDS, np.interp(SECONDS, seconds, hertz)), np.full(len(SECONDS), odds))
-    return judge_sirens([course], [], SILENCE, 1)
-
-
 @pytest.mark.parametrize(
-    ("sliding_s", "winding_s", "hertz"), [((2, 4), (0, 4), (400, 800)), ((8, 10), (8, 12), (800, 400))]
+    ("seconds", "hertz", "start_s", "stays"),
+    [
+        ((2, 4), (400, 800), 0, True),
+        ((8, 10), (800, 400), 0, True),
+        ((0, 4), (400, 800), 0, False),
+        ((8, 12), (800, 400), 0, False),
+        ((2, 4), (400, 800), 2, False),
+    ],
+    ids=["up", "down", "winding up", "running down", "after a silence"],
 )
-def test_a_sure_course_that_rests_at_both_ends_is_a_slide(sliding_s, winding_s, hertz):
-    (slide,) = verdicts_on(sliding_s, hertz)
-    assert "from one held note to another" in slide.reason
-    (siren,) = verdicts_on(winding_s, hertz)
-    assert isinstance(siren, Event)
-
-
-@pytest.mark.parametrize(("winding_s", "is_taken"), [(1.5, True), (0.15, False)])
-def test_a_held_top_counts_only_after_a_slow_wind_up(winding_s, is_taken):
-    verdicts = verdicts_on([0, winding_s], [400, 600], 3.5)
-    assert any(isinstance(each, Event) for each in verdicts) == is_taken
+def test_a_sure_course_between_two_held_notes_is_a_slide(rng, seconds, hertz, start_s, stays):
+    track = Track(SECONDS, np.interp(SECONDS, seconds, hertz))
+    sound = played(12, track.between(start_s, 12)) + 0.1 * rng.normal(size=12 * RATE)
+    course = Course(track, np.full(len(SECONDS), 6.0))
+    (verdict,) = judge_sirens([course], [], find_glides(channels(sound), RATE), 1)
+    assert isinstance(verdict, Event) != stays
 
 
 def test_a_rotor_that_passes_a_note_on_its_way_to_the_top_is_no_slide(rng):
