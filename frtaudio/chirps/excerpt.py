@@ -134,7 +134,7 @@ class Excerpt:
             for track in misses:
                 is_due = is_a_sequel(track, siren.event, siren.power, self._audio, self._samplerate)
                 if is_due and self._taker.is_new(sequel := Event("siren", (track,))):
-                    is_listed = self.sources.spans(track)
+                    is_listed = self.sources.has_siren_around(track)
                     self._taker.take(sequel)
                     if is_listed:
                         self.sources.found[-1].rows.clear()

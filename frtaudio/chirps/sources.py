@@ -113,7 +113,7 @@ class Sources:
                 limits.append((_TRIFLE if is_left else _DISTORTION) * source.power)
         return max(limits)
 
-    def spans(self, track: Track) -> bool:
+    def has_siren_around(self, track: Track) -> bool:
         """Whether a siren's row begins before a track and ends after it."""
         rows = (row for each in self.found if each.event.kind == "siren" for row, _ in each.rows)
         return any(row.start < track.start and track.end < row.end for row in rows)

@@ -11,7 +11,7 @@ Piece = tuple[Event, float]  # with the power of its direct sound
 def as_a_piece(tone: Event, audio: Real, samplerate: float) -> Event:
     """A tone, or the rising sweep that goes on from it. Echoes may make a piece waver as a siren's leg does.
 
-    A rotor may run down as lawfully, and as far.
+    A fall stays a siren, since a rotor may run down as lawfully and as far.
     """
     if tone.kind != "siren" or tone.middle.hertz[-1] < tone.middle.hertz[0] or not is_lawful(tone.middle):
         return tone
