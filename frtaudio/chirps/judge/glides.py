@@ -3,6 +3,9 @@
 The limits describe voices and instruments, not noise, so they are measured and not derived.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from frtaudio.chirps.find.corridor import held_on
@@ -48,7 +51,7 @@ def is_wide_or_high(track: Track) -> bool:
     return bool(track.width > SWEEP_WIDTH or track.hertz.max() > _SWEEP_HZ)
 
 
-def is_lawful(track: Track) -> bool:
+def _is_lawful(track: Track) -> bool:
     """Whether a track keeps to a linear, exponential or hyperbolic law."""
     return straying(track) < _SWEEP_STRAYS * max(np.log(track.width), 1)
 
@@ -59,12 +62,24 @@ def _is_playable(track: Track) -> bool:
 
 def _as_sweep(leg: Leg) -> Track | None:
     """The whole sweep of which a leg is a part, if any. Another sound may have drawn the path away."""
-    if not is_lawful(leg.track):
+    if not _is_lawful(leg.track):
         return None
     if is_wide_or_high(leg.track):
         return leg.track
     whole = longest_in(leg.power, leg.track)
     return whole if whole.hertz.max() > _SWEEP_HZ else None  # chance may widen it, but hardly that far
+
+
+def as_a_rising_sweep(siren: Event, carried_on: Callable[[Track], Track]) -> Event:
+    """A siren, or the sweep that it proves to be if it rises by a law, which is `carried_on` far.
+
+    A fall stays a siren, since a rotor may run down as lawfully and as far.
+    """
+    rise = joined(siren.tracks)
+    if not (rise.hertz[0] < rise.hertz[-1] and _is_lawful(rise)):
+        return siren
+    whole = carried_on(rise)
+    return Event("sweep", (whole,)) if whole.width > SWEEP_WIDTH else siren
 
 
 def as_the_start_of_a_sweep(siren: Event, power: Evidence) -> Event:
@@ -73,11 +88,8 @@ def as_the_start_of_a_sweep(siren: Event, power: Evidence) -> Event:
     Such a sweep has not yet risen above a siren's range, but began far below it.
     """
     rise = joined(siren.tracks)
-    is_cut = rise.end > power.seconds - _CUT_S and rise.hertz[0] < rise.hertz[-1]
-    if not (is_cut and len(rise.legs(WAVER)) == 1 and is_lawful(rise)):
-        return siren
-    whole = longest_in(power, rise)
-    return Event("sweep", (whole,)) if whole.width > SWEEP_WIDTH else siren
+    is_cut = rise.end > power.seconds - _CUT_S and len(rise.legs(WAVER)) == 1
+    return as_a_rising_sweep(siren, partial(longest_in, power)) if is_cut else siren
 
 
 def is_slide(leg: Leg) -> bool:
@@ -86,7 +98,7 @@ def is_slide(leg: Leg) -> bool:
     return (
         _is_playable(leg.track)
         and all(held_on(leg.ridges, leg.track, way, limit, NOTE_S) for way, limit in ends)
-        and (not is_lawful(leg.track) or _is_playable(longest_in(leg.power, leg.track)))
+        and (not _is_lawful(leg.track) or _is_playable(longest_in(leg.power, leg.track)))
     )
 
 

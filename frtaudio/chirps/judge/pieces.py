@@ -2,21 +2,17 @@
 
 from frtaudio.arrays import Real
 from frtaudio.chirps.find.laws import along_its_law, as_one
-from frtaudio.chirps.judge.glides import is_lawful
-from frtaudio.chirps.track import SWEEP_WIDTH, Event
+from frtaudio.chirps.judge.glides import as_a_rising_sweep
+from frtaudio.chirps.track import Event
 
 Piece = tuple[Event, float]  # with the power of its direct sound
 
 
 def as_a_piece(tone: Event, audio: Real, samplerate: float) -> Event:
-    """A tone, or the rising sweep that goes on from it. Echoes may make a piece waver as a siren's leg does.
-
-    A fall stays a siren, since a rotor may run down as lawfully and as far.
-    """
-    if tone.kind != "siren" or tone.middle.hertz[-1] < tone.middle.hertz[0] or not is_lawful(tone.middle):
+    """A tone, or the sweep that goes on from it. Echoes may make a piece waver as a siren's leg does."""
+    if tone.kind != "siren":
         return tone
-    whole = along_its_law(tone.middle, audio, samplerate)
-    return Event("sweep", (whole,)) if whole.width > SWEEP_WIDTH else tone
+    return as_a_rising_sweep(tone, lambda rise: along_its_law(rise, audio, samplerate))
 
 
 def _joined(one: Event, other: Event) -> Event | None:
