@@ -18,8 +18,9 @@ from frtaudio.chirps.judge.leftovers import lingers, mean_squares, parent_of, st
 from frtaudio.chirps.judge.pieces import as_a_piece, whole_sweeps
 from frtaudio.chirps.judge.sequels import is_a_sequel
 from frtaudio.chirps.judge.twins import judge_twins, lawful
-from frtaudio.chirps.kinds import FINDERS, Finder, Search
-from frtaudio.chirps.lone import lone_sweeps, repeats_of
+from frtaudio.chirps.kinds import FINDERS
+from frtaudio.chirps.kinds.lone import lone_sweeps, repeats_of
+from frtaudio.chirps.kinds.search import Finder, Search
 from frtaudio.chirps.sources import Place, Source, Sources
 from frtaudio.chirps.subtract.pings import are_dry
 from frtaudio.chirps.subtract.tones import Tones
@@ -69,7 +70,9 @@ class Excerpt:
         self._taker = Taker(audio, samplerate, self.sources, self.taken)
         self.followed: set[int] = set()
         self.lawful: list[Track] = []  # tones whose twin may be in another excerpt
-        self._search_for = Search(audio, samplerate, request.sensitivity, self._taker.is_new)
+        self._search_for = Search(
+            audio, samplerate, request.sensitivity, self._taker.is_new, self.sources.events
+        )
         self._rough: list[Event] = []
         self._leads: list[Lead] = []
         self._dry_sirens: list[tuple[Event, Event]] = []  # the plainly dry part, and the whole
@@ -212,7 +215,7 @@ class Excerpt:
         sirens = (each for each in spared if each.kind == "siren")
         self._dry_sirens = [(part, each) for each in sirens if (part := dry_part(each, audio, samplerate))]
         tones = Tones(audio, samplerate, self._request.sensitivity, self._wants_tone)
-        tones.search(kept, [source.event for source in sources.found], spared)
+        tones.search(kept, sources.events(), spared)
         for train in (each for each in spared if each.kind == "ping" and self._wants_tone(each)):
             tones.complete(train)
         for part, siren in self._dry_sirens:  # a leg alone may have passed for a voice

@@ -1,7 +1,6 @@
 """What a window's tracks tell its neighbours, which may hold too little of a source to judge it."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator
 from itertools import compress
 from typing import NamedTuple
 
@@ -25,12 +24,9 @@ class Hints(NamedTuple):
         return cls(tones, [_whole(each) for each in events if each.is_whooping or each.is_slow_yelp])
 
     def moved(self, seconds: float) -> "Hints":
-        alarms = [replace(each, tracks=_moved(each.tracks, seconds)) for each in self.alarms]
-        return Hints(list(_moved(self.tones, seconds)), alarms)
-
-
-def _moved(tracks: Sequence[Track], seconds: float) -> tuple[Track, ...]:
-    return tuple(track.moved(seconds) for track in tracks)
+        return Hints(
+            [each.moved(seconds) for each in self.tones], [each.moved(seconds) for each in self.alarms]
+        )
 
 
 def _whole(alarm: Event) -> Event:

@@ -50,7 +50,7 @@ def _fades(tones: Real, event: Event, audio: Real, samplerate: float) -> bool:
 
 def _may_be_tones(yelp: Event, audio: Real, samplerate: float) -> bool:
     """Whether tones may leave less of a yelp than its template does. Many cycles make a better template."""
-    is_brief = max(len(burst.tracks) for burst in yelp.in_bursts()) <= _MOST_CYCLES
+    is_brief = len(yelp.longest_burst.tracks) <= _MOST_CYCLES
     return is_brief and not lingers(yelp, audio, samplerate)
 
 

@@ -55,9 +55,12 @@ class Sources:
         self.refusals: list[Refusal] = []
         self._place, self._admits = place, admits
 
+    def events(self) -> list[Event]:
+        return [source.event for source in self.found]
+
     def parent(self, event: Event, share: float = 0.5) -> Source | None:
         """The source of which a `share` of the event is an echo, an overtone or what was left."""
-        index = parent_of(event, [source.event for source in self.found], share)
+        index = parent_of(event, self.events(), share)
         return None if index is None else self.found[index]
 
     def is_of_a_tune(self, event: Event, share: float) -> bool:
@@ -149,7 +152,7 @@ class Sources:
 
     def near_misses(self) -> Iterator[NearMiss]:
         """The refusals that are part of no source, and of no larger refusal."""
-        known = [source.event for source in self.found]
+        known = self.events()
         for track, reason, _ in sorted(self.refusals, key=lambda refusal: -refusal.track.area):
             event = Event("glide", (track,))
             if (

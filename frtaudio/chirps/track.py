@@ -17,6 +17,7 @@ LONG_S = 1.7  # a siren with a longer period is traced, since it may change from
 BREATHLESS = 0.7  # of its period, for which a repeat sounds that all but runs into the next
 PAUSE = 1.3  # periods: a longer gap between two repeats parts two bursts
 DENSE_S = 0.15  # a room does not fall silent within so short a period
+HOLD_S = 1.5  # the least that a siren holds its top
 WHOOP_S = 0.3  # the least that an alarm sounds between two pauses
 SWEEP_WIDTH = 3.5  # highest over lowest frequency: no siren rises or falls so far
 FAR_ECHO = 100.0  # times fainter than a ping, at least, is a far wall's answer that passes for another
@@ -138,6 +139,11 @@ class Event:
         """The same event at another pitch."""
         return replace(self, tracks=tuple(track.moved(times=ratio) for track in self.tracks))
 
+    def moved(self, seconds: float) -> "Event":
+        """The same event, so much later."""
+        tracks, beats = (track.moved(seconds) for track in self.tracks), np.add(self.beats, seconds)
+        return replace(self, tracks=tuple(tracks), beats=tuple(beats))
+
     def in_bursts(self) -> list["Event"]:
         """An event for each time that its source is switched on. A repeat that is drowned ends no burst."""
         if not self.period:
@@ -149,6 +155,10 @@ class Event:
             for index, beats in enumerate(runs)
             if index in owners
         ]
+
+    @property
+    def longest_burst(self) -> "Event":
+        return max(self.in_bursts(), key=lambda burst: len(burst.tracks))
 
     def during(self, start: float, end: float) -> list[Track]:
         """The tracks that reach into some seconds."""

@@ -3,12 +3,14 @@
 import numpy as np
 import pytest
 
-from frtaudio.chirps import kinds
 from frtaudio.chirps.find.ends import where_it_sounds
 from frtaudio.chirps.find.folds import repeat_evidence
 from frtaudio.chirps.find.lines import Lines
 from frtaudio.chirps.find.recurrences import find_recurrences
 from frtaudio.chirps.judge.loops import is_looped
+from frtaudio.chirps.kinds import repetitions
+from frtaudio.chirps.kinds.repeats import repeating
+from frtaudio.chirps.kinds.search import Search
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Event
 from frtaudio.stages.remove_chirps import detect_chirps, remove_chirps
@@ -136,8 +138,8 @@ def test_a_ping_is_part_of_a_loop_if_what_comes_before_it_recurs_too(rng, is_a_l
 def test_what_recurs_is_a_ping_only_if_its_power_lies_along_the_sweep(rng, monkeypatch, is_a_drum):
     tracks = tuple(line(start, 1000, start + 0.07, 4500) for start in MOMENTS)
     event = Event("ping", tracks, 0.9, tuple(MOMENTS))
-    monkeypatch.setattr(kinds, "find_exact_repeats", lambda evidence, lines, audio: [[]])
-    monkeypatch.setattr(kinds, "judge_exact_repeats", lambda views, sensitivity: event)
+    monkeypatch.setattr(repetitions, "find_exact_repeats", lambda evidence, lines, audio: [[]])
+    monkeypatch.setattr(repetitions, "judge_exact_repeats", lambda views, sensitivity: event)
     sound, drum = (
         0.1 * rng.normal(size=8 * RATE),
         rng.normal(size=RATE // 4) * np.geomspace(1, 0.1, RATE // 4),
@@ -145,7 +147,7 @@ def test_what_recurs_is_a_ping_only_if_its_power_lies_along_the_sweep(rng, monke
     for start in MOMENTS:
         sound[int((start - 0.05) * RATE) :][: len(drum)] += drum
     audio = channels(sound if is_a_drum else sound + played(8, *tracks))
-    assert any(each is event for each in kinds.repeating(kinds.Search(audio, RATE))) != is_a_drum
+    assert any(each is event for each in repeating(Search(audio, RATE))) != is_a_drum
 
 
 def test_the_tail_of_the_ping_before_is_no_loop(rng):
@@ -167,3 +169,27 @@ def test_ten_quick_pings_are_too_few_for_folding_alone_and_all_go(rng):
     sound = in_room(rng, played(1.3, *tracks), decay_s=0.3)
     _, found = removal(0.01 * rng.normal(size=len(sound)), sound / sound.std())
     assert [each.start_s for each in found] == pytest.approx([each.start for each in tracks], abs=0.01)
+
+
+def beats(rng, seconds):
+    """A drum every 0.41 s, with an RMS of 1."""
+    drum = rng.normal(size=int(0.41 * RATE)) * np.geomspace(1, 0.01, int(0.41 * RATE))
+    return np.resize(drum / drum.std(), seconds * RATE)
+
+
+@pytest.mark.parametrize("wet", [1, 3])
+def test_a_yelp_of_four_cycles_goes_from_a_long_recording_with_a_beat(rng, wet):
+    blip = in_room(rng, played(16, wail(7, 8.2, 0.3), harmonics=HORN), wet=wet)
+    score, found = removal(babble(rng, 16) + beats(rng, 16), blip)
+    assert [(each.kind, each.start_s, each.end_s) for each in found] == [
+        ("siren", pytest.approx(7, abs=0.5), pytest.approx(8.2, abs=0.5))
+    ]
+    assert score > 6
+
+
+def test_three_slow_whoops_are_folded_in_a_long_recording(rng):
+    whoops = [line(start, 450, start + 0.8, 950) for start in (11, 12.9, 14.8)]
+    sound = in_room(rng, played(22, *whoops, harmonics=1 / np.arange(1, 9)), wet=4)
+    event, _ = repetitions.Repetitions(Search(channels(babble(rng, 22) / 2 + sound), RATE)).folded()
+    assert (event.kind, event.period) == ("siren", pytest.approx(1.9, abs=0.01))
+    assert event.sounds_at(np.array([each.start + 0.4 for each in whoops])).all()

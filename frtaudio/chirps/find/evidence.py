@@ -67,6 +67,10 @@ class Evidence:
         """The sum over the harmonics at each point of a track."""
         return self._read(*track, self.comb, False)
 
+    def mean_along(self, tracks: Iterable[Track]) -> float:
+        """The mean of that sum along some tracks."""
+        return float(np.mean([self.along(each.every(self.frames.hop_s)).mean() for each in tracks]))
+
     def _read(self, seconds: Real, hertz: Real, comb: Comb, clamp: bool) -> Real:
         points = np.empty((2, *np.broadcast(seconds, hertz).shape))
         points[0], points[1] = seconds / self.frames.hop_s, hertz / self.frames.bin_hz

@@ -33,6 +33,7 @@ _LONG_PATCH, _LONG_SLANT = (10, 24), 0.044  # above that of most music, whose ba
 _PLAIN = 0.4  # evidence along a shape
 _QUICK_S = 0.25  # in a few longer periods, a wail's overtones follow each other as a yelp's cycles do
 _BURST, _CLEARER = 4, 4.0  # periods that are folded alone, and how many times more they must slant than all
+_LONG_CLEARER = 1.4  # the same for long periods, of which an excerpt holds hardly more
 
 
 def _even_starts(period: Period) -> Real:
@@ -70,13 +71,15 @@ def _is_a_yelp(view: Repeats) -> bool:
 def _slanted_repeats(evidence: EvidenceByHop, hops: list[float], period: Period) -> list[Repeats]:
     """The repeats at each of the `hops` whose fold is worth tracing.
 
-    A quick source that was switched on afresh for each burst folds to a blur, unless one is folded alone.
+    A quick source that was switched on afresh for each burst folds to a blur, and a few slow whoops in a long
+    excerpt to next to nothing, unless one burst is folded alone.
     """
     starts, least = _even_starts(period), _LONG_SLANT if period.is_long else _SLANT
     slants = _slants(evidence, hops, starts, period, least)
-    if hops and period.seconds < _QUICK_S and len(starts) >= 2 * _BURST:
+    is_quick = period.seconds < _QUICK_S and len(starts) >= 2 * _BURST
+    if hops and (is_quick or (period.is_long and len(starts) > _BURST)):
         burst = _clearest_burst(evidence(hops[-1]), starts, period)
-        enough = _CLEARER * max(least, *map(slants, hops))
+        enough = (_CLEARER if is_quick else _LONG_CLEARER) * max(least, *map(slants, hops))
         if max(map(own := _slants(evidence, hops, burst, period, enough), hops)) > enough:
             slants, starts = own, burst
     views: list[Repeats] = []

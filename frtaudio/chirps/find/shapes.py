@@ -20,6 +20,8 @@ from frtaudio.chirps.track import BREATHLESS, LONG_S, WAVER, WHOOP_S, Track, bur
 _LEAST_AREA = 10.0  # of a shape that is worth matching
 _CLEAREST = 3  # harmonic, at most, by which a shape with few is judged
 _MISSING = 0.15  # of the strongest repeats' evidence
+_STRAY = 0.35  # of the same. Speech and music reach 0.3
+_FEWEST = 3  # repeats
 _RESTS = 4  # an alarm may leave out one whoop in so many, as the evacuation signal does
 _RICH_EVEN, _RICH_CLICK = 0.55, 0.35  # a rich path through the notes of a tune or a trill does worse
 _AS_CLEAR = 0.55  # of a shape's evidence, which repeats between its own must have on average
@@ -82,8 +84,10 @@ def _fit(evidence: Evidence, starts: Real, period: Period) -> _Fit | None:
     if evidence.comb == RICH and not (comb := comb_above(folded, shape)):
         return None
     shape = shape.moved(-shape.start)
-    if len(starts := find_beats(evidence, shape, period, comb)) < 3:
+    if len(starts := find_beats(evidence, shape, period, comb)) < _FEWEST:
         return None
+    if period.is_long:
+        starts = _without_strays(evidence, _Fit(shape, starts, period, comb))
     runs = bursts(starts, period.seconds)
     if (span := min(max(map(len, runs)) - 1, 4)) < 2:
         return None
@@ -95,6 +99,13 @@ def _along(evidence: Evidence, fit: _Fit, comb: Comb, later: float = 0) -> Real:
     """The evidence of some harmonics at each point of each repeat, or some seconds `later`."""
     seconds, hertz = fit.shape.every(evidence.frames.hop_s)
     return replace(evidence, comb=comb).along(Track(fit.starts[:, None] + later + seconds, hertz))
+
+
+def _without_strays(evidence: Evidence, fit: _Fit) -> Real:
+    """The starts from the first clear repeat to the last. Other sounds may match one more at either end."""
+    each = _along(evidence, fit, fit.comb or evidence.comb).mean(1)
+    clear = np.flatnonzero(each > _STRAY * np.quantile(each, 0.9))
+    return fit.starts[clear[0] : clear[-1] + 1] if len(clear) >= _FEWEST else fit.starts
 
 
 def _divided(evidence: Evidence, fit: _Fit) -> _Fit | None:

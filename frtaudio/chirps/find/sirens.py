@@ -12,7 +12,7 @@ from frtaudio.chirps.find.evidence import paths, slopes_up_to
 from frtaudio.chirps.find.glides import Glides
 from frtaudio.chirps.find.legs import Leg
 from frtaudio.chirps.find.salience import PITCHES, ROW, log_odds, moving_rows
-from frtaudio.chirps.track import Track
+from frtaudio.chirps.track import HOLD_S, Track
 from frtaudio.kernels.logarithms import exp
 
 _PIECE = 2  # frames for which a path is straight
@@ -27,6 +27,8 @@ _VOUCHED, _LEG_AREA = 7.0, 80.0  # nats that a leg adds, from that area on
 _LEG_S = 0.6  # longer than a syllable or a bird's note
 _NEAR = np.arange(-2, 3)  # rows around a path, whose chances place it between them
 _JITTER = 0.6  # rows that smoothing may move a point: more would round the turns
+_PAUSE_S = 1.2  # between the tracks of one siren
+_NOTE = 1.06  # the widest that a course may be, and still be a note
 
 
 class Course(NamedTuple):
@@ -34,6 +36,17 @@ class Course(NamedTuple):
 
     track: Track
     odds: Real
+
+
+def in_bursts(courses: list[Course]) -> list[list[Course]]:
+    """The courses in runs without a long pause. Brief notes are other sounds, heard in a siren's pauses."""
+    bursts: list[list[Course]] = []
+    for course in courses:
+        if course.track.width > _NOTE or course.track.end - course.track.start > HOLD_S:
+            if not bursts or course.track.start - bursts[-1][-1].track.end > _PAUSE_S:
+                bursts.append([])
+            bursts[-1].append(course)
+    return bursts
 
 
 def _placed(chances: Real, frames: NDArray[np.int64], rows: Real) -> tuple[Real, Real]:

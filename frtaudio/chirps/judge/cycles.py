@@ -7,9 +7,8 @@ import numpy as np
 
 from frtaudio.chirps.find.corridor import held_on
 from frtaudio.chirps.find.glides import HOP_S, Glides
-from frtaudio.chirps.track import WAVER, Event, Track, joined
+from frtaudio.chirps.track import HOLD_S, WAVER, Event, Track, joined
 
-HOLD_S = 1.5  # the least that a siren holds its top
 _TOP = 0.93  # of a leg's highest pitch
 _JOIN_S, _SAG = 1.0, 2.5  # on either side of the moment at which a top is reached, and nats of power
 _EARLIER_S = 0.2  # of a siren that the audio cuts short, whose echoes are still heard
@@ -17,14 +16,15 @@ _STEADY = 0.06  # of the period
 
 
 def _hold(track: Track, way: int, glides: Glides, limit: float) -> Track | None:
-    """The top beyond one end of a track. A note that is far fainter, or begins later, is some music's."""
+    """The top beyond one end of a track. A note that is far fainter or louder, or begins later, is music."""
     end = -1 if way > 0 else 0
     is_top = track.hertz[end] > _TOP * track.legs(WAVER)[end].hertz.max()
     if not is_top or (hold := held_on(glides.ridges, track, way, limit, HOLD_S)) is None:
         return None
     around = track.seconds[end] - _JOIN_S, track.seconds[end] + _JOIN_S
     wound, held = (glides.power.at(*each.between(*around).every(HOP_S), True) for each in (track, hold))
-    return hold if np.quantile(held, 0.2) > np.median(wound) - _SAG else None
+    is_as_loud = np.median(wound) - _SAG < np.quantile(held, 0.2) < np.quantile(wound, 0.8) + _SAG
+    return hold if is_as_loud else None
 
 
 def with_holds(tracks: Sequence[Track], glides: Glides) -> list[Track]:

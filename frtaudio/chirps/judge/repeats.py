@@ -5,8 +5,6 @@ The limits describe voices, animals and music, not noise, so they are measured a
 
 import numpy as np
 
-from frtaudio.arrays import Real
-from frtaudio.chirps.find.laws import along_its_law
 from frtaudio.chirps.find.shapes import Repeats
 from frtaudio.chirps.judge.glides import LOWEST_TOP_HZ, is_wide_or_high
 from frtaudio.chirps.short import median
@@ -45,7 +43,6 @@ _AS_FULL = 0.7  # of the greatest fullness: shorter frames then win, since they 
 _LEAP = 1.6  # times the range that a shape would cover at its usual rate
 _TUNE_S, _RESTING = 0.2, 0.2  # the least that a few notes last, and the share for which they rest midway
 _AT_REST, _MIDWAY = 0.4, 0.35  # of a leg's mean rate, and of its range to each side of its middle
-_OVERTONES, _OUTLASTS = 8, 1.7  # the most that are heard of a sweep, and the periods they last on average
 
 
 def _is_breathless(repeats: Repeats) -> bool:
@@ -183,13 +180,9 @@ def _tracks(repeats: Repeats) -> tuple[Track, ...]:
     return tuple(map(repeats.shape.moved, np.delete(repeats.starts, repeats.missing).tolist()))
 
 
-def _longest_burst(event: Event) -> tuple[Track, ...]:
-    return max((burst.tracks for burst in event.in_bursts()), key=len)
-
-
 def refused(event: Event, reason: str) -> Refusal:
     """The near miss that stands for all of an event's repeats."""
-    return Refusal(joined(_longest_burst(event)), reason)
+    return Refusal(joined(event.longest_burst.tracks), reason)
 
 
 def _is_above(repeats: Repeats, other: Repeats) -> bool:
@@ -259,16 +252,3 @@ def judge_exact_repeats(views: list[Repeats], sensitivity: float) -> Event | Non
         return None
     best = _first_full(views)
     return Event("ping", tuple(map(best.shape.moved, best.starts)), best.period, tuple(best.starts))
-
-
-def is_one_sweep(event: Event, audio: Real, samplerate: float) -> bool:
-    """Whether the repeats are an exponential sweep's overtones, each of which is the same sweep, but earlier.
-
-    The lowest of them then go on along their law for far longer than the period.
-    """
-    assert event.period
-    tracks = _longest_burst(event)
-    if len(tracks) > _OVERTONES or tracks[0].directness < _ONE_WAY:
-        return False
-    sweeps = (along_its_law(track, audio, samplerate) for track in tracks)
-    return bool(np.mean([sweep.end - sweep.start for sweep in sweeps]) > _OUTLASTS * event.period)

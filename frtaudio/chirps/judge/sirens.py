@@ -13,15 +13,13 @@ from frtaudio.chirps.curves import likeliest_run, local_mean
 from frtaudio.chirps.find.glides import HOP_S, Glides
 from frtaudio.chirps.find.legs import Leg
 from frtaudio.chirps.find.rotors import with_run_down
-from frtaudio.chirps.find.sirens import Course
-from frtaudio.chirps.judge.cycles import HOLD_S, in_cycles, with_holds
+from frtaudio.chirps.find.sirens import Course, in_bursts
+from frtaudio.chirps.judge.cycles import in_cycles, with_holds
 from frtaudio.chirps.judge.glides import as_the_start_of_a_sweep, joint_size, size
 from frtaudio.chirps.judge.leftovers import parent_of
 from frtaudio.chirps.judge.slides import as_a_slide
 from frtaudio.chirps.track import WAVER, Event, Refusal, Track, joined
 
-_PAUSE_S = 1.2  # between the tracks of one siren
-_NOTE = 1.06  # the widest that a course may be, and still be a note
 _SILENT, _DOUBTFUL, _SURE = 1.0, 2.0, 6.5  # log odds: the least that count, those worth nothing, and the most
 _UNLIKE = -1.0  # log odds under which the network takes a sound for another
 _VOICE, _MACHINE = -6.0, -2.0  # log odds at which legs must be twice as large, and as large as usual
@@ -44,17 +42,6 @@ _NEAR = 0.3  # of a proof: what is worth a mention
 
 _UNSURE = "it sounds like a siren, but too briefly or too faintly to be sure"
 _A_VOICE = "it glides far, but sounds like a voice or an instrument"
-
-
-def _bursts(courses: list[Course]) -> list[list[Course]]:
-    """The courses in runs without a long pause. Brief notes are other sounds, heard in a siren's pauses."""
-    bursts: list[list[Course]] = []
-    for course in courses:
-        if course.track.width > _NOTE or course.track.end - course.track.start > HOLD_S:
-            if not bursts or course.track.start - bursts[-1][-1].track.end > _PAUSE_S:
-                bursts.append([])
-            bursts[-1].append(course)
-    return bursts
 
 
 def _held_top(whole: Track) -> float:
@@ -168,7 +155,7 @@ def judge_sirens(
 ) -> list[Event | Refusal]:
     """The sirens along the network's `courses`, and the near misses."""
     verdicts: list[Event | Refusal] = []
-    for burst in _bursts(courses):
+    for burst in in_bursts(courses):
         along = _along(burst, legs)
         burst = _trimmed(burst, along)
         along = _along(burst, along)  # what was cut off proves nothing of the rest

@@ -19,11 +19,6 @@ _UNBROKEN = 0.2  # evidence. Yelps in a street have twice that, and patchworks n
 _ALONG, _BRIDGED = 0.35, 0.6  # of the pieces, and of the pauses between them. A voice may hide the rest
 
 
-def _heard(event: Event, evidence: Evidence) -> float:
-    """The mean evidence along an event's tracks and their overtones."""
-    return float(np.mean([evidence.along(each.every(evidence.frames.hop_s)).mean() for each in event.tracks]))
-
-
 def _way_back(event: Event, evidence: Evidence) -> float:
     """The mean evidence on the best path from the end of each track to the start of the next."""
     assert event.period
@@ -45,8 +40,8 @@ def _may_be_a_leg(event: Event, evidence: Evidence) -> bool:
         return False
     if event.kind == "ping":
         fundamentals = [event.times(1 / k) for k in range(1, _HIGHEST + 1)]
-        event = max(fundamentals, key=lambda each: _heard(each, evidence))
-    return _way_back(event, evidence) > _AS_CLEAR * _heard(event, evidence)
+        event = max(fundamentals, key=lambda each: evidence.mean_along(each.tracks))
+    return _way_back(event, evidence) > _AS_CLEAR * evidence.mean_along(event.tracks)
 
 
 def _is_patchwork(yelp: Event, evidence: Evidence) -> bool:

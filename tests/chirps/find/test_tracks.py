@@ -8,7 +8,8 @@ from frtaudio.chirps.find.laws import along_its_law
 from frtaudio.chirps.find.periods import find_periods
 from frtaudio.chirps.find.repeats import evidence_of, find_repeats, with_doppler
 from frtaudio.chirps.find.sirens import find_sirens
-from frtaudio.chirps.kinds import Search, repeating
+from frtaudio.chirps.kinds.repeats import repeating
+from frtaudio.chirps.kinds.search import Search
 from frtaudio.chirps.spectrogram import Frames
 from frtaudio.chirps.track import Track, joined
 from tests.chirps.rooms import HORN, channels, in_room, line, played, train, wail

@@ -8,7 +8,8 @@ from frtaudio.chirps.find.glides import find_glides
 from frtaudio.chirps.find.sirens import Course
 from frtaudio.chirps.judge.cycles import with_holds
 from frtaudio.chirps.judge.sirens import judge_sirens
-from frtaudio.chirps.kinds import Search, gliding
+from frtaudio.chirps.kinds.glides import gliding
+from frtaudio.chirps.kinds.search import Search
 from frtaudio.chirps.track import Event, Track, joined
 from tests.chirps.rooms import HORN, channels, in_room, line, played, wail
 from tests.chirps.scenes import RATE
@@ -79,7 +80,7 @@ def test_a_track_is_cut_where_it_turns_but_not_where_it_wavers():
     assert track.turns() == [0, 1, 2, 3, 4, 5, 6, 7]
 
 
-@pytest.mark.parametrize(("gain", "pause_s", "end_s"), [(1, 0, 9), (0.1, 0, 5), (1, 0.4, 5)])
+@pytest.mark.parametrize(("gain", "pause_s", "end_s"), [(1, 0, 9), (0.1, 0, 5), (10, 0, 5), (1, 0.4, 5)])
 def test_a_note_at_a_sirens_top_is_its_own_only_if_it_goes_straight_on_as_loud(rng, gain, pause_s, end_s):
     rise = line(1, 600, 5, 1400)
     note = gain * played(10, line(5 + pause_s, 1400, 9, 1400), harmonics=HORN)

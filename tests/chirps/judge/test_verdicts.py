@@ -20,7 +20,8 @@ from frtaudio.chirps.judge.leftovers import (
 )
 from frtaudio.chirps.judge.repeats import judge_repeats
 from frtaudio.chirps.judge.twins import judge_twins, lawful
-from frtaudio.chirps.kinds import Search, gliding
+from frtaudio.chirps.kinds.glides import gliding
+from frtaudio.chirps.kinds.search import Search
 from frtaudio.chirps.track import Event, Refusal, Track, joined
 from tests.chirps.rooms import HORN, channels, in_room, line, played, train, wail
 from tests.chirps.scenes import RATE

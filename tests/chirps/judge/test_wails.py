@@ -3,7 +3,8 @@ import pytest
 
 from frtaudio.chirps.find.repeats import evidence_of
 from frtaudio.chirps.judge.wails import is_of_a_wail
-from frtaudio.chirps.kinds import Search, repeating
+from frtaudio.chirps.kinds.repeats import repeating
+from frtaudio.chirps.kinds.search import Search
 from frtaudio.chirps.track import Event, joined
 from tests.chirps.rooms import channels, in_room, line, played, wail
 from tests.chirps.scenes import RATE, babble, removal

@@ -7,7 +7,7 @@ from frtaudio.chirps.judge.leftovers import mean_squares, stands_out
 from frtaudio.chirps.judge.pulses import is_a_machines, is_a_near_miss
 from frtaudio.chirps.judge.runs import A_RUN, is_a_run
 from frtaudio.chirps.judge.tones import UNEVEN
-from frtaudio.chirps.kinds import Search
+from frtaudio.chirps.kinds.search import Search
 from frtaudio.chirps.rows import LONGEST_PING_S
 from frtaudio.chirps.track import FAR_ECHO, Event, Lead, Refusal, Track, train_of
 
@@ -18,7 +18,7 @@ _MOST_DEAD_ENDS = 4  # leads to no sweep, after which the fainter ones are given
 
 def _verdicts_on(pulse: Pulse, search: Search) -> list[Event | Refusal]:
     """A pulse's sweep each time that it comes, as a train if that is often enough for a template."""
-    audio, samplerate, sensitivity, _ = search
+    audio, samplerate, sensitivity, *_ = search
     if not is_a_machines(pulse, sensitivity):
         return [Refusal(pulse.law.track, UNEVEN)] if is_a_near_miss(pulse, sensitivity) else []
     if is_a_run(pulse.law.track, audio, samplerate, sensitivity):
@@ -30,7 +30,7 @@ def _verdicts_on(pulse: Pulse, search: Search) -> list[Event | Refusal]:
 
 def lone_sweeps(leads: list[Lead], search: Search) -> Iterator[Event | Refusal]:
     """The verdicts on some leads, the clearest first. Take each event before asking for the next."""
-    audio, samplerate, _, is_new = search
+    audio, samplerate, _, is_new, _ = search
     dead_ends = 0
     for lead in sorted(leads, key=lambda lead: -lead.evidence):
         if dead_ends < _MOST_DEAD_ENDS and is_new(Event("sweep", (lead.track,))):
@@ -42,7 +42,7 @@ def lone_sweeps(leads: list[Lead], search: Search) -> Iterator[Event | Refusal]:
 
 def _repeats(track: Track, power: float, search: Search) -> Iterator[Event]:
     """Those of a sweep that had some `power`, if they keep time, as a bird's notes seldom do."""
-    audio, samplerate, _, is_new = search
+    audio, samplerate, _, is_new, _ = search
     tracks = each_time(law_of(track), audio, samplerate, is_gone=True)
     if len(tracks) < _TRAIN or not train_of(tracks).keeps_its_period:
         return
