@@ -16,7 +16,7 @@ from frtaudio.chirps.judge.cycles import in_cycles
 from frtaudio.chirps.judge.dryness import dry_part, may_be_dry
 from frtaudio.chirps.judge.leftovers import lingers, mean_squares, parent_of, stands_out
 from frtaudio.chirps.judge.pieces import as_a_piece, whole_sweeps
-from frtaudio.chirps.judge.sequels import is_a_sequel
+from frtaudio.chirps.judge.sequels import as_a_sequel
 from frtaudio.chirps.judge.twins import judge_twins, lawful
 from frtaudio.chirps.kinds import FINDERS
 from frtaudio.chirps.kinds.lone import lone_sweeps, repeats_of
@@ -135,8 +135,8 @@ class Excerpt:
             if siren.event.kind != "siren" or not siren.rows:
                 continue
             for track in misses:
-                is_due = is_a_sequel(track, siren.event, siren.power, self._audio, self._samplerate)
-                if is_due and self._taker.is_new(sequel := Event("siren", (track,))):
+                sequel = as_a_sequel(track, siren.event, siren.power, self._audio, self._samplerate)
+                if sequel and self._taker.is_new(sequel):
                     is_listed = self.sources.has_siren_around(track)
                     self._taker.take(sequel)
                     if is_listed:

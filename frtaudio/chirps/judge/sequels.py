@@ -1,4 +1,4 @@
-"""Tell a near miss that carries on a siren: its last leg, or a mode that is too brief to prove itself."""
+"""Tell a near miss that carries on a siren: a last leg, cycle or mode, too brief to prove itself."""
 
 import numpy as np
 
@@ -11,6 +11,10 @@ _OUT_OF_TUNE = 1.06  # the ratio of the pitches there
 _BEYOND = 1.25  # the ratio by which another mode may leave a siren's range
 _MOST_LEGS = 2  # a near miss with more is a bird's song or a tune
 _FADING = 10.0  # times fainter or louder than the siren
+_PAUSE_S = 2.0  # between two cycles
+_POINTS, _STEP_S = 24, 0.01  # at which, and between the delays at which, two courses are compared
+_SAME = 0.04  # of a track's range, by which it may leave the other
+_HIGHEST = 4  # harmonic
 
 
 def _follows(track: Track, siren: Track) -> bool:
@@ -26,14 +30,38 @@ def _backwards(track: Track) -> Track:
     return Track(-track.seconds[::-1], track.hertz[::-1])
 
 
-def is_a_sequel(track: Track, siren: Event, power: float, audio: Real, samplerate: float) -> bool:
-    """Whether a track joins either end of a siren that had some `power`, in its range and about as loud."""
-    whole, event = joined(siren.tracks), Event("siren", (track,))
+def _strays(track: Track, siren: Track) -> float:
+    """The least share of its own range by which a track leaves a siren's course, at any delay."""
+    seconds, hertz = track.every((track.end - track.start) / _POINTS)
+    starts = np.arange(siren.start - _GAP_S, siren.end + _GAP_S - (track.end - track.start), _STEP_S)
+    strays = abs(siren.at(starts[:, None] + seconds - track.start) - hertz).mean(1)
+    return float(strays.min(initial=np.inf) / (np.ptp(hertz) + 1e-9))
+
+
+def _retraces(track: Track, siren: Track) -> bool:
+    """Whether a track goes a siren's way again, after a jump or a pause."""
+    gap = max(track.start - siren.end, siren.start - track.end)
+    return -_OVERLAP_S < gap < _PAUSE_S and _strays(track, siren) < _SAME
+
+
+def _joins(track: Track, siren: Track) -> bool:
+    """Whether a track goes on from either end of a siren, in its range."""
     return bool(
-        (_follows(track, whole) or _follows(_backwards(track), _backwards(whole)))
+        (_follows(track, siren) or _follows(_backwards(track), _backwards(siren)))
         and len(track.legs(WAVER)) <= _MOST_LEGS
-        and whole.hertz.min() / _BEYOND < track.hertz.min()
-        and track.hertz.max() < whole.hertz.max() * _BEYOND
-        and power / _FADING < mean_squares(event, audio, samplerate)[0] < power * _FADING
-        and stands_out(event, audio, samplerate)
+        and siren.hertz.min() / _BEYOND < track.hertz.min()
+        and track.hertz.max() < siren.hertz.max() * _BEYOND
     )
+
+
+def as_a_sequel(track: Track, siren: Event, power: float, audio: Real, samplerate: float) -> Event | None:
+    """A track or its fundamental, if that carries on a siren which had some `power`, about as loudly."""
+    whole, lower = joined(siren.tracks), (track.moved(times=1 / k) for k in range(1, _HIGHEST + 1))
+    own = track if _joins(track, whole) else next((each for each in lower if _retraces(each, whole)), None)
+    if own is None:
+        return None
+    is_as_loud = (
+        power / _FADING < mean_squares(Event("siren", (own,)), audio, samplerate)[0] < power * _FADING
+    )
+    is_heard = is_as_loud and stands_out(Event("siren", (track,)), audio, samplerate)
+    return Event("siren", (own,)) if is_heard else None
