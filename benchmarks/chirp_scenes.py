@@ -146,6 +146,12 @@ def mechanical(rng: Generator) -> Real:
     return street(rng, hertz * horn(rng, hertz), 0)
 
 
+def two_rotors(rng: Generator) -> Real:
+    """An air-raid siren, whose second row of ports sounds a third or a fourth lower."""
+    hertz, ratio = rotor(rng), rng.choice([5 / 6, 4 / 5, 3 / 4])
+    return street(rng, hertz * (horn(rng, hertz) + rng.uniform(0.4, 1) * horn(rng, ratio * hertz)), 0)
+
+
 def changing(rng: Generator) -> Real:
     """A passing siren whose driver switches between wail, yelp and a still faster mode."""
     wail, yelp, fast = rng.uniform((0.2, 2.5, 8), (0.3, 4, 10))
@@ -221,6 +227,7 @@ SCENES: dict[str, Callable[[Generator], Real]] = {
     "distorted sweep": distorted,
     "moving FMCW": fmcw,
     "mechanical siren": mechanical,
+    "two rotors": two_rotors,
     "changing siren": changing,
     "several sirens": several,
     "repeated sweeps": repeated,

@@ -15,7 +15,7 @@ from frtaudio.chirps.find.combs import comb_above, is_in_a_comb
 from frtaudio.chirps.find.evidence import PURE, RICH, UNKNOWN, Comb, Evidence
 from frtaudio.chirps.find.folds import fold, trace
 from frtaudio.chirps.find.periods import Period
-from frtaudio.chirps.track import BREATHLESS, LONG_S, WAVER, WHOOP_S, Track, bursts, pauses
+from frtaudio.chirps.track import BREATHLESS, LONG_S, TICK_S, WAVER, WHOOP_S, Track, bursts, pauses
 
 _LEAST_AREA = 10.0  # of a shape that is worth matching
 _CLEAREST = 3  # harmonic, at most, by which a shape with few is judged
@@ -102,10 +102,12 @@ def _along(evidence: Evidence, fit: _Fit, comb: Comb, later: float = 0) -> Real:
 
 
 def _without_strays(evidence: Evidence, fit: _Fit) -> Real:
-    """The starts from the first clear repeat to the last. Other sounds may match one more at either end."""
+    """The starts but for faint outer ones that miss the beat. Other sounds may match a repeat by chance."""
     each = _along(evidence, fit, fit.comb or evidence.comb).mean(1)
-    clear = np.flatnonzero(each > _STRAY * np.quantile(each, 0.9))
-    return fit.starts[clear[0] : clear[-1] + 1] if len(clear) >= _FEWEST else fit.starts
+    if len(clear := fit.starts[each > _STRAY * np.quantile(each, 0.9)]) < _FEWEST:
+        return fit.starts
+    beyond, period = fit.starts - fit.starts.clip(clear[0], clear[-1]), np.median(np.diff(clear))
+    return fit.starts[abs(beyond - period * np.rint(beyond / period)) < TICK_S]
 
 
 def _divided(evidence: Evidence, fit: _Fit) -> _Fit | None:

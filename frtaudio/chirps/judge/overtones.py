@@ -2,23 +2,18 @@
 
 from frtaudio.chirps.find.evidence import Evidence
 from frtaudio.chirps.find.laws import carried_on
-from frtaudio.chirps.track import Event, Track
+from frtaudio.chirps.track import ONE_WAY, Event
 
 _MOST = 8  # overtones that are heard of a sweep
-_ONE_WAY = 0.7  # of its range, that lies between a repeat's ends
 _AS_CLEAR = 0.7  # of the mean evidence on the repeats. An alarm that jumps back by an octave gives up to 0.6
 
 
-def _beyond(track: Track, way: int) -> Track:
-    """A track's law for as long again, before it (`way` -1) or after it (1)."""
-    later = way * (track.end - track.start)
-    return carried_on(track, track.start + later, track.end + later)
-
-
 def is_one_sweep(event: Event, evidence: Evidence) -> bool:
-    """Whether any repeat goes on along its law, at either end. An alarm's cycles jump back instead."""
+    """Whether any repeat goes on along its law for a period, at either end. An alarm's cycles jump back."""
+    assert event.period
     tracks = event.longest_burst.tracks
-    if len(tracks) > _MOST or event.middle.directness < _ONE_WAY:
+    if len(tracks) > _MOST or event.middle.directness < ONE_WAY:
         return False
-    beyond = max(evidence.mean_along([_beyond(each, way)]) for each in tracks for way in (-1, 1))
-    return beyond > _AS_CLEAR * evidence.mean_along(tracks)
+    starts = ((each, start) for each in tracks for start in (each.start - event.period, each.end))
+    beyond = (carried_on(track, start, start + event.period) for track, start in starts)
+    return max(evidence.mean_along([each]) for each in beyond) > _AS_CLEAR * evidence.mean_along(tracks)

@@ -8,7 +8,18 @@ import numpy as np
 from frtaudio.chirps.find.shapes import Repeats
 from frtaudio.chirps.judge.glides import LOWEST_TOP_HZ, is_wide_or_high
 from frtaudio.chirps.short import median
-from frtaudio.chirps.track import BREATHLESS, DENSE_S, WAVER, WHOOP_S, Event, Refusal, Track, joined
+from frtaudio.chirps.track import (
+    BREATHLESS,
+    DENSE_S,
+    ONE_WAY,
+    TICK_S,
+    WAVER,
+    WHOOP_S,
+    Event,
+    Refusal,
+    Track,
+    joined,
+)
 
 _FEWEST, _FEWEST_IF_LONG = 4, 3  # repeats, and those of a long period, which no laugh has
 _LEAST_AREA, _TOTAL_AREA = 20.0, 1200.0  # of one repeat, and of all: a laugh or a bray has up to 500
@@ -19,7 +30,7 @@ _PLOSIVE_S, _PLOSIVE_CLICK = 0.1, 0.4  # a syllable's onset may slant for so lon
 WIDEST_VIBRATO, _NARROW_HZ, _WIDE_HZ = 1.25, 130.0, 1000.0
 _VIBRATO_S, VIBRATO_TURN = 0.3, 0.03  # its longest period, and the least share by which it turns back
 _NOTE_S, _WIDEST_HELD = 5.0, 1.17  # a note that is held for longer has a narrower one
-_WIDEST_BEND, _ONE_WAY = 1.12, 0.7  # a shape that runs one way is no vibrato, but may be a bent note
+_WIDEST_BEND = 1.12  # a shape that runs one way is no vibrato, but may be a bent note
 _FAINTEST, _LEAST_EVEN = 0.7, 0.35
 # A sampled drum repeats its speckle exactly, and so any short path through it. Three quarters of a shape
 # that is so small must have this evidence.
@@ -36,7 +47,6 @@ _SPOKEN = 0.5  # the leeway of such a shape: speech reaches the total area
 _YELP_AREA, _DROWNED = 300.0, 0.1  # what is so large and relentless may be all but drowned at times
 _MECHANICAL = 0.6  # the regularity that makes up for a narrow or blurred shape
 _JITTER = 0.035  # of the period
-_TICK_S = 0.015  # by which a clock may seem late, in the longest frames
 _PING_DUTY = 0.6  # of the period: what sounds for less, or rises above this pitch, is a ping
 _PING_HZ = 4000.0
 _AS_FULL = 0.7  # of the greatest fullness: shorter frames then win, since they time the repeats better
@@ -55,8 +65,8 @@ def _is_whoop(repeats: Repeats, least_area: float = _SOUNDER_AREA) -> bool:
     shape, late = repeats.shape, abs(repeats.gaps - repeats.period)
     pauses = shape.end > WHOOP_S and (repeats.has_long_period or not _is_breathless(repeats))
     is_sounder = repeats.is_rich or shape.area > least_area
-    sweeps = is_sounder and shape.directness > _ONE_WAY and not is_wide_or_high(shape)
-    ticks = np.quantile(late, 0.75) < _TICK_S and repeats.in_a_row >= _FEWEST_IF_LONG
+    sweeps = is_sounder and shape.directness > ONE_WAY and not is_wide_or_high(shape)
+    ticks = np.quantile(late, 0.75) < TICK_S and repeats.in_a_row >= _FEWEST_IF_LONG
     return bool(pauses and sweeps and ticks)
 
 
@@ -78,7 +88,7 @@ def _widest_note(repeats: Repeats) -> float:
     """The most that a note may glide and repeat like this. One shape may hold several cycles of a vibrato."""
     shape = repeats.shape
     cycles = max(len(shape.legs(VIBRATO_TURN)) / 2, 1)
-    if cycles == 1 and shape.directness > _ONE_WAY:
+    if cycles == 1 and shape.directness > ONE_WAY:
         return _WIDEST_BEND
     if repeats.regularity < _MECHANICAL:  # two notes that take turns look much the same
         return WIDEST_VIBRATO
@@ -94,7 +104,7 @@ def _is_narrow(repeats: Repeats) -> bool:
 
 def _warbles(repeats: Repeats) -> bool:
     """Whether a shape is a vibrato, or an alarm that is hardly wider."""
-    is_vibrato = repeats.shape.directness < _ONE_WAY / 2 and _is_narrow(repeats)
+    is_vibrato = repeats.shape.directness < ONE_WAY / 2 and _is_narrow(repeats)
     return _is_breathless(repeats) and (is_vibrato or bool(np.ptp(repeats.shape.hertz) < 2 * _NARROW_HZ))
 
 
@@ -127,7 +137,7 @@ def _is_clear(repeats: Repeats) -> bool:
 
 def _may_be_a_wail(repeats: Repeats) -> bool:
     shape = repeats.shape
-    return repeats.has_long_period and (shape.directness < _ONE_WAY or not is_wide_or_high(shape))
+    return repeats.has_long_period and (shape.directness < ONE_WAY or not is_wide_or_high(shape))
 
 
 def _is_a_sweep(repeats: Repeats) -> bool:
@@ -210,7 +220,7 @@ def judge_repeats(views: list[Repeats], sensitivity: float) -> Event | Refusal |
     best = _first_full(views)
     shape = best.shape
     ping = (
-        (shape.directness > _ONE_WAY and shape.end < _PING_DUTY * best.period)
+        (shape.directness > ONE_WAY and shape.end < _PING_DUTY * best.period)
         or shape.hertz.max() > _PING_HZ
         or shape.end < best.period / 3
         or best.has_long_period

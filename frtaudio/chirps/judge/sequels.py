@@ -38,10 +38,14 @@ def _strays(track: Track, siren: Track) -> float:
     return float(strays.min(initial=np.inf) / (np.ptp(hertz) + 1e-9))
 
 
-def _retraces(track: Track, siren: Track) -> bool:
-    """Whether a track goes a siren's way again, after a jump or a pause."""
+def _retraces(track: Track, siren: Track, seconds: float) -> bool:
+    """Whether a track goes a siren's way again: after a jump, or after a pause at an end of some `seconds`.
+
+    Anywhere else a cycle would be whole, and a singer's slide may fit a part of one.
+    """
     gap = max(track.start - siren.end, siren.start - track.end)
-    return -_OVERLAP_S < gap < _PAUSE_S and _strays(track, siren) < _SAME
+    is_cut = min(track.start, seconds - track.end) < _GAP_S
+    return -_OVERLAP_S < gap < (_PAUSE_S if is_cut else _GAP_S) and _strays(track, siren) < _SAME
 
 
 def _joins(track: Track, siren: Track) -> bool:
@@ -57,8 +61,8 @@ def _joins(track: Track, siren: Track) -> bool:
 def as_a_sequel(track: Track, siren: Event, power: float, audio: Real, samplerate: float) -> Event | None:
     """A track or its fundamental, if that carries on a siren which had some `power`, about as loudly."""
     whole, lower = joined(siren.tracks), (track.moved(times=1 / k) for k in range(1, _HIGHEST + 1))
-    own = track if _joins(track, whole) else next((each for each in lower if _retraces(each, whole)), None)
-    if own is None:
+    again = (each for each in lower if _retraces(each, whole, audio.shape[1] / samplerate))
+    if (own := track if _joins(track, whole) else next(again, None)) is None:
         return None
     is_as_loud = (
         power / _FADING < mean_squares(Event("siren", (own,)), audio, samplerate)[0] < power * _FADING

@@ -42,16 +42,23 @@ def test_a_sequel_joins_a_siren_in_time_pitch_and_level(rng, track, gain, expect
     ("track", "harmonic", "expected"),
     [
         (line(4, 700, 5, 900), 1, True),
-        (line(4.8, 700, 5.8, 900), 3, True),
+        (line(5, 700, 6, 900), 3, True),
         (line(0, 1100, 1, 1300), 1, True),
         (line(4, 700, 5, 1000), 1, False),
         (line(4, 900, 5, 700), 1, False),
-        (line(7, 700, 8, 900), 1, False),
+        (line(4.5, 700, 5.5, 900), 1, False),
     ],
-    ids=["after a jump", "an overtone after a pause", "before", "faster", "falling", "far later"],
+    ids=[
+        "after a jump",
+        "a cut overtone after a pause",
+        "before",
+        "faster",
+        "falling",
+        "a slide after a pause",
+    ],
 )
 def test_a_part_of_another_cycle_is_a_sequel_if_it_goes_the_same_way(rng, track, harmonic, expected):
-    siren, sound = Event("siren", (line(1, 700, 4, 1300),)), played(9, track, harmonics=HORN)
+    siren, sound = Event("siren", (line(1, 700, 4, 1300),)), played(6, track, harmonics=HORN)
     power = np.square(played(3, line(0, 700, 3, 1300))).mean()
     left = channels(sound + 0.001 * rng.normal(size=len(sound)))
     sequel = as_a_sequel(track.moved(times=harmonic), siren, power, left, RATE)
