@@ -9,7 +9,7 @@ _RATIOS = np.exp(np.arange(-0.65, 0.65, 0.004))  # to just within an octave
 _HARMONICS = np.arange(1, 7)[:, None] * _RATIOS
 _IS_SHARED = abs(_HARMONICS / np.rint(_HARMONICS) - 1) < 0.035  # with the first tone, and what that has left
 _POINTS = 200
-_CLEAR = 5.0  # evidence, times the root of the steps. Speech and music give up to 4.5
+_CLEAR = 6.0  # evidence, times the root of the steps. Speech and music hardly ever give more
 _MOST_STEPS = 64  # more would let the hump of a voice or an instrument add up
 
 
