@@ -121,9 +121,9 @@ def in_cache(cells: Real) -> Iterator[slice]:
 
 
 def squared(values: Complex) -> Real:
-    """The squared magnitudes."""
-    powers = values.real**2
-    powers += values.imag**2
+    """The squared magnitudes. NumPy vectorises these, but not the reading of each part on its own."""
+    powers: Real = abs(values)
+    powers *= powers
     return powers
 
 

@@ -47,7 +47,7 @@ def split_into(source: Row, out: Row) -> None:
     """Copy ordinary complex numbers to a split frame."""
     numbers = 2 * out.lanes
     for n in out.count.range():
-        out[n] = source[n].picked(range(0, numbers, 2), range(1, numbers, 2))
+        out[n] = source[n].picked([*range(0, numbers, 2), *range(1, numbers, 2)])
 
 
 @kernel

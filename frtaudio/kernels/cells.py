@@ -4,10 +4,11 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.kernels.allocate import empty, zeros
-from frtaudio.kernels.jit import kernel
+from frtaudio.kernels.jit import kernel, subroutine
 from frtaudio.kernels.vectors import LANES, Index, Row, exchanged, unrolled
 
 _TILED = 128  # frames that are transposed within the cache
+_SUMMED = 64  # frames whose harmonics are summed at once, in vectors
 
 
 @unrolled
@@ -26,18 +27,14 @@ def _prefetch(cells: Row, first: Index) -> None:
         cells.after(first).prefetch(first * 0 + k)
 
 
-@kernel
-def transposed(cells: Real) -> Real:
-    """The cells as `(bins, frames)`. NumPy would move them one at a time.
-
-    No processor foresees such short runs, so the next block and the next rows of the result are prefetched.
-    """
+@subroutine
+def _transpose(cells: Real, out: Real) -> None:
+    """No processor foresees such short runs, so the next block and the next rows of `out` are prefetched."""
     length, width = cells.shape
-    out: Real = empty((width, length), np.float32)
     if min(length, width) < LANES:
         for n in range(cells.size):
             out[n % width, n // width] = cells[n // width, n % width]
-        return out
+        return
     for block in range(0, length, _TILED):
         ahead = (block + _TILED) * width
         for column in range(0, width, LANES):
@@ -46,6 +43,13 @@ def transposed(cells: Real) -> Real:
                 _turn_tile(cells, frame * width + n, width, out, n * length + frame, length)
                 _prefetch(cells, ahead)
                 ahead += LANES * LANES
+
+
+@kernel
+def transposed(cells: Real) -> Real:
+    """The cells as `(bins, frames)`. NumPy would move them one at a time."""
+    out: Real = empty(cells.shape[::-1], np.float32)
+    _transpose(cells, out)
     return out
 
 
@@ -59,30 +63,36 @@ def read_harmonics(cells: Real, frames: Real, bins: Real, weights: Real, clamp: 
     for point in range(len(frames)):
         frame = int(np.rint(frames[point]))
         if clamp or 0 <= frame < len(cells):
-            row = cells[min(max(frame, 0), len(cells) - 1)]
+            frame = min(max(frame, 0), len(cells) - 1)
             for k in range(len(weights)):
                 place = (k + 1) * bins[point]
                 if clamp or 0 <= place <= last:
                     place = min(place, last) if place > 0 else 0.0
                     below = int(place)
-                    out[point] += weights[k] * (row[below] + (place - below) * (row[below + 1] - row[below]))
+                    low = cells[frame, below]
+                    out[point] += weights[k] * (low + (place - below) * (cells[frame, below + 1] - low))
     return out
+
+
+@subroutine
+def _add_harmonics(by_bin: Real, bins: Real, weights: Real, out: Real) -> None:
+    for n in range(len(bins)):
+        for k in range(len(weights)):
+            place = (k + 1) * bins[n]
+            if place < len(by_bin) - 1:
+                below, share, weight = int(place), np.float32(place - int(place)), np.float32(weights[k])
+                for frame in range(out.shape[1]):
+                    low = by_bin[below, frame]
+                    out[n, frame] += weight * (low + share * (by_bin[below + 1, frame] - low))
 
 
 @kernel
 def harmonic_sums(cells: Real, bins: Real, weights: Real) -> Real:
-    """`read_harmonics` in every frame at each of some rising `bins`: `(frames, len(bins))`."""
-    out = zeros((len(cells), len(bins)), np.float32)
-    below, shares = empty(len(bins), np.uint32), empty(len(bins), np.float32)
-    for k in range(len(weights)):
-        count, weight = 0, np.float32(weights[k])
-        while count < len(bins) and (k + 1) * bins[count] < cells.shape[1] - 1:
-            below[count] = int((k + 1) * bins[count])
-            shares[count] = (k + 1) * bins[count] - below[count]
-            count += 1
-        for frame in range(len(cells)):
-            row, total = cells[frame], out[frame]
-            for n in range(count):
-                low = row[below[n]]
-                total[n] += weight * (low + shares[n] * (row[below[n] + np.uint32(1)] - low))
+    """`read_harmonics` in every frame at each of some `bins`: `(frames, len(bins))`."""
+    out: Real = empty((len(cells), len(bins)), np.float32)
+    for first in range(0, len(cells), _SUMMED):
+        by_bin = transposed(cells[first : first + _SUMMED])
+        sums = zeros((len(bins), by_bin.shape[1]), np.float32)
+        _add_harmonics(by_bin, bins, weights, sums)
+        _transpose(sums, out[first : first + _SUMMED])
     return out

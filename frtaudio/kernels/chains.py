@@ -5,7 +5,8 @@ from numpy.typing import NDArray
 
 from frtaudio.arrays import Real
 from frtaudio.kernels.allocate import empty
-from frtaudio.kernels.jit import kernel
+from frtaudio.kernels.jit import kernel, subroutine
+from frtaudio.kernels.maxima import first_maximum
 
 Ints = NDArray[np.int64]
 
@@ -26,35 +27,48 @@ def add_matches(by_bin: Real, lags: Ints, bins: Ints, weight: float, out: Real) 
             total[n] += scale * row[n]
 
 
+@subroutine
+def _best_step(worth: Real, row: int, frame: int, way: int, period: float, room: Real) -> tuple[int, float]:
+    """The frame about a `period` on that is `worth` most after its jitter's cost, and that worth, or 0."""
+    slack, spread = int(_SLACK * period) + 1, max(_JITTER * period, 1.0)
+    shortest = max(round(period) - slack, 1)
+    longest = min(round(period) + slack, worth.shape[1] - 1 - frame if way > 0 else frame)
+    if longest < shortest:
+        return -1, 0.0
+    first, values = frame + shortest if way > 0 else frame - longest, room[: longest - shortest + 1]
+    near, jitter = worth[row, first:], first - frame - way * period
+    for n in range(len(values)):
+        value = near[n] - abs(jitter + np.int32(n)) / spread
+        values[n] = value if value > 0 else 0.0
+    best = first_maximum(values.view(np.int64))
+    return first + best, values[best]
+
+
 @kernel
 def _links(gains: Real, periods: Real, pause_cost: float, way: int, through: int) -> Ints:
     """For each frame and row beyond `through`, the frame and row to which a chain best goes on, or -1."""
     frames, rows = gains.shape
     links = np.full((frames, rows, 2), -1)
     # Of arriving in each frame from each row, and the frame that is worth most beyond a pause.
-    worth, came = empty((frames, rows), np.float64), empty((frames, rows), np.int64)
-    onward, resumed = empty(rows, np.float64), np.full(rows, -1)
+    worth, came = empty((rows, frames), np.float64), empty((frames, rows), np.int64)
+    room, onward, resumed = empty(frames, np.float64), empty(rows, np.float64), np.full(rows, -1)
     for frame in range(frames - 1 if way > 0 else 0, through - way, -way):
         for row in range(rows):
-            period, best = periods[row], 0.0
-            slack, spread = int(_SLACK * period) + 1, max(_JITTER * period, 1.0)
-            for gap in range(max(round(period) - slack, 1), round(period) + slack + 1):
-                other = frame + way * gap
-                if 0 <= other < frames and worth[other, row] - abs(gap - period) / spread > best:
-                    best = worth[other, row] - abs(gap - period) / spread
-                    links[frame, row, 0], links[frame, row, 1] = other, came[other, row]
-            far, other = frame + way * (int(_PAUSE * period) + 1), resumed[row]
-            if 0 <= far < frames and (other < 0 or worth[far, row] > worth[other, row]):
+            other, best = _best_step(worth, row, frame, way, periods[row], room)
+            if best > 0:
+                links[frame, row, 0], links[frame, row, 1] = other, came[other, row]
+            far, other = frame + way * (int(_PAUSE * periods[row]) + 1), resumed[row]
+            if 0 <= far < frames and (other < 0 or worth[row, far] > worth[row, other]):
                 resumed[row] = other = far
-            if other >= 0 and worth[other, row] - pause_cost > best:
-                best = worth[other, row] - pause_cost
+            if other >= 0 and worth[row, other] - pause_cost > best:
+                best = worth[row, other] - pause_cost
                 links[frame, row, 0], links[frame, row, 1] = other, came[other, row]
             onward[row] = best + gains[frame, row]
         for row in range(rows):
-            worth[frame, row] = -np.inf
+            worth[row, frame] = -np.inf
             for other in range(max(row - _LEAP, 0), min(row + _LEAP + 1, rows)):
-                if onward[other] - _LEAP_COST * abs(other - row) > worth[frame, row]:
-                    worth[frame, row], came[frame, row] = onward[other] - _LEAP_COST * abs(other - row), other
+                if onward[other] - _LEAP_COST * abs(other - row) > worth[row, frame]:
+                    worth[row, frame], came[frame, row] = onward[other] - _LEAP_COST * abs(other - row), other
     return links
 
 

@@ -52,7 +52,7 @@ def multiply_rows(source: Complex, table: Complex, out: Complex) -> None:
 def _interleave_product(source: Row, table: Row, out: Row) -> None:
     order = [lane + part * out.lanes for lane in range(out.lanes) for part in (0, 1)]
     for n in out.count.range():
-        out[n] = (source[n] * table[n]).picked(order[: out.lanes], order[out.lanes :])
+        out[n] = (source[n] * table[n]).picked(order)
 
 
 @kernel

@@ -6,7 +6,8 @@ import numpy as np
 
 from frtaudio.arrays import Complex, Real
 from frtaudio.kernels.allocate import empty, zeros
-from frtaudio.kernels.jit import inlined, kernel
+from frtaudio.kernels.jit import kernel, subroutine
+from frtaudio.kernels.maxima import first_maximum
 from frtaudio.kernels.power import Tapers, dechirped_power
 from frtaudio.kernels.vectors import LANES, Row, Vector, folded, unrolled
 
@@ -26,7 +27,7 @@ def _summarise(power: Row, peaks: Row, totals: Row) -> None:
             out[n] = folded([reduce(combine, block) for block in blocks], combine)
 
 
-@inlined
+@subroutine
 def _sharpest_peak(power: Real, peaks: Real, totals: Real, lines: Real, out: Real) -> None:
     """Judge one frame's power spectra, the plain one first. The next three arguments are room to work in."""
     count, blocks = peaks.shape
@@ -45,11 +46,13 @@ def _sharpest_peak(power: Real, peaks: Real, totals: Real, lines: Real, out: Rea
         background[n] = near + np.float32(_SPILL) * (plain[n] + plain[n + 4]) + floor
         steady[n] = max(highest[n + 1], highest[n + 2], highest[n + 3])
 
-    best, best_row, best_block = np.float32(0), 0, 0
+    best, best_row, best_block, gains = np.float32(0), 0, 0, plain[:blocks]
     for row in range(1, count):
         for n in range(blocks):
-            if (peaks[row, n] > steady[n]) & (peaks[row, n] > best * background[n]):
-                best, best_row, best_block = peaks[row, n] / background[n], row, n
+            gains[n] = peaks[row, n] / background[n] if peaks[row, n] > steady[n] else np.float32(0)
+        block = first_maximum(gains.view(np.int32))
+        if gains[block] > best:
+            best, best_row, best_block = gains[block], row, block
     peak = best_block * BLOCK
     for _ in range(BLOCK - 1):
         peak += power[best_row, peak] != peaks[best_row, best_block]

@@ -36,8 +36,12 @@ def kernel(function: Function) -> Function:
 
 
 def subroutine(function: Function) -> Function:
-    """Let kernels call `function`. It compiles faster than a kernel, as Python gets no way into its code."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    """Let kernels call `function`, which can neither make an array nor return one.
+
+    So it counts no references, whereas a kernel may pay two atomic instructions for each row that it names.
+    It also compiles faster, as Python gets no way into its code.
+    """
+    return cast(Function, register_jitable(_nrt=False, **_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:

@@ -1,4 +1,8 @@
-"""Local means of a spectrogram's cells, `(frames, bins)`."""
+"""Local means of a spectrogram's cells, `(frames, bins)`.
+
+Down the frames a mean is a running sum in double precision. Across the bins, sums of 2, 4, 8, ... neighbours
+make up the box, so that there a loud cell's rounding never reaches a quiet one.
+"""
 
 import numpy as np
 
@@ -7,31 +11,40 @@ from frtaudio.kernels.allocate import empty, zeros
 from frtaudio.kernels.jit import inlined, kernel, subroutine
 from frtaudio.kernels.vectors import LANES, Index, Row, unrolled
 
+_CELLS = 1536  # that are summed at a time, in the first-level cache
+_WIDE = 2 * LANES  # the numbers in a vector, if they are read as complex
+
 
 @unrolled
-def _add(first: Row, second: Row, skip: Index, out: Row) -> None:
-    """Set `out` to `first` plus what `second` holds from element `skip` on. Either may be `out`."""
+def _add(first: Row, second: Row, skip: Index, count: Index, out: Row) -> None:
+    """Start `out` with `count` vectors: `first` plus `second` from number `skip` on. Either may be `out`."""
     later = second.after(skip)
-    for n in out.count.range():
+    for n in count.range():
         out[n] = first[n] + later[n]
 
 
+@inlined
+def _block(width: int, bins: int) -> Real:
+    """Three layers of rows for `_sum_across`. Each row of the first is for cells, after `bins` zeros."""
+    pitch = (width + 2 * bins) // _WIDE * _WIDE + _WIDE
+    return zeros((3, max(_CELLS // pitch, 1) + 1, pitch), np.float32)
+
+
 @subroutine
-def _sum_across(line: Real, bins: int, runs: Real, total: Real) -> None:
-    """Set `total` to the sums of `2 * bins + 1` values of `line` from each on, unless `bins` is 0."""
+def _sum_across(block: Real, bins: int) -> None:
+    """Set the last layer to the sums of `2 * bins + 1` values of the first from each on, unless `bins` is 0.
+
+    The rows are summed as one line, of which the last is only read.
+    """
+    layers, count = block.view(np.complex64), (block.shape[1] - 1) * block.shape[2] // _WIDE
+    line, runs, total = layers[0], layers[1], layers[2]
     span = covered = 1
     while span <= bins:
-        _add(runs if span > 1 else line, runs if span > 1 else line, span, runs)
+        _add(runs if span > 1 else line, runs if span > 1 else line, span, count, runs)
         if bins & span:
-            _add(total if covered > 1 else line, runs, covered, total)
+            _add(total if covered > 1 else line, runs, covered, count, total)
             covered += 2 * span
         span *= 2
-
-
-@inlined
-def _lines(count: int, width: int, bins: int) -> Real:
-    """Rows of whole vectors for `_sum_across`, with room for it to read beyond their ends."""
-    return zeros((count, (width + 3 * bins) // LANES * LANES + 2 * LANES), np.float32)
 
 
 @inlined
@@ -43,55 +56,60 @@ def _shares(width: int, bins: int) -> Real:
     return shares
 
 
+@subroutine
+def _share(frame: int, frames: int, length: int) -> np.float32:
+    """1 over the number of frames that exist up to `frames` away from one."""
+    return np.float32(1 / (min(frame + frames, length - 1) - max(frame - frames, 0) + 1))
+
+
+@subroutine
+def _sum_boxes(
+    cells: Real, weights: Real | None, start: int, frames: int, bins: int, columns: Real, block: Real
+) -> None:
+    """Sum the boxes of the frames from `start` on into a `block`. `columns` carries on from the last one."""
+    length, width = cells.shape
+    for frame in range(start or -frames, min(start + block.shape[1] - 1, length)):
+        new, old = min(frame + frames, length - 1), max(frame - frames - 1, 0)
+        enters, leaves = 1.0 * (new == frame + frames), 1.0 * (frame > frames)
+        row = block[0, max(frame - start, 0), bins:]
+        for n in range(width):
+            later = cells[new, n] if weights is None else cells[new, n] * weights[new, n]
+            if frames:
+                earlier = cells[old, n] if weights is None else cells[old, n] * weights[old, n]
+                columns[n] += enters * later - leaves * earlier
+                row[n] = columns[n]
+            else:
+                row[n] = later
+    _sum_across(block, bins)
+
+
 @kernel
 def box_mean(cells: Real, frames: int, bins: int) -> Real:
-    """The mean of the cells up to `frames` and `bins` away from each, of those that exist.
-
-    Down the frames it is a running sum in double precision. Across the bins, sums of 2, 4, 8, ... neighbours
-    make up the box, so that there a loud cell's rounding never reaches a quiet one.
-    """
+    """The mean of the cells up to `frames` and `bins` away from each, of those that exist."""
     length, width = cells.shape
     out, shares = empty((length, width), np.float32), _shares(width, bins)
-    size = (width + 2 * bins) // LANES * LANES + LANES
-    columns, room = zeros(width, np.float64), _lines(3, width, bins)
-    line, runs, total = room[0, :size], room[1, :size], room[2, : width // LANES * LANES + LANES]
-    middle, sums = line[bins:], total if bins else line
-    for frame in range(-frames, length):
-        first, last = max(frame - frames, 0), min(frame + frames, length - 1)
-        if frames:
-            enters, leaves, before = 1.0 * (last == frame + frames), 1.0 * (first > 0), max(first - 1, 0)
+    columns, block = zeros(width, np.float64), _block(width, bins)
+    sums = block[2 if bins else 0, :-1]
+    for start in range(0, length, len(sums)):
+        _sum_boxes(cells, None, start, frames, bins, columns, block)
+        for row in range(min(len(sums), length - start)):
+            share = _share(start + row, frames, length)
             for n in range(width):
-                columns[n] += enters * cells[last, n] - leaves * cells[before, n]
-                middle[n] = columns[n]
-        else:
-            for n in range(width):
-                middle[n] = cells[first, n]
-        if frame >= 0:
-            _sum_across(line, bins, runs, total)
-            share = np.float32(1 / (last - first + 1))
-            for n in range(width):
-                out[frame, n] = sums[n] * shares[n] * share
+                out[start + row, n] = sums[row, n] * shares[n] * share
     return out
 
 
 @kernel
 def above_flanks(cells: Real, bins: int) -> Real:
     """Take from each of the `cells`, in place, the mean of those up to `bins` away. That is 1 or more."""
-    width = cells.shape[1]
-    size, room, shares = (
-        (width + 2 * bins) // LANES * LANES + LANES,
-        _lines(3, width, bins),
-        _shares(width, bins),
-    )
-    line, runs, total = room[0, :size], room[1, :size], room[2, : width // LANES * LANES + LANES]
-    middle = line[bins:]
-    for frame in range(len(cells)):
-        row = cells[frame]
-        for n in range(width):
-            middle[n] = row[n]
-        _sum_across(line, bins, runs, total)
-        for n in range(width):
-            row[n] -= total[n] * shares[n]
+    length, width = cells.shape
+    shares, columns, block = _shares(width, bins), zeros(width, np.float64), _block(width, bins)
+    sums = block[2, :-1]
+    for start in range(0, length, len(sums)):
+        _sum_boxes(cells, None, start, 0, bins, columns, block)
+        for row in range(min(len(sums), length - start)):
+            for n in range(width):
+                cells[start + row, n] -= sums[row, n] * shares[n]
     return cells
 
 
@@ -148,27 +166,15 @@ def rescaled(part: Real, heard: Real, due: Real, frames: int, bins: int, prior: 
     """
     (length, width), least, zero = part.shape, np.float32(prior), np.float32(0)
     out, shares = empty((length, width), np.float32), _shares(width, bins)
-    size, whole = (width + 2 * bins) // LANES * LANES + LANES, width // LANES * LANES + LANES
-    columns, room = zeros((2, width), np.float64), _lines(5, width, bins)
-    above, below = (room[3], room[4]) if bins else (room[0], room[1])
-    for frame in range(-frames, length):
-        first, last = max(frame - frames, 0), min(frame + frames, length - 1)
-        enters, leaves, before = 1.0 * (last == frame + frames), 1.0 * (first > 0), max(first - 1, 0)
-        for side in range(2):
-            cells, middle, column = due if side else heard, room[side, bins:], columns[side]
-            if frames:
-                for n in range(width):
-                    new, old = part[last, n] * cells[last, n], part[before, n] * cells[before, n]
-                    column[n] += enters * new - leaves * old
-                    middle[n] = column[n]
-            else:
-                for n in range(width):
-                    middle[n] = part[last, n] * cells[last, n]
-            _sum_across(room[side, :size], bins, room[2, :size], room[3 + side, :whole])
-        if frame >= 0:
-            share = np.float32(1 / (last - first + 1))
+    columns, blocks = zeros((2, width), np.float64), (_block(width, bins), _block(width, bins))
+    above, below = blocks[0][2 if bins else 0, :-1], blocks[1][2 if bins else 0, :-1]
+    for start in range(0, length, len(above)):
+        _sum_boxes(part, heard, start, frames, bins, columns[0], blocks[0])
+        _sum_boxes(part, due, start, frames, bins, columns[1], blocks[1])
+        for row in range(min(len(above), length - start)):
+            share = _share(start + row, frames, length)
             for n in range(width):  # a running sum's rounding may leave a mean below 0
                 mean = shares[n] * share
-                ratio = (max(above[n], zero) * mean + least) / (max(below[n], zero) * mean + least)
-                out[frame, n] = part[frame, n] * ratio
+                ratio = (max(above[row, n], zero) * mean + least) / (max(below[row, n], zero) * mean + least)
+                out[start + row, n] = part[start + row, n] * ratio
     return out

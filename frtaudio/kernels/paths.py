@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from frtaudio.arrays import Real
 from frtaudio.kernels.allocate import empty
 from frtaudio.kernels.jit import kernel
+from frtaudio.kernels.maxima import first_maximum
 
 Ints = NDArray[np.int32]
 
@@ -91,9 +92,7 @@ def _go_forward(
                     total[row] += line[row]
             for row in range(count):
                 highest[row] = max(highest[row], total[row])
-        last = 0
-        for row in range(rows):
-            last = row if best[row] > best[last] else last
+        last = first_maximum(best)
         idle = np.int32(max(best[last] & _SCORE, 0))
         if idle > 0:
             ended[piece + 1] = ((best[last] & _NAME) - 1) * rows + last

@@ -13,6 +13,8 @@ from frtaudio.kernels.vectors import LANES, Row, unrolled
 
 Tapers = tuple[Complex, Twiddles]
 
+_BLOCK = 8  # frames that are interpolated at a time: an even number, as two share an FFT
+
 
 def padded_size(least: int) -> int:
     """The shortest frame that these kernels take, from `least` samples on."""
@@ -70,7 +72,7 @@ def transform(frame: Complex, table: Complex, constants: Twiddles, room: Complex
     fft(frame, table, False, constants, room, out, frame)
 
 
-@inlined
+@subroutine
 def dechirped_power(real: Real, imaginary: Real, tapers: Tapers, room: Complex, power: Real) -> None:
     """Set each row of `power` to |DFT|^2 of a taper times the frame that `real + 1j * imaginary` begins with.
 
@@ -84,7 +86,7 @@ def dechirped_power(real: Real, imaginary: Real, tapers: Tapers, room: Complex, 
         _square(spectrum, power[row])
 
 
-@subroutine
+@inlined
 def frame_at(samples: Real, first: int, spare: Real) -> Real:
     """The samples from the `first` on. If fewer exist than `spare` holds, it gets them, and silence."""
     if 0 <= first <= len(samples) - len(spare):
@@ -94,39 +96,50 @@ def frame_at(samples: Real, first: int, spare: Real) -> Real:
     return spare
 
 
-@kernel
-def fill_power(
-    audio: Real, first: int, hop: int, window: Tapers, room: Complex, step: float, out: Real
+@subroutine
+def _sum_power(
+    audio: Real, first: int, hop: int, window: Tapers, room: Complex, spare: Real, parts: Real, out: Real
 ) -> None:
-    """Fill `out`, `(frames, bins)`, with the sum of the channels' power spectra, read every `step` bins.
-
-    Frames start every `hop` samples from the `first`. Each FFT takes two, as its real and imaginary part.
-    """
-    (frames, bins), channels = out.shape, len(audio)
-    below, shares = empty(bins, np.uint32), empty(bins, np.float32)
-    for n in range(bins):
-        below[n] = int(n * step)
-        shares[n] = n * step - below[n]
-    width = (int(bins * step) // LANES + 2) * LANES
-    parts, total = empty((2, width), np.float32), empty(width, np.float32)
-    spare = empty((2, room.shape[1]), np.float32)
+    """Each FFT takes two frames, as its real and imaginary part. `spare` and `parts` have a row for each."""
+    frames, channels = len(out), len(audio)
     for item in range(frames * channels):
         frame, channel = divmod(item, channels)
         if item % 2 == 0:
             later, other = divmod(min(item + 1, frames * channels - 1), channels)
             real = frame_at(audio[channel], first + frame * hop, spare[0])
             join(real, frame_at(audio[other], first + later * hop, spare[1]), room[0])
-            transform(room[0], window[0][0], window[1], room[2], room[1])
-            _square_parts(room[1], parts[0], parts[1])
-        for n in range(width):
-            total[n] = parts[item % 2, n] + (total[n] if channel else np.float32(0))
-        if channel == channels - 1 and step == 1:
+            transform(room[0], window[0][0], window[1], room[1], room[0])
+            _square_parts(room[0], parts[0], parts[1])
+        for n in range(out.shape[1]):
+            out[frame, n] = parts[item % 2, n] + (out[frame, n] if channel else np.float32(0))
+
+
+@kernel
+def fill_power(
+    audio: Real, first: int, hop: int, window: Tapers, room: Complex, step: float, out: Real
+) -> None:
+    """Fill `out`, `(frames, bins)`, with the sum of the channels' power spectra, read every `step` bins.
+
+    Frames start every `hop` samples from the `first`.
+    """
+    frames, bins = out.shape
+    width = (int(bins * step) // LANES + 2) * LANES
+    spare, parts = empty((2, room.shape[1]), np.float32), empty((2, width), np.float32)
+    if step == 1:
+        _sum_power(audio, first, hop, window, room, spare, parts, out)
+        return
+    below, shares = empty(bins, np.uint32), empty(bins, np.float32)
+    for n in range(bins):
+        below[n] = int(n * step)
+        shares[n] = n * step - below[n]
+    block = empty((_BLOCK, width), np.float32)
+    for start in range(0, frames, _BLOCK):
+        finer = block[: frames - start]
+        _sum_power(audio, first + start * hop, hop, window, room, spare, parts, finer)
+        for row in range(len(finer)):
             for n in range(bins):
-                out[frame, n] = total[n]
-        elif channel == channels - 1:
-            for n in range(bins):
-                low = total[below[n]]
-                out[frame, n] = low + shares[n] * (total[below[n] + np.uint32(1)] - low)
+                low = finer[row, below[n]]
+                out[start + row, n] = low + shares[n] * (finer[row, below[n] + np.uint32(1)] - low)
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 
 from frtaudio.arrays import Complex, Real
 from frtaudio.kernels.allocate import empty
-from frtaudio.kernels.jit import inlined, kernel
+from frtaudio.kernels.jit import kernel, subroutine
 from frtaudio.kernels.power import Tapers, frame_at, join, transform
 from frtaudio.kernels.vectors import Row, unrolled
 
@@ -20,12 +20,12 @@ def _part(frame: Row, real: Row, imaginary: Row) -> None:
         real[n], imaginary[n] = frame[n], frame[n].over_i()
 
 
-@inlined
+@subroutine
 def _transform_parts(real: Real, imaginary: Real, taper: Tapers, room: Complex, out: Real) -> None:
     """Set the two rows of `out` to the parts of the DFT of `real + 1j * imaginary` under a `taper`."""
     join(real, imaginary, room[0])
-    transform(room[0], taper[0][0], taper[1], room[2], room[1])
-    _part(room[1], out[0], out[1])
+    transform(room[0], taper[0][0], taper[1], room[1], room[0])
+    _part(room[0], out[0], out[1])
 
 
 @kernel

@@ -6,7 +6,7 @@ import numpy as np
 
 from frtaudio.arrays import Real
 from frtaudio.kernels.allocate import empty, zeros
-from frtaudio.kernels.jit import kernel, subroutine
+from frtaudio.kernels.jit import inlined, kernel, subroutine
 
 _ORDER = 6
 # Row k holds the coefficients, highest power first, of the k-th B-spline that is alive on a piece.
@@ -83,7 +83,7 @@ def _basis(position: float, out: Real) -> int:
     return piece
 
 
-@subroutine
+@inlined
 def _normal_equations(values: Real, weights: Real, pieces: int) -> Real:
     """Row i holds the entries (i, i) to (i, i + 5) of the banded matrix, then the right-hand side."""
     system = zeros((pieces + _ORDER - 1, _ORDER + 1), np.float64)

@@ -57,73 +57,82 @@ class Index:
 
 @dataclass(frozen=True)
 class Vector:
-    """One complex number in each lane. With the parts in separate registers, no product needs a shuffle."""
+    """One complex number in each lane. Its `value` holds all the real parts, and then the imaginary ones.
+
+    Where one register holds both, an instruction does twice the work. Elsewhere LLVM gives each part its own,
+    and exchanging the two costs nothing.
+    """
 
     code: Any
-    real: Any
-    imag: Any
+    value: Any
 
-    def _with(self, operation: str, real: Any, imag: Any) -> "Vector":
-        write = getattr(self.code, operation)
-        return Vector(self.code, write(self.real, real, flags=_FLAGS), write(self.imag, imag, flags=_FLAGS))
+    @property
+    def lanes(self) -> int:
+        return int(self.value.type.count) // 2
+
+    def _with(self, operation: str, other: Any) -> "Vector":
+        return Vector(self.code, getattr(self.code, operation)(self.value, other, flags=_FLAGS))
+
+    def _parts(self, real: int, imag: int) -> "Vector":
+        """A vector of this one's parts: 0 is the real, 1 the imaginary, and 2 and 3 are their negatives."""
+        numbers = (part * self.lanes + n for part in (real, imag) for n in range(self.lanes))
+        return Vector(self.code, _shuffle(self.code, self.value, self.code.fneg(self.value), numbers))
 
     def __add__(self, other: "Vector") -> "Vector":
-        return self._with("fadd", other.real, other.imag)
+        return self._with("fadd", other.value)
 
     def __sub__(self, other: "Vector") -> "Vector":
-        return self._with("fsub", other.real, other.imag)
+        return self._with("fsub", other.value)
 
     def __mul__(self, other: "Vector | float") -> "Vector":
         if not isinstance(other, Vector):
-            return self._with("fmul", self.real.type(other), self.real.type(other))
-        straight = self._with("fmul", other.real, other.real)
-        return straight + self.times_i()._with("fmul", other.imag, other.imag)
+            return self._with("fmul", self.value.type(other))
+        return self.by_parts(other._parts(0, 0)) + self.times_i().by_parts(other._parts(1, 1))
 
     def by_parts(self, other: "Vector") -> "Vector":
         """The product of the real parts, and that of the imaginary parts."""
-        return self._with("fmul", other.real, other.imag)
+        return self._with("fmul", other.value)
 
     def times_i(self) -> "Vector":
-        return Vector(self.code, self.code.fneg(self.imag), self.real)
+        return self._parts(3, 0)
 
     def over_i(self) -> "Vector":
-        return Vector(self.code, self.imag, self.code.fneg(self.real))
+        return self._parts(1, 2)
 
     def conjugate(self, when: Index | None = None) -> "Vector":
         """The conjugate; or the vector itself, if the flag `when` is given and false."""
-        one, sign = self.real.type(1.0), self.real.type(-1.0)
-        return self._with("fmul", one, self.code.select(when.value, sign, one) if when else sign)
+        part = ir.VectorType(self.value.type.element, self.lanes)
+        sign = self.code.select(when.value, part(-1.0), part(1.0)) if when else part(-1.0)
+        return self._with("fmul", _shuffle(self.code, part(1.0), sign, range(2 * self.lanes)))
 
     def larger(self, other: "Vector") -> "Vector":
-        """In each lane, the larger of the two real parts."""
-        real = self.code.select(self.code.fcmp_ordered(">", self.real, other.real), self.real, other.real)
-        return Vector(self.code, real, self.imag)
+        """In each lane, the larger real part and the larger imaginary one."""
+        is_larger = self.code.fcmp_ordered(">", self.value, other.value)
+        return Vector(self.code, self.code.select(is_larger, self.value, other.value))
 
-    def picked(self, real: Iterable[int], imag: Iterable[int]) -> "Vector":
+    def picked(self, numbers: Iterable[int]) -> "Vector":
         """A vector of this one's numbers, which are counted through the real parts and then the imaginary."""
-        return Vector(self.code, *(_shuffle(self.code, self.real, self.imag, part) for part in (real, imag)))
+        return Vector(self.code, _shuffle(self.code, self.value, self.value, numbers))
 
     def mixed(self, other: "Vector", lanes: list[int]) -> "Vector":
         """A vector of `lanes`, which are counted through this vector and then the `other`."""
-        real = _shuffle(self.code, self.real, other.real, lanes)
-        return Vector(self.code, real, _shuffle(self.code, self.imag, other.imag, lanes))
+        count = self.lanes
+        numbers = (lane + (lane // count + part) * count for part in (0, 1) for lane in lanes)
+        return Vector(self.code, _shuffle(self.code, self.value, other.value, numbers))
 
 
 class Total:
     """A vector that a real loop adds to. LLVM keeps it in registers."""
 
     def __init__(self, start: Vector) -> None:
-        self._code = start.code
-        self._slots = [cgutils.alloca_once_value(start.code, part) for part in (start.real, start.imag)]
+        self._code, self._slot = start.code, cgutils.alloca_once_value(start.code, start.value)
 
     @property
     def value(self) -> Vector:
-        return Vector(self._code, *map(self._code.load, self._slots))
+        return Vector(self._code, self._code.load(self._slot))
 
     def add(self, vector: Vector) -> None:
-        total = self.value + vector
-        for slot, part in zip(self._slots, (total.real, total.imag), strict=True):
-            self._code.store(part, slot)
+        self._code.store((self.value + vector).value, self._slot)
 
 
 def _shuffle(code: Any, first: Any, second: Any, lanes: Iterable[int]) -> Any:
@@ -170,23 +179,23 @@ class Row:
         self._bytes = context.get_abi_sizeof(number)
         self._numbers = code.bitcast(array.data, number.as_pointer())
         self.lanes: int = VECTOR_BYTES // self._bytes
-        self._type = ir.VectorType(number, self.lanes)
+        self._type = ir.VectorType(number, self._parts * self.lanes)
         self.size = Index(code, array.nitems)
         self.count = self.size // self.lanes
 
     def _address(self, place: Index, kind: Any) -> Any:
         return self._code.bitcast(self._code.gep(self._numbers, [place.value]), kind.as_pointer())
 
-    def _addresses(self, index: Index) -> list[Any]:
-        return [self._address((index * self._parts + k) * self.lanes, self._type) for k in range(self._parts)]
+    def _vector_address(self, index: Index) -> Any:
+        return self._address(index * self._type.count, self._type)
 
     def __getitem__(self, index: Index) -> Vector:
-        real, *imag = (self._code.load(address, align=self._bytes) for address in self._addresses(index))
-        return Vector(self._code, real, imag[0] if imag else self._type(0.0))
+        value = self._code.load(self._vector_address(index), align=self._bytes)
+        return Vector(self._code, _shuffle(self._code, value, self._type(0.0), range(2 * self.lanes)))
 
     def __setitem__(self, index: Index, vector: Vector) -> None:
-        for address, part in zip(self._addresses(index), (vector.real, vector.imag), strict=False):
-            self._code.store(part, address, align=self._bytes)
+        kept = vector.picked(range(self._type.count))
+        self._code.store(kept.value, self._vector_address(index), align=self._bytes)
 
     def after(self, skip: Index) -> "Row":
         """A real row without its first `skip` elements. Its `size` and `count` are still the whole row's."""
@@ -202,17 +211,17 @@ class Row:
         """One element of an ordinary complex array in every lane, or of a real one in both parts of it."""
         single, first = ir.VectorType(self._type.element, 1), place * self._parts
         addresses = (self._address(first + k, single) for k in (0, self._parts - 1))
-        parts = (self._code.load(address, align=self._bytes) for address in addresses)
-        return Vector(self._code, *(_shuffle(self._code, part, part, [0] * self.lanes) for part in parts))
+        real, imag = (self._code.load(address, align=self._bytes) for address in addresses)
+        return Vector(self._code, _shuffle(self._code, real, imag, [0] * self.lanes + [1] * self.lanes))
 
     def put(self, place: Index, vector: Vector) -> None:
         """Write the first lane of a vector to one element of a real row."""
-        lane = self._code.extract_element(vector.real, _INT(0))
+        lane = self._code.extract_element(vector.value, _INT(0))
         self._code.store(lane, self._address(place, self._type.element))
 
     def prefetch(self, index: Index) -> None:
         """Start bringing a vector into the second-level cache. It may lie beyond the row's end."""
-        address = self._code.bitcast(self._addresses(index)[0], cgutils.voidptr_t)
+        address = self._code.bitcast(self._vector_address(index), cgutils.voidptr_t)
         kind = ir.FunctionType(ir.VoidType(), [address.type, _INT, _INT, _INT])
         hint = self._code.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
         self._code.call(hint, [address, _INT(0), _INT(2), _INT(1)])  # for reading, moderately local, data

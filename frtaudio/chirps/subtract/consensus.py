@@ -112,7 +112,8 @@ def consensus(cells: Complex, inside: Real, phases: Real, bands: list[slice]) ->
             gains = _fit_gains(cells, models, weights, doubts)
         if done < _ROUNDS - 1:
             fill_misfit(cells, gains, models, precision, misfit)
-    shared: Complex = gains.repeat(RUN, axis=1)[:, : cells.shape[1]] * models
+    shared: Complex = gains.repeat(RUN, axis=1)[:, : cells.shape[1]]
+    shared *= models
     if (is_weak := abs(gains.mean((1, 2))) < _WEAK).any():
         shared[is_weak] = _where_heard(shared[is_weak], cells[is_weak])
     return shared

@@ -37,14 +37,15 @@ def _arrival(model: Real, left: Real, samplerate: float, sure: float) -> int | N
     size = fft.next_fast_len(len(left))
     ping, heard = (fft.rfft(_faded(each, _EARLY_S / 2 * samplerate), size) for each in (model, left))
     # The ping's own spectrum counts as noise too, or a quiet band beside it would decide.
-    noise = local_mean(squared(heard) + squared(ping), int(_COLOUR_HZ * size / samplerate) + 1) + 1e-30
-    products, weights = heard * ping.conj() / noise, np.cumsum(squared(ping) / noise)
+    power = squared(ping)
+    noise = local_mean(squared(heard) + power, int(_COLOUR_HZ * size / samplerate) + 1) + 1e-30
+    products, weights = (heard * ping.conj() / noise).astype(np.complex64), np.cumsum(power / noise)
     match = abs(fft.ifft(products, size))[: len(left) - len(model) + 1] * size
     own, chance, first = weights[-1], np.sum(squared(products)), int(match.argmax())
     if not (_GAINS[0] * own < match[first] < _GAINS[1] * own and match[first] ** 2 > sure * chance):
         return None
     products *= np.exp(2j * np.pi * first / size * np.arange(len(products)))
-    energy = np.cumsum(squared(ping))
+    energy = np.cumsum(power)
     edges = energy.searchsorted(_THIRDS * energy[-1])
     return first if all(abs(np.diff(products.cumsum()[edges])) >= _EVEN * np.diff(weights[edges])) else None
 
