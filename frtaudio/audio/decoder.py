@@ -20,8 +20,10 @@ def mean_bitrate(path: Path) -> float:
     size = seconds = 0.0
     with open_media(path) as container:
         track = sound_track(container)
-        if track.codec_context.name == "vorbis" and track.bit_rate:
-            return track.bit_rate  # the nominal one, which stands for the encoder's quality setting
+        if track.codec_context.name == "vorbis" and track.codec_context.bit_rate:
+            return (
+                track.codec_context.bit_rate
+            )  # the nominal one, which stands for the encoder's quality setting
         previous = 0
         with suppress(HeaderError):  # the reader will get there too, and say more
             for packet in Decoder(container).packets():
@@ -57,6 +59,8 @@ class Decoder:
         codec = self.track.codec_context
         if codec.name == "flac":
             codec.options = {"err_detect": "crccheck+explode"}
+        if codec.name == "opus" and trim:  # or the decoder cuts the delay that its header states, too
+            codec.options = {"flags2": "+skip_manual"}
         if container.format.name == "mp3":  # or the first frame gets the rate of the last one probed
             codec.sample_rate = 0
 

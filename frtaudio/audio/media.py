@@ -4,13 +4,18 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import av
 from av.container import InputContainer
 from av.stream import Disposition, Stream
 
 from frtaudio.audio.format import STREAM_LABELS, NotAudioError, UndecodableError
+
+# Tags need not be UTF-8. From version 19, PyAV always keeps such bytes.
+_ANY_BYTES: dict[str, Any] = (
+    {"metadata_errors": "surrogateescape"} if av.__version__.startswith("18.") else {}
+)
 
 
 @contextmanager
@@ -23,9 +28,7 @@ def open_media(source: Path | BinaryIO) -> Iterator[InputContainer]:
         else source
     ) as file:
         try:
-            container = av.open(
-                file, "r", container_options={"protocol_whitelist": "none"}, metadata_errors="surrogateescape"
-            )
+            container = av.open(file, "r", container_options={"protocol_whitelist": "none"}, **_ANY_BYTES)
         except (av.FFmpegError, OSError) as error:  # a false size makes FFmpeg seek to where no file can
             raise NotAudioError from error
         with container:

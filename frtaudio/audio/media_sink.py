@@ -47,6 +47,8 @@ _ENCODERS = {
     "FLOAT": "pcm_f32le",
 }
 _MP3_DELAY = 1105  # samples, of encoder and decoder together
+_FEWEST_MP3_FRAMES = 2  # by which a decoder knows the format
+_AAC_6_1 = 0x13F  # AAC has no side pair beside a back centre, and FFmpeg would move it to the back pair
 
 
 class MediaSink:
@@ -61,6 +63,7 @@ class MediaSink:
     ) -> None:
         self._path, self._format = path, format
         self._position = self._packets = 0
+        self._is_mp3 = format.subtype == "MPEG_LAYER_III"
         self.lost: list[str] = []
         source = cleanup.enter_context(open_media(format.origin)) if format.origin else None
         self._keeps_id3 = source is not None and source.format.name == "mp3" == _MUXERS[format.container]
@@ -89,26 +92,16 @@ class MediaSink:
             values = values.astype(np.float32) * 2.0 ** (1 - integer_bits(subtype))
         elif subtype not in FLOAT_SUBTYPES:
             values = values << 8 * values.itemsize - integer_bits(subtype)
-        frame = av.AudioFrame(self._sample_format(), self._sound.layout, len(values))
-        frame.planes[0].update(values.tobytes().ljust(frame.planes[0].buffer_size, b"\0"))
-        frame.sample_rate, frame.time_base = self._format.samplerate, Fraction(1, self._format.samplerate)
-        frame.pts = self._position
-        self._position += len(values)
         with _system_errors():
-            self._mux(self._sound.encode(frame))
+            self._mux(self._encoded(values))
 
     def finish(self) -> None:
         """Encode what is left, and complete the file."""
-        format, length = self._format, self._position
-        if not length and format.container != "MP3":
+        format = self._format
+        if not self._position and format.container != "MP3":
             raise OSError("there are no samples, and this kind of file needs some; write a .wav file")
-        if not length:  # to make a frame, which is all padding
-            self.write(np.zeros((1, format.channels), np.int32))
         with _system_errors():
-            packets = self._sound.encode(None)
-            if format.container == "MP3":
-                self._mark_padding(packets, length)
-            self._mux(packets)
+            self._mux(self._last_of_mp3() if self._is_mp3 else self._sound.encode(None))
             if self._remux:
                 self._remux.finish()
             self._output.close()
@@ -158,6 +151,8 @@ class MediaSink:
 
         # Each encoder knows only some layouts. The channels go in as they are, whichever names them.
         usual, own = USUAL_MASKS.get(format.channels, ()), format.channel_mask or 0
+        if (codec, format.channels) == ("aac", 7):
+            usual = (_AAC_6_1,)
         masks = [own] * (own not in usual and own.bit_count() == format.channels) + [*usual]
         for layout in (*map(hex, masks), f"{format.channels}c", f"{format.channels} channels"):
             with suppress(av.FFmpegError, ValueError):
@@ -174,14 +169,34 @@ class MediaSink:
         self._sound = sound
         return sound
 
-    def _mark_padding(self, last: list[Packet], length: int) -> None:
-        """FFmpeg marks at most one packet as padding, which is too little for a few dozen samples."""
-        coded = (self._packets + len(last)) * self._sound.codec_context.frame_size
-        set_marks(last[-1], marks(last[-1])[0], coded - _MP3_DELAY - length)
+    def _encoded(self, values: NDArray[Any]) -> list[Packet]:
+        frame = av.AudioFrame(self._sample_format(), self._sound.codec_context.layout, len(values))
+        frame.planes[0].update(values.tobytes().ljust(frame.planes[0].buffer_size, b"\0"))
+        frame.sample_rate, frame.time_base = self._format.samplerate, Fraction(1, self._format.samplerate)
+        frame.pts = self._position
+        self._position += len(values)
+        return self._sound.encode(frame)
+
+    def _last_of_mp3(self) -> list[Packet]:
+        """The packets that silence pushes out of the encoder, with that silence marked as padding.
+
+        At a flush, LAME 4.1 fails at high bitrates, and FFmpeg 8 marks too little of a short file.
+        """
+        size, end = self._sound.codec_context.frame_size, self._position + _MP3_DELAY
+        count, last = max(-(-end // size), _FEWEST_MP3_FRAMES), list[Packet]()
+        while self._packets + len(last) < count:
+            last += self._encoded(np.zeros((size, self._format.channels), np.float32))
+        del last[count - self._packets :]
+        set_marks(last[-1], marks(last[-1])[0], count * size - end)
+        last[-1].duration = max(end - (count - 1) * size, 0)
+        return last
 
     def _mux(self, packets: list[Packet]) -> None:
-        self._packets += len(packets)
         for packet in packets:
+            # FFmpeg 9 spreads the delay over short packets, but its muxer reads only the first one's.
+            if self._is_mp3 and marks(packet)[0]:
+                set_marks(packet, 0 if self._packets else _MP3_DELAY, marks(packet)[1])
+            self._packets += 1
             if self._remux:
                 self._remux.place(packet)
             self._output.mux(packet)

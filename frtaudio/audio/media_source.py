@@ -132,7 +132,7 @@ def _matroska_break(path: Path, track: av.AudioStream) -> int | None:
     """Where a joined file begins that has another sound `track`. FFmpeg would decode it as the first."""
 
     def coding(track: av.AudioStream) -> tuple[object, ...]:
-        return track.index, track.name, track.sample_rate, track.channels
+        return track.index, track.name, track.codec_context.sample_rate, track.codec_context.channels
 
     with path.open("rb") as file:
         for end in list(matroska_ends(file)):

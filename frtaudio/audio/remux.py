@@ -85,7 +85,8 @@ class Remux:
     def _advance(self) -> bool:
         item = next(self._items, None)
         if isinstance(item, av.AudioFrame):
-            if item.pts is not None and (tick := self._decoder.track.time_base):
+            if item.pts is not None and (base := self._decoder.track.time_base):
+                tick = Fraction(base.numerator, base.denominator)
                 shift = item.pts * tick - self._zero - self._covered
                 # Matroska rounds times to milliseconds, which other containers would take for gaps.
                 rounding = 0 if self._output.format.name in ("matroska", "webm") else max(tick, _HALF_MS)
@@ -158,6 +159,13 @@ def _add_copy(output: OutputContainer, stream: Stream) -> Stream:
     copy.metadata.clear()
     copy.metadata.update(without_technical(stream.metadata))
     copy.disposition = stream.disposition
-    if codec_name(stream) == "hevc" and output.format.name in ("mp4", "mov") and stream.codec_tag == "hvc1":
-        copy.codec_tag = "hvc1"  # Apple's players refuse FFmpeg's default
+    own, copied = stream.codec_context, copy.codec_context
+    if (
+        own
+        and copied
+        and own.name == "hevc"
+        and output.format.name in ("mp4", "mov")
+        and own.codec_tag == "hvc1"
+    ):
+        copied.codec_tag = "hvc1"  # Apple's players refuse FFmpeg's default
     return copy

@@ -24,7 +24,8 @@ def encode(
         if cover or video:
             picture = output.add_stream(video or "png", 10, width=64, height=48)
             if cover:
-                picture.pix_fmt, picture.disposition = "rgb24", av.stream.Disposition.attached_pic
+                picture.codec_context.pix_fmt = "rgb24"
+                picture.disposition = av.stream.Disposition.attached_pic
             pixels = np.random.default_rng(0).integers(256, size=(48, 64, 3), dtype=np.uint8)
             for number in range(1 if cover else len(samples) * 10 // rate):
                 image = av.VideoFrame.from_ndarray(np.roll(pixels, number, 0))
@@ -61,9 +62,8 @@ def bitrate_of(path):
     """In kbit/s."""
     with av.open(str(path)) as container:
         sound = container.streams.audio[0]
-        return (
-            sum(packet.size for packet in container.demux(sound)) * 8e-3 * sound.rate / len(decode(path)[0])
-        )
+        size = sum(packet.size for packet in container.demux(sound))
+        return size * 8e-3 * sound.codec_context.sample_rate / len(decode(path)[0])
 
 
 def find(piece, samples):

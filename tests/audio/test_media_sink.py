@@ -4,6 +4,7 @@ import pytest
 import soundfile
 
 from frtaudio.audio.format import AudioFormat
+from frtaudio.audio.media import open_media
 from frtaudio.errors import FileError, ParameterError
 from tests.audio.files import copy, ffmpeg, read, run, write
 from tests.audio.media import bitrate_of, decode, encode, find, noise, pictures
@@ -89,6 +90,19 @@ def test_a_track_in_an_unknown_coding_is_passed_over_and_reported(tmp_path, save
     assert len(read(tmp_path / "out.mkv")[0]) >= len(SOUND)
 
 
+def test_hevc_keeps_the_tag_that_apple_needs(tmp_path):
+    with av.open(str(tmp_path / "in.mp4"), "w") as output:
+        picture = output.add_stream("libx265", 10, {"x265-params": "log-level=0"}, width=64, height=64)
+        picture.codec_context.codec_tag, sound = "hvc1", output.add_stream("aac", 48000, layout="mono")
+        frame = av.AudioFrame.from_ndarray(noise(4800, 1).T, "flt", "mono")
+        frame.sample_rate, frame.pts = 48000, 0
+        output.mux(picture.encode(av.VideoFrame.from_ndarray(np.zeros((64, 64, 3), np.uint8))))
+        output.mux([*picture.encode(), *sound.encode(frame), *sound.encode()])
+    copy(tmp_path / "in.mp4", tmp_path / "out.mp4")
+    with open_media(tmp_path / "out.mp4") as result:
+        assert result.streams.video[0].codec_context.codec_tag == "hvc1"
+
+
 def test_a_picture_that_does_not_fit_is_refused(tmp_path):
     source = encode(tmp_path / "in.mp4", SOUND[:9600], "aac", video="mpeg4")
     with pytest.raises(FileError, match=r"cannot hold the mpeg4 picture; write a \.mkv"):
@@ -103,7 +117,7 @@ def test_tags_and_cover_art_are_kept_or_reported(tmp_path, name):
     source.write_bytes(source.read_bytes() + tail)
     target = tmp_path / f"out{source.suffix}"
     assert copy(source, target).notes == []
-    with av.open(str(target), metadata_errors="replace") as result:
+    with open_media(target) as result:
         assert TAGS.items() <= result.metadata.items()
     assert (pictures(target), target.read_bytes()[-128:]) == (pictures(source), tail)
     assert len(read(target)[0]) == len(soundfile.read(target)[0]) == 9000
@@ -123,7 +137,8 @@ def test_a_tag_for_which_mp4_has_no_place_is_reported(tmp_path):
     [("libmp3lame.mp3", 320), ("libmp3lame.mp3", 64), ("aac.m4a", 128), ("libopus.opus", 48)],
 )
 def test_a_lossy_output_has_the_bitrate_of_its_input_or_the_one_asked_for(tmp_path, name, bitrate):
-    source = encode(tmp_path / name, SOUND, name.split(".")[0], bitrate=1000 * bitrate)
+    sound = SOUND[:, :1] if bitrate == 320 else SOUND  # in stereo, PyAV 19.2 cannot flush so much
+    source = encode(tmp_path / name, sound.copy(), name.split(".")[0], bitrate=1000 * bitrate)
     target = tmp_path / f"out{source.suffix}"
     copy(source, target)
     assert bitrate_of(target) == pytest.approx(bitrate_of(source), rel=0.2)
@@ -131,12 +146,24 @@ def test_a_lossy_output_has_the_bitrate_of_its_input_or_the_one_asked_for(tmp_pa
     assert bitrate_of(target) == pytest.approx(96, rel=0.2)
 
 
+@pytest.mark.parametrize(("rate", "kbits"), [(44100, 320), (48000, 256), (22050, 160), (8000, 16)])
+@pytest.mark.parametrize("frames", [47, 48, 1152 * 40 - 1105, 1152 * 40])
+def test_an_mp3_is_whole_and_aligned_at_any_rate(tmp_path, rate, kbits, frames):
+    sound = noise(frames)
+    write(tmp_path / "out.mp3", sound, AudioFormat(rate, 2), bitrate=kbits)
+    for decoded in read(tmp_path / "out.mp3")[0], soundfile.read(tmp_path / "out.mp3")[0]:
+        assert decoded.shape == sound.shape
+        assert np.std(decoded[-40:] - sound[-40:]) < 0.5 * np.std(sound)
+
+
 @pytest.mark.parametrize("level", [0.2, 0.8])
 def test_vorbis_keeps_its_quality_setting(tmp_path, level):
     soundfile.write(tmp_path / "in.ogg", SOUND[:9000], 44100, compression_level=level)
     copy(tmp_path / "in.ogg", tmp_path / "out.ogg")
     with av.open(str(tmp_path / "in.ogg")) as source, av.open(str(tmp_path / "out.ogg")) as target:
-        assert target.streams[0].bit_rate == pytest.approx(source.streams[0].bit_rate, rel=0.02)
+        assert target.streams[0].codec_context.bit_rate == pytest.approx(
+            source.streams[0].codec_context.bit_rate, rel=0.02
+        )
 
 
 @pytest.mark.parametrize(
