@@ -47,8 +47,8 @@ _ENCODERS = {
     "FLOAT": "pcm_f32le",
 }
 _MP3_DELAY = 1105  # samples, of encoder and decoder together
-_FEWEST_MP3_FRAMES = 2  # by which a decoder knows the format
-_AAC_6_1 = 0x13F  # AAC has no side pair beside a back centre, and FFmpeg would move it to the back pair
+_SHORTEST_MP3 = 1153  # samples with that delay. In less, a decoder finds no sound
+_AAC_SEVEN = 0x637  # 7.0, as FFmpeg 9 reorders 6.1 and cuts its fourth channel down to the bass
 
 
 class MediaSink:
@@ -152,7 +152,7 @@ class MediaSink:
         # Each encoder knows only some layouts. The channels go in as they are, whichever names them.
         usual, own = USUAL_MASKS.get(format.channels, ()), format.channel_mask or 0
         if (codec, format.channels) == ("aac", 7):
-            usual = (_AAC_6_1,)
+            usual = (_AAC_SEVEN,)
         masks = [own] * (own not in usual and own.bit_count() == format.channels) + [*usual]
         for layout in (*map(hex, masks), f"{format.channels}c", f"{format.channels} channels"):
             with suppress(av.FFmpegError, ValueError):
@@ -183,12 +183,12 @@ class MediaSink:
         At a flush, LAME 4.1 fails at high bitrates, and FFmpeg 8 marks too little of a short file.
         """
         size, end = self._sound.codec_context.frame_size, self._position + _MP3_DELAY
-        count, last = max(-(-end // size), _FEWEST_MP3_FRAMES), list[Packet]()
+        count, last = -(-max(end, _SHORTEST_MP3) // size), list[Packet]()
         while self._packets + len(last) < count:
             last += self._encoded(np.zeros((size, self._format.channels), np.float32))
         del last[count - self._packets :]
         set_marks(last[-1], marks(last[-1])[0], count * size - end)
-        last[-1].duration = max(end - (count - 1) * size, 0)
+        last[-1].duration = max(end - (count - 1) * size, 1)
         return last
 
     def _mux(self, packets: list[Packet]) -> None:

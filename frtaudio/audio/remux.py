@@ -55,7 +55,10 @@ class Remux:
         if output.format.name == "ogg":
             self.lost += ["chapters"] * bool(source.chapters())
         else:
-            output.set_chapters(source.chapters())
+            chapters = source.chapters()
+            for chapter in chapters:
+                chapter["metadata"] = without_technical(chapter["metadata"])
+            output.set_chapters(chapters)
 
         self._is_timed = any(not is_cover(source.streams[index]) for index in self._copies)
         # Broadcast streams count from any time of day.
@@ -160,12 +163,8 @@ def _add_copy(output: OutputContainer, stream: Stream) -> Stream:
     copy.metadata.update(without_technical(stream.metadata))
     copy.disposition = stream.disposition
     own, copied = stream.codec_context, copy.codec_context
-    if (
-        own
-        and copied
-        and own.name == "hevc"
-        and output.format.name in ("mp4", "mov")
-        and own.codec_tag == "hvc1"
-    ):
-        copied.codec_tag = "hvc1"  # Apple's players refuse FFmpeg's default
+    if own and copied and output.format.name in ("mp4", "mov"):
+        is_prores = own.name == "prores"  # whose tag names its profile
+        if is_prores or (own.name == "hevc" and own.codec_tag == "hvc1"):  # Apple refuses the default
+            copied.codec_tag = own.codec_tag
     return copy

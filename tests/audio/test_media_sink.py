@@ -90,17 +90,33 @@ def test_a_track_in_an_unknown_coding_is_passed_over_and_reported(tmp_path, save
     assert len(read(tmp_path / "out.mkv")[0]) >= len(SOUND)
 
 
-def test_hevc_keeps_the_tag_that_apple_needs(tmp_path):
-    with av.open(str(tmp_path / "in.mp4"), "w") as output:
-        picture = output.add_stream("libx265", 10, {"x265-params": "log-level=0"}, width=64, height=64)
-        picture.codec_context.codec_tag, sound = "hvc1", output.add_stream("aac", 48000, layout="mono")
-        frame = av.AudioFrame.from_ndarray(noise(4800, 1).T, "flt", "mono")
-        frame.sample_rate, frame.pts = 48000, 0
-        output.mux(picture.encode(av.VideoFrame.from_ndarray(np.zeros((64, 64, 3), np.uint8))))
-        output.mux([*picture.encode(), *sound.encode(frame), *sound.encode()])
-    copy(tmp_path / "in.mp4", tmp_path / "out.mp4")
-    with open_media(tmp_path / "out.mp4") as result:
-        assert result.streams.video[0].codec_context.codec_tag == "hvc1"
+@pytest.mark.parametrize(
+    ("coding", "tag"), [("libx265 -tag:v hvc1", "hvc1"), ("prores_ks -profile:v 4", "ap4h")]
+)
+def test_a_picture_keeps_the_tag_that_players_go_by(tmp_path, coding, tag):
+    ffmpeg(
+        *f"-f lavfi -i testsrc=d=0.1:s=64x64 -f lavfi -i sine=d=0.1 -c:v {coding}".split(),
+        tmp_path / "in.mov",
+    )
+    copy(tmp_path / "in.mov", tmp_path / "out.mov")
+    with open_media(tmp_path / "out.mov") as result:
+        assert result.streams.video[0].codec_context.codec_tag == tag
+
+
+def test_a_chapter_title_in_latin_1_is_kept(tmp_path):
+    (tmp_path / "list").write_bytes(
+        b";FFMETADATA1\n[CHAPTER]\nTIMEBASE=1/10\nSTART=0\nEND=9\ntitle=caf\xe9\n"
+    )
+    ffmpeg("-f", "lavfi", "-i", "sine=d=1", "-i", tmp_path / "list", tmp_path / "in.m4a")
+    copy(tmp_path / "in.m4a", tmp_path / "out.mka")
+    with open_media(tmp_path / "out.mka") as result:
+        assert result.chapters()[0]["metadata"]["title"] == "café"
+
+
+def test_seven_channels_of_aac_all_keep_their_treble(tmp_path):
+    tones = 0.3 * np.sin(np.outer(np.arange(6000), np.linspace(0.1, 0.3, 7)))
+    write(tmp_path / "out.m4a", tones, AudioFormat(48000, 7))
+    assert np.std(read(tmp_path / "out.m4a")[0][:5000] - tones[:5000], axis=0).max() < 0.06
 
 
 def test_a_picture_that_does_not_fit_is_refused(tmp_path):
