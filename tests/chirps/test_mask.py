@@ -146,11 +146,14 @@ def test_a_faint_band_of_noise_stays_under_a_wail_that_never_stops(rng, level, d
 
 
 @pytest.mark.parametrize("level", [0.3, 1])
-def test_a_hump_of_noise_that_is_there_before_a_yelp_stays_under_it(rng, level):
-    beats = np.arange(1.5, TIME[-1], 0.3)
+@pytest.mark.parametrize(("start_s", "octaves"), [(1.5, 0.4), (0, 1)], ids=["heard before", "heard beside"])
+def test_a_hump_of_noise_stays_under_a_yelp(rng, level, start_s, octaves):
+    beats = np.arange(start_s, TIME[-1], 0.3)
     cycles = tuple(Track(at + np.array([0, 0.15, 0.3]), np.array([700.0, 1500, 700])) for at in beats[:-1])
     yelp = in_room(rng, played(len(TIME) / RATE, *cycles, harmonics=HORN), decay_s=3, wet=2) / 2
-    assert left_of(level * hump(rng, 1000, 0.4), yelp, Event("siren", cycles, 0.3, tuple(beats[:-1]))) > -6
+    assert (
+        left_of(level * hump(rng, 1000, octaves), yelp, Event("siren", cycles, 0.3, tuple(beats[:-1]))) > -6
+    )
 
 
 def test_echoes_that_outlast_a_wails_cycle_go_with_it(rng):

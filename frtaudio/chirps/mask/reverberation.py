@@ -23,6 +23,7 @@ _MOST = 2.0  # times the siren's fitted power, that its reverberation may have
 # and of the background's, which then keeps its level.
 _STRAY, _NO_HOLE = 0.2, 0.1
 _QUARTILE = 0.7  # the lower one of noise that is averaged over a few cells, as a share of its mean
+_CLEAR, _GAP = 0.5, 0.1  # of the background, and of its own peak: a siren has less between its bands
 
 
 class Spread(NamedTuple):
@@ -44,6 +45,15 @@ def ambience(power: Real) -> Real:
     """The steady power in each bin of a short spectrogram, between the syllables of any speech."""
     quiet = np.sort(mean_power(power, 1, _NOTE_BINS), axis=0)[len(power) // 4]
     return quiet / _QUARTILE
+
+
+def ambience_in_gaps(background: Real, band: Real) -> Real:
+    """A guess at the `ambience` under a siren that never stops: straight in decibels across each `band`."""
+    broad = running_median(background, _NOTE_BINS)
+    is_gap = band < np.minimum(_CLEAR * broad, _GAP * band.max())
+    is_gap[[0, -1]] = True
+    levels = np.interp(np.arange(len(band)), np.flatnonzero(is_gap), np.log(broad[is_gap]))
+    return np.minimum(np.exp(levels, dtype=np.float32), broad) / _QUARTILE
 
 
 def reverberation(background: Real, band: Real, lasting: float, ambient: Real | float = 0) -> Real:
