@@ -72,6 +72,11 @@ def target_format(path: PathLike, source: AudioFormat, subtype: str | None) -> t
             notes.append(f"{source.subtype} samples cannot be written to {container}; wrote {chosen}")
     target, lost = _fit_metadata(replace(source, container=container, subtype=chosen), source.container)
     notes += loss_notes(container, lost)
+    is_newly_lossy = chosen in LOSSY_SUBTYPES and source.subtype not in LOSSY_SUBTYPES
+    if is_newly_lossy and source.channels in range(6, 9) and not source.channel_mask:  # as from an array
+        notes.append(
+            f"as surround sound, {chosen} may keep only the bass of channel 4; a .wav file keeps all"
+        )
     if container in VIDEO_FAMILY and chosen == "OPUS" and source.samplerate not in OPUS_RATES:
         notes.append(f"Opus cannot hold {source.samplerate} Hz; resampled to 48000 Hz")
         return target, notes

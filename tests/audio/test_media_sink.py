@@ -113,6 +113,14 @@ def test_a_chapter_title_in_latin_1_is_kept(tmp_path):
         assert result.chapters()[0]["metadata"]["title"] == "café"
 
 
+@pytest.mark.parametrize(
+    ("name", "mask", "warns"), [("o.opus", None, True), ("o.opus", 0x3F, False), ("o.flac", None, False)]
+)
+def test_an_arrays_fourth_channel_is_not_cut_to_the_bass_in_silence(tmp_path, name, mask, warns):
+    writer = write(tmp_path / name, noise(2000, 6), AudioFormat(48000, 6, "PCM_16", channel_mask=mask))
+    assert any("only the bass of channel 4" in note for note in writer.notes) == warns
+
+
 def test_seven_channels_of_aac_all_keep_their_treble(tmp_path):
     tones = 0.3 * np.sin(np.outer(np.arange(6000), np.linspace(0.1, 0.3, 7)))
     write(tmp_path / "out.m4a", tones, AudioFormat(48000, 7))
