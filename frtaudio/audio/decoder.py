@@ -20,10 +20,8 @@ def mean_bitrate(path: Path) -> float:
     size = seconds = 0.0
     with open_media(path) as container:
         track = sound_track(container)
-        if track.codec_context.name == "vorbis" and track.codec_context.bit_rate:
-            return (
-                track.codec_context.bit_rate
-            )  # the nominal one, which stands for the encoder's quality setting
+        if track.codec_context.name == "vorbis" and (nominal := track.codec_context.bit_rate):
+            return nominal  # which stands for the encoder's quality setting
         previous = 0
         with suppress(HeaderError):  # the reader will get there too, and say more
             for packet in Decoder(container).packets():

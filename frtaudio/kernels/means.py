@@ -47,19 +47,19 @@ def _sum_across(block: Real, bins: int) -> None:
         span *= 2
 
 
+@subroutine
+def _share(place: int, reach: int, count: int) -> np.float32:
+    """1 over the number of frames or bins, of a `count`, that lie within `reach` of a `place`."""
+    return np.float32(1 / (min(place + reach, count - 1) - max(place - reach, 0) + 1))
+
+
 @inlined
 def _shares(width: int, bins: int) -> Real:
-    """1 over the number of bins that exist up to `bins` away from each."""
+    """The `_share` of each bin."""
     shares = empty(width, np.float32)
     for n in range(width):
-        shares[n] = 1 / (min(n + bins, width - 1) - max(n - bins, 0) + 1)
+        shares[n] = _share(n, bins, width)
     return shares
-
-
-@subroutine
-def _share(frame: int, frames: int, length: int) -> np.float32:
-    """1 over the number of frames that exist up to `frames` away from one."""
-    return np.float32(1 / (min(frame + frames, length - 1) - max(frame - frames, 0) + 1))
 
 
 @subroutine

@@ -1,5 +1,6 @@
 import time
 
+import av
 import numpy as np
 import pytest
 import soundfile
@@ -102,10 +103,8 @@ def test_a_long_tag_in_any_script_is_kept_or_reported(tmp_path, saved, name):
         assert notes[0].endswith("metadata: comment")
     else:
         assert (notes, read(tmp_path / name)[1].format.chunks) == ([], ((b"LIST", tags),))
-    assert len(read(tmp_path / name)[0]) in (
-        3000,
-        3000 + 72 * (name == "o.m4a"),
-    )  # FFmpeg 8 fills AAC's frame
+    fills_a_frame = name == "o.m4a" and av.__version__.startswith("18.")
+    assert len(read(tmp_path / name)[0]) == 3000 + 72 * fills_a_frame
 
 
 def test_what_else_an_aiff_file_holds_is_reported(tmp_path, saved):

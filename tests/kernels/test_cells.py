@@ -19,7 +19,7 @@ def test_harmonics_are_read_between_bins_and_outside_as_nothing_or_the_edge(rng,
 
 
 def test_harmonic_sums_read_every_frame_and_nothing_above_the_last_bin(rng):
-    cells, weights = rng.normal(size=(6, 40)).astype(np.float32), np.array([1, 0.5, 0.2])
+    cells, weights = rng.normal(size=(70, 40)).astype(np.float32), np.array([1, 0.5, 0.2])
     bins = np.sort(rng.uniform(0, 45, 30))
     expected = [weights @ np.interp(np.outer([1, 2, 3], bins), np.arange(40), row, right=0) for row in cells]
     assert harmonic_sums(cells, bins, weights) == pytest.approx(np.array(expected), abs=1e-5)

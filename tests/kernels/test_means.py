@@ -5,7 +5,7 @@ from scipy.signal import convolve2d
 from frtaudio.kernels.means import above_flanks, box_mean, misfit, rescaled, subtract_mean
 
 
-@pytest.mark.parametrize("shape", [(1, 1), (7, 13), (20, 3), (3, 64)])
+@pytest.mark.parametrize("shape", [(1, 1), (7, 13), (20, 3), (3, 64), (200, 5), (4, 800)])
 @pytest.mark.parametrize(("frames", "bins"), [(0, 0), (2, 0), (0, 3), (1, 2), (0, 12), (1, 8), (30, 30)])
 def test_a_box_mean_averages_the_neighbours_that_exist(rng, shape, frames, bins):
     cells = rng.normal(size=shape).astype(np.float32)
@@ -35,7 +35,7 @@ def test_each_cell_loses_the_mean_of_some_frames_earlier_and_is_held_within_limi
     assert cells == pytest.approx(expected.clip(-0.5, 1.5), abs=1e-6)
 
 
-@pytest.mark.parametrize("width", [1, 13, 64])
+@pytest.mark.parametrize("width", [1, 13, 64, 800])
 @pytest.mark.parametrize("bins", [1, 6, 24])
 def test_each_cell_loses_the_mean_of_its_flanks(rng, width, bins):
     cells = rng.normal(size=(3, width)).astype(np.float32)
@@ -54,7 +54,7 @@ def test_the_misfit_is_the_two_terms_of_the_itakura_saito_gradient(rng, by_share
 
 @pytest.mark.parametrize(("frames", "bins"), [(0, 0), (3, 0), (0, 5), (2, 2), (30, 30)])
 def test_a_part_is_rescaled_by_the_ratio_of_two_weighted_means(rng, frames, bins):
-    part, heard, due = rng.random((3, 9, 21), np.float32)
+    part, heard, due = rng.random((3, 99, 21), np.float32)
     box = np.ones((2 * frames + 1, 2 * bins + 1))
     above, below, count = (convolve2d(each, box, "same") for each in (part * heard, part * due, 1 + 0 * part))
     expected = part * (above / count + 0.1) / (below / count + 0.1)

@@ -11,7 +11,7 @@ import numpy as np
 
 from frtaudio.arrays import Complex, Real
 from frtaudio.chirps.mask.powers import FLOOR, Powers
-from frtaudio.chirps.mask.reverberation import Spread, reverberation
+from frtaudio.chirps.mask.reverberation import Spread, ambience_in_gaps, reverberation
 from frtaudio.chirps.network import load, respond, stacked
 from frtaudio.chirps.spectrogram import in_cache, mean_power, squared
 from frtaudio.kernels.logarithms import exp, log
@@ -75,11 +75,14 @@ def keep_share(spectra: Complex, due: Real, background: Real, margin: float) -> 
 class Gain:
     """The `odds` that each cell is the chirp's, and the `most` of it that may go."""
 
-    def __init__(self, powers: Powers, lasting: float | None = None, ambient: Real | float = 0) -> None:
-        """`lasting` and `ambient` are as for `reverberation`, if a chirp repeats its pitches."""
+    def __init__(
+        self, powers: Powers, lasting: float | None = None, ambient: Real | float | None = 0
+    ) -> None:
+        """`lasting` and `ambient` are as for `reverberation`. An `ambient` power of None is guessed."""
         self._powers, self._spread = powers, Spread.of(powers.chirp)
         steady = powers.background() + FLOOR
         band = self._spread.band
+        ambient = ambience_in_gaps(steady, band) if ambient is None else ambient
         self._echoes = 0 * steady if lasting is None else reverberation(steady, band, lasting, ambient)
         self._background = np.maximum(steady - self._echoes, np.minimum(ambient, _DUG * steady))
         self.odds = others = _others(powers)  # to save memory, each part is replaced once it is read

@@ -8,7 +8,7 @@ from frtaudio.arrays import Real
 from frtaudio.chirps.find.evidence import Evidence, Passage
 from frtaudio.chirps.mask.gain import Gain
 from frtaudio.chirps.mask.powers import FLAT_BINS, FLOOR, split
-from frtaudio.chirps.mask.reverberation import Spread, ambience, ambience_in_gaps
+from frtaudio.chirps.mask.reverberation import ambience
 from frtaudio.chirps.mask.trails import Trails
 from frtaudio.chirps.short import gradient, steps
 from frtaudio.chirps.spectrogram import OVERLAP, Frames
@@ -86,10 +86,9 @@ class View:
         if not self._comes_back:
             return Gain(powers)
         ambient = self._ambience(channel)[self.first_bin :][: power.shape[1]] / mean
-        if self._whole.is_yelp and not ambient.any():  # whereas a wail's shows between its passes
-            ambient = ambience_in_gaps(powers.background() + FLOOR, Spread.of(powers.chirp).band)
+        is_hidden = self._whole.is_yelp and not ambient.any()  # whereas a wail's shows between its passes
         tails = max(_between_passes(joined(self._whole.tracks)) / self._tail_s, 1)
-        return Gain(powers, trails.share_after(tails), ambient)
+        return Gain(powers, trails.share_after(tails), None if is_hidden else ambient)
 
     def _ambience(self, channel: Real) -> Real:
         """The steady power before the whole event or after it, whichever is less. 0 if neither is heard."""
